@@ -6,14 +6,15 @@ from typing import Any, TypeVar, cast
 import numba
 
 from mcde_batch.solvers.jit.cache import keep_on_disk
-from mcde_batch.solvers.jit.linking import RoutineCompiler
+from mcde_batch.solvers.jit.linking import KernelCompiler, RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile an entry point: cached on disk, and running without the GIL."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options, pipeline_class=KernelCompiler)(function)
     if not numba.config.DISABLE_JIT:
         keep_on_disk(compiled, function)
     return compiled
@@ -22,9 +23,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def routine(function: Function, inline: bool = False) -> Function:
     """Compile a function that only kernels call, and that allocates nothing.
 
-    It keeps no reference counts, which would cost more than a small step does.
+    It keeps no reference counts, which would cost more than a small step does, and Numba does not
+    search it for array expressions to rewrite.
     """
-    options = {"error_model": "numpy", "forceinline": inline, "_nrt": False}
+    options = {"error_model": "numpy", "forceinline": inline, "_nrt": False, "no_rewrites": True}
     wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     compiled = numba.njit(**options, **wrappers, pipeline_class=RoutineCompiler)(function)
     if not numba.config.DISABLE_JIT:

@@ -18,6 +18,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from mcde_batch.solvers.jit.spans import SpanType
 from mcde_batch.solvers.simplex.grid import WIDTH
 
 Lanes = Any  # in a kernel's annotations: 16 numbers
@@ -30,8 +31,6 @@ _ELEMENTS = {
     types.float32: ir.FloatType(),
     types.float64: ir.DoubleType(),
 }
-# Interleave the low and the high quarters of two vectors of 8, within each 128-bit half.
-_ZIPS = ([0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15])
 
 
 class LanesType(types.Type):
@@ -49,7 +48,7 @@ class _InRegisters(models.PrimitiveModel):
         super().__init__(manager, lanes, lanes.llvm)
 
 
-def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
+def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, len(order)), order))
 
 
@@ -58,7 +57,7 @@ def _broadcast(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesTy
         return value
     scalar = context.cast(builder, value, kind, lanes.dtype)
     first = builder.insert_element(lanes.llvm(ir.Undefined), scalar, _I32(0))
-    return _shuffle(builder, first, first, [0] * WIDTH)
+    return shuffle(builder, first, first, [0] * WIDTH)
 
 
 def _common(a: Any, b: Any) -> LanesType | None:
@@ -124,26 +123,25 @@ def aligned(*shapes: tuple[int, ...]) -> list[NDArray[np.int32]]:
     return arrays
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, vector: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset], inbounds=True), vector.as_pointer())
+def _address(builder: Any, kind: SpanType, span: Any, offset: Any) -> Any:
+    assert isinstance(kind, SpanType), "lanes come from the arrays of a Bundle"
+    first = builder.gep(builder.extract_value(span, 0), [offset], inbounds=True)
+    return builder.bitcast(first, LanesType(kind.dtype).llvm.as_pointer())
 
 
-def _run_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kind = signature.args[0]
-    k = context.cast(builder, values[1], signature.args[1], types.intp)
-    offset = builder.mul(k, k.type(WIDTH))
-    return _address(context, builder, kind, values[0], offset, LanesType(kind.dtype).llvm)
+def _run_address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    k = context.cast(builder, values[1], kinds[1], types.intp)
+    return _address(builder, kinds[0], values[0], builder.mul(k, k.type(WIDTH)))
 
 
 @intrinsic
 def load(_: Any, array: Any, k: Any) -> Any:
-    """Return the k-th run of 16 numbers in a C-contiguous array. Nothing checks the bounds."""
+    """Return the k-th run of 16 numbers in a span. Nothing checks the bounds."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_run_address(context, builder, signature, values), align=4)
+        return builder.load(_run_address(context, builder, signature.args, values), align=4)
 
-    return (LanesType(array.dtype)(array, k), lower) if array.layout == "C" else None
+    return LanesType(array.dtype)(array, k), lower
 
 
 @intrinsic
@@ -152,10 +150,9 @@ def load_at(_: Any, array: Any, offset: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         start = context.cast(builder, values[1], offset, types.intp)
-        vector = signature.return_type.llvm
-        return builder.load(_address(context, builder, array, values[0], start, vector), align=4)
+        return builder.load(_address(builder, array, values[0], start), align=4)
 
-    return (LanesType(array.dtype)(array, offset), lower) if array.layout == "C" else None
+    return LanesType(array.dtype)(array, offset), lower
 
 
 @intrinsic
@@ -163,9 +160,9 @@ def store(_: Any, array: Any, k: Any, value: Any) -> Any:
     """Overwrite what `load(array, k)` returns."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _run_address(context, builder, signature, values), align=4)
+        builder.store(values[2], _run_address(context, builder, signature.args, values), align=4)
 
-    fits = array.layout == "C" and value == LanesType(array.dtype)
+    fits = value == LanesType(array.dtype)
     return (types.none(array, k, value), lower) if fits else None
 
 
@@ -207,7 +204,7 @@ def products(_: Any, a: Any, b: Any) -> Any:
         half = pairs([32] * pairs.count)
         even = builder.mul(*(builder.ashr(builder.shl(z, half), half) for z in (x, y)))
         odd = builder.mul(*(builder.ashr(z, half) for z in (x, y)))
-        return _shuffle(builder, even, odd, list(range(WIDTH)))
+        return shuffle(builder, even, odd, list(range(WIDTH)))
 
     return LanesType(types.int64)(a, b), lower
 
@@ -216,7 +213,7 @@ def products(_: Any, a: Any, b: Any) -> Any:
 def in_order(_: Any, value: Any) -> Any:
     """Undo the order that `products` leaves."""
     order = [lane // 2 + lane % 2 * WIDTH // 2 for lane in range(WIDTH)]
-    return value(value), lambda _, builder, __, got: _shuffle(builder, got[0], got[0], order)
+    return value(value), lambda _, builder, __, got: shuffle(builder, got[0], got[0], order)
 
 
 @intrinsic
@@ -261,8 +258,8 @@ def total(_: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         sums = values[0]
         for count in (8, 4, 2, 1):
-            low = _shuffle(builder, sums, sums, list(range(count)))
-            sums = builder.add(low, _shuffle(builder, sums, sums, list(range(count, 2 * count))))
+            low = shuffle(builder, sums, sums, list(range(count)))
+            sums = builder.add(low, shuffle(builder, sums, sums, list(range(count, 2 * count))))
         return builder.extract_element(sums, _I32(0))
 
     return value.dtype(value), lower
@@ -287,30 +284,3 @@ def lane_bits(_: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
 
     return types.int64(mask), lower
-
-
-@intrinsic
-def transpose_tile(_: Any, source: Any, target: Any, row: Any, column: Any) -> Any:
-    """Copy the 8 × 8 tile of int32 at `source[row, column]` to `target[column, row]`, flipped."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        i, j = values[2:]
-
-        def at(which: int, r: Any, c: Any, down: int, right: int, count: int) -> Any:
-            kind, array = signature.args[which], values[which]
-            shape = context.make_array(kind)(context, builder, array).shape
-            start = builder.mul(builder.add(r, r.type(down)), builder.extract_value(shape, 1))
-            offset = builder.add(start, builder.add(c, c.type(right)))
-            return _address(context, builder, kind, array, offset, ir.VectorType(_I32, count))
-
-        # Loads put rows k and k + 4 side by side, so that no shuffle crosses a 128-bit half.
-        for half in (0, 4):
-            rows = [builder.load(at(0, i, j, k, half, 4), align=4) for k in range(8)]
-            rows = [_shuffle(builder, rows[k], rows[k + 4], list(range(8))) for k in range(4)]
-            for _round in range(2):
-                pairs = ((rows[0], rows[2]), (rows[1], rows[3]))
-                rows = [_shuffle(builder, a, b, order) for a, b in pairs for order in _ZIPS]
-            for k, flipped in enumerate(rows):
-                builder.store(flipped, at(1, j, i, half + k, 0, 8), align=4)
-
-    return types.none(source, target, types.intp, types.intp), lower

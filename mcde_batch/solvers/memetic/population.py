@@ -1,7 +1,5 @@
 """The DE of `memetic`: mutate, cross, decode, improve, write back, select."""
 
-from typing import Any
-
 import numpy as np
 from numpy import int32
 from numpy.typing import NDArray
@@ -9,6 +7,7 @@ from numpy.typing import NDArray
 from mcde_batch.solvers.exact.peeling import Peeled, Vertices
 from mcde_batch.solvers.jit.bits import random_below
 from mcde_batch.solvers.jit.compiling import kernel, routine, step
+from mcde_batch.solvers.jit.spans import Bundle
 from mcde_batch.solvers.memetic.board import (
     FAVOURED,
     FREE,
@@ -90,15 +89,14 @@ def evolve(
     vectors: Vertices,
     memories: Steps,
     clocks: Steps,
-    board_arrays: tuple[Any, ...],
-    complement_arrays: tuple[Any, ...],
+    board: Board,
+    complement: Complement,
     stream: Stream,
     use_de: bool,
     record: int,
     budget: int,
 ) -> tuple[int, int]:
     """Make trials until one beats `record`. Returns the last one's size, and the steps taken."""
-    board, complement = Board(*board_arrays), Complement(*complement_arrays)
     fitness, stalled, walks = members[0], members[1], members[2]
     u, support, found = vectors[0], vectors[1], vectors[2]
     barred, penalty, pace, n = memories[0], memories[1], clocks[2:], x.shape[1]
@@ -168,8 +166,8 @@ class Population:
             self._vectors,
             np.zeros((2, n), np.int64),
             np.array([0, -1, 0, 2], np.int64),
-            tuple(board),
-            tuple(new_complement(board.apart[: n if sparse else 0])),
+            Bundle(board),
+            Bundle(new_complement(board.apart[: n if sparse else 0])),
             stream,
             parameters.evolve,
         )

@@ -11,11 +11,15 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Backend
 from mcde_batch.solvers.simplex.grid import Weights
 
+Integers = NDArray[np.int64]
+
 
 def decode(graph: Graph, x: Weights, backend: Backend = "numba") -> tuple[int, ...]:
     """Return a maximal clique of at least 1 / (1 - 2 f(x)) vertices."""
     function = _compiled() if backend == "numba" else _decode
-    return tuple(function(graph.indptr, graph.indices, x.astype(np.int64)).tolist())
+    weights, work = x.astype(np.int64), np.zeros((4, len(x)), np.int64)
+    function(graph.indptr, graph.indices, weights, *work)
+    return tuple(weights.nonzero()[0].tolist())
 
 
 def _add_around(values: Any, indptr: Any, indices: Any, v: int, amount: int) -> None:
@@ -23,7 +27,7 @@ def _add_around(values: Any, indptr: Any, indices: Any, v: int, amount: int) -> 
 
 
 @cache
-def _compiled() -> Callable[..., NDArray[np.int64]]:
+def _compiled() -> Callable[..., None]:
     from numba.extending import overload
 
     from mcde_batch.solvers.jit.compiling import kernel
@@ -37,25 +41,33 @@ def _compiled() -> Callable[..., NDArray[np.int64]]:
 
 
 def _decode(
-    indptr: NDArray[np.int64], indices: NDArray[np.int32], x: NDArray[np.int64]
-) -> NDArray[np.int64]:
-    """One source for both backends. It consumes x."""
+    indptr: Integers,
+    indices: NDArray[np.int32],
+    x: Integers,
+    ax: Integers,
+    clique: Integers,
+    beside: Integers,
+    neighbours_inside: Integers,
+) -> None:
+    """Leave weight in x on the clique alone. The arrays after x are zeros, to work in.
+
+    One source serves both backends.
+    """
     n = len(x)
-    ax = np.zeros(n, np.int64)
     for v in range(n):
         if x[v]:
             _add_around(ax, indptr, indices, v, x[v])
 
     # The vertices before v that still have weight are a clique. Each that is not adjacent to v
     # meets it, and the one with the smaller (Ax) entry hands over its weight: f never falls.
-    clique, size = np.empty(n, np.int64), 0
-    beside = np.zeros(n, np.int64)
+    size = 0
     for v in range(n):
         if not x[v]:
             continue
         _add_around(beside, indptr, indices, v, 1)
         kept = 0
-        for u in clique[:size]:
+        for k in range(size):
+            u = clique[k]
             if x[v] and not beside[u]:
                 winner, loser = (u, v) if ax[u] >= ax[v] else (v, u)
                 _add_around(ax, indptr, indices, winner, x[loser])
@@ -72,12 +84,10 @@ def _decode(
             size += 1
 
     # Make it maximal, lowest vertex first.
-    neighbours_inside = np.zeros(n, np.int64)
-    for u in clique[:size]:
-        _add_around(neighbours_inside, indptr, indices, u, 1)
+    for k in range(size):
+        _add_around(neighbours_inside, indptr, indices, clique[k], 1)
     for v in range(n):
         if neighbours_inside[v] == size:
             x[v] = 1
             size += 1
             _add_around(neighbours_inside, indptr, indices, v, 1)
-    return np.nonzero(x)[0]

@@ -211,7 +211,7 @@ def _compiled() -> Callable[..., Floats]:
 
 def _values(
     points: Floats,
-    starts: NDArray[np.uint64],
+    starts: NDArray[np.int64],
     terms: NDArray[np.uint32],
     subtract: NDArray[np.bool_],
     owners: NDArray[np.uint32],

@@ -1,10 +1,9 @@
 """Ax for one vector with few non-zero components, compiled: add up those vertices' rows of A."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int32, int64, uint64
+from numpy import int32, int64
 from numpy.typing import NDArray
 
 from mcde_batch.graphs.graph import Graph
@@ -29,7 +28,6 @@ def lists_of(graph: Graph, listed: int = 1) -> Neighbours:
     return Neighbours(graph.indptr, graph.indices, listed, np.zeros((0, 0), int64))
 
 
-@lru_cache(maxsize=2)
 def neighbours_of(graph: Graph) -> Neighbours:
     n = graph.vertices
     density = 2 * graph.edges / max(n * (n - 1), 1)
@@ -51,7 +49,7 @@ def list_above(listed: NDArray[int32], x: Weights, floor: int, runs: int) -> int
         for k in range(first, min(first + 4, runs)):
             word |= lane_bits(load(x, k) > floor) << WIDTH * (k - first)
         while word:
-            listed[uint64(count)] = WIDTH * first + lowest_bit(word)
+            listed[count] = WIDTH * first + lowest_bit(word)
             count += 1
             word &= word - 1
     return count
@@ -65,18 +63,18 @@ def multiply(ax: Weights, support: NDArray[int32], x: Weights, graph: Neighbours
         # From the non-edges, (Ax)_j is Σx − x_j less the weight on j's non-neighbours.
         weight = 0
         for s in range(count):
-            weight += x[uint64(support[s])]
+            weight += x[support[s]]
         for k in range(runs):
             store(ax, k, weight - load(x, k) if graph.listed < 0 else cast(0, int32))
         for s in range(count):
             v = support[s]
             for entry in range(graph.indptr[v], graph.indptr[v + 1]):
-                ax[uint64(graph.indices[uint64(entry)])] += graph.listed * x[uint64(v)]
+                ax[graph.indices[entry]] += graph.listed * x[v]
     for w in range(len(graph.bits)):
         words = graph.bits[w]
         a = b = c = d = cast(0, int32)  # 64 components of Ax, kept in registers
         for s in range(count):
-            word, x_v = words[uint64(support[s])], x[uint64(support[s])]
+            word, x_v = words[support[s]], x[support[s]]
             a = where(lanes_of_bits(word), a + x_v, a)
             b = where(lanes_of_bits(word >> 16), b + x_v, b)
             c = where(lanes_of_bits(word >> 32), c + x_v, c)

@@ -24,7 +24,7 @@ _LEAST_PIECE = 16  # terms, on average, for tiles to be worth their extra produc
 class Sums(NamedTuple):
     """For each vertex, which weights to add up. The objective's kernels follow it."""
 
-    starts: NDArray[np.uint64]  # of each piece's terms. Piece j is vertex j's first, or only, one.
+    starts: NDArray[np.int64]  # of each piece's terms. Piece j is vertex j's first, or only, one.
     terms: NDArray[np.uint32]  # offsets into a block, in which row V is zero
     subtract: NDArray[np.bool_]  # j's terms are the earlier vertices that it is not adjacent to
     owners: NDArray[np.uint32]  # the vertex of each further piece
@@ -45,7 +45,7 @@ def sums_of(graph: Graph) -> Sums:
     terms = np.full(starts[-1], n, np.uint32)
     terms[np.arange(len(order)) + np.repeat(padding_before, counts)] = columns[order]
     offsets = terms * np.uint32(WIDTH)
-    return Sums(starts.astype(np.uint64), offsets, subtract, (further % n).astype(np.uint32))
+    return Sums(starts.astype(np.int64), offsets, subtract, (further % n).astype(np.uint32))
 
 
 def _terms(graph: Graph) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.bool_]]:

@@ -3,7 +3,7 @@
 An ascending vector soon has few non-zero components, and a step costs only their rows of A.
 """
 
-from numpy import float32, int32, int64, uint64
+from numpy import float32, int32, int64
 from numpy.typing import NDArray
 
 from mcde_batch.solvers.de.numba_core.state import (
@@ -26,22 +26,24 @@ _OUT_OF_REACH = -(2**30)  # for the components that only fill up the last run of
 
 
 @step
-def threshold(v: Weights, support: NDArray[int32], candidates: NDArray[int32], runs: int) -> int:
+def threshold(
+    v: Weights, support: NDArray[int32], count: int, candidates: NDArray[int32], runs: int
+) -> int:
     """τ of `simplex/projection.py`, by Newton's method from below.
 
     Any set of components gives a lower bound, and the last support gives a close one.
     """
     excess = -GRID
-    for j in support:
-        excess += v[uint64(j)]
-    tau = excess // len(support)
+    for s in range(count):
+        excess += v[support[s]]
+    tau = excess // count
     count = list_above(candidates, v, tau, runs)
     while True:
         excess, kept = -GRID, 0
         for c in range(count):
             j = candidates[c]
-            rest = max(v[uint64(j)] - tau, 0)
-            candidates[uint64(kept)] = j
+            rest = max(v[j] - tau, 0)
+            candidates[kept] = j
             excess += rest
             kept += min(rest, 1)
         if excess < kept:
@@ -91,7 +93,7 @@ def ascend(
             store(v, k, weight + cast(eta * gradient, int32))
         for j in range(n, len(x)):
             v[j] = _OUT_OF_REACH
-        tau = threshold(v, support[:count], work[CANDIDATES], runs)
+        tau = threshold(v, support, count, work[CANDIDATES], runs)
         for k in range(runs):
             store(v, k, load(v, k) - tau)
             store(y, k, larger(load(v, k), 0))

@@ -2,9 +2,10 @@
 
 from numpy import float32, int32
 
-from mcde_batch.solvers.jit.compiling import step
-from mcde_batch.solvers.jit.lanes import Lanes, cast, larger, load, store, transpose_tile
-from mcde_batch.solvers.simplex.grid import GRID, Weights
+from mcde_batch.solvers.jit.compiling import routine, step
+from mcde_batch.solvers.jit.lanes import Lanes, cast, larger, load, store
+from mcde_batch.solvers.jit.transposing import transpose_tile
+from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
 
 
 @step
@@ -19,21 +20,23 @@ def normalised(component: Lanes, scale: Lanes) -> Lanes:
 
 @step
 def sum_of(x: Weights, n: int) -> Lanes:
+    """This and the next go four components at a time. Those past the n-th are zeros."""
     total = cast(0, int32)
-    for j in range(n):
-        total += load(x, j)
+    for j in range(0, n, 4):
+        total += (load(x, j) + load(x, j + 1)) + (load(x, j + 2) + load(x, j + 3))
     return total
 
 
-@step
+@routine
 def normalise(x: Weights, total: Lanes, n: int) -> None:
     scale = scale_for(total)
-    for j in range(n):
-        store(x, j, normalised(load(x, j), scale))
+    for first in range(0, n, 4):
+        for k in range(4):
+            store(x, first + k, normalised(load(x, first + k), scale))
 
 
-@step
-def transpose(source: Weights, target: Weights, rows: int, columns: int) -> None:
-    for row in range(0, rows, 8):
-        for column in range(0, columns, 8):
-            transpose_tile(source, target, row, column)
+@routine
+def to_rows(x: Weights, rows: Weights, first: int) -> None:
+    """Copy the block's vectors into 16 rows, from the `first` on."""
+    for j in range(0, rows.shape[1], WIDTH):
+        transpose_tile(x, (j, 0), rows, (first, j))

@@ -18,16 +18,16 @@ from mcde_batch.solvers.de.numba_core.state import (
 )
 from mcde_batch.solvers.de.quantiles import CAUCHY, ENTRIES, NORMAL
 from mcde_batch.solvers.de.settings import FIXED, JADE, JDE, LSHADE, ONE, TENTH, TERMINAL, Settings
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import Lanes, cast, load, store, where
 from mcde_batch.solvers.simplex.grid import WIDTH
 
 
 @step
 def choose(state: State, keys: Lanes, block: int, settings: Settings) -> None:
-    """Store F, as a float, and CR for each trial."""
-    lanes, means, quantiles = state.lanes, state.means, state.quantiles
-    f_bits, factors = draw(keys, draws.SCALE), lanes[F].view(float32)
+    """Store F and CR for each trial."""
+    lanes, means, quantiles = state.lanes[block], state.means, state.quantiles
+    f_bits, factors = draw(keys, draws.SCALE), state.factors[block]
     if settings.adapt == FIXED:
         store(factors, 0, between(f_bits, settings.f_low, settings.f_step))
         store(lanes, CR, cast(settings.cr, int32))
@@ -58,7 +58,7 @@ def choose(state: State, keys: Lanes, block: int, settings: Settings) -> None:
 @step
 def note_winner(state: State, now: Now, i: int, gain: float, settings: Settings) -> None:
     """jDE keeps the winner's F and CR. The other rules add them to the generation's sums."""
-    f, cr = int(state.lanes[F].view(float32)[i % WIDTH] * ONE), state.lanes[CR, i % WIDTH]
+    f, cr = state.lanes[i // WIDTH, F, i % WIDTH], state.lanes[i // WIDTH, CR, i % WIDTH]
     if settings.adapt == JDE:
         state.traits[OWN_F, i], state.traits[OWN_CR, i] = f, cr
         return
@@ -70,7 +70,7 @@ def note_winner(state: State, now: Now, i: int, gain: float, settings: Settings)
     now.w_cr_cr += w * cr * cr
 
 
-@step
+@routine
 def adapt(state: State, now: Now, settings: Settings) -> None:
     """Move a pair of means toward those of the generation's winners, if it had any."""
     if now.w == 0:

@@ -6,7 +6,7 @@ from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.blocks import normalise, normalised, scale_for, sum_of
 from mcde_batch.solvers.de.numba_core.draws import below, draw
 from mcde_batch.solvers.de.settings import EXPONENTIAL, Settings
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import Lanes, cast, lane_bits, load, store, where
 from mcde_batch.solvers.simplex.grid import Weights
 
@@ -24,7 +24,7 @@ def further_components(keys: Lanes, n: int, cr: Lanes) -> Lanes:
     return further
 
 
-@step
+@routine
 def crossover(u: Weights, x: Weights, keys: Lanes, n: int, cr: Lanes, settings: Settings) -> Lanes:
     """u_j = v_j where crossed, else x_j (eq. 3). u holds the mutants, and then the trials.
 
@@ -40,12 +40,12 @@ def crossover(u: Weights, x: Weights, keys: Lanes, n: int, cr: Lanes, settings: 
             store(u, j, component)
             trial_total += component
     else:
-        for pair in range((n + 1) // 2):
+        for pair in range((n + 1) >> 1):
             bits = draw(keys, draws.CROSSOVER + pair)
             for half in range(2):
                 j = 2 * pair + half
-                crossed = ((bits >> 16 * half & 0xFFFF) < cr) | (forced == j)
-                component = where(crossed, normalised(load(u, j), scale), load(x, j))
+                kept = ((bits >> 16 * half & 0xFFFF) >= cr) & (forced != j)
+                component = where(kept, load(x, j), normalised(load(u, j), scale))
                 store(u, j, component)
                 trial_total += component
     normalise(u, trial_total, n)

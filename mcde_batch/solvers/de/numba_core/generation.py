@@ -1,12 +1,10 @@
 """The kernel: the generations of a population. Equation and step numbers are the paper's."""
 
-from typing import Any
-
-from numpy import float32, int32
+from numpy import int32
 
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.ascent import ascend, set_tolls
-from mcde_batch.solvers.de.numba_core.blocks import normalise, sum_of, transpose
+from mcde_batch.solvers.de.numba_core.blocks import normalise, sum_of, to_rows
 from mcde_batch.solvers.de.numba_core.control import adapt, choose, note_winner
 from mcde_batch.solvers.de.numba_core.crossover import crossover
 from mcde_batch.solvers.de.numba_core.draws import between, draw, vector_keys
@@ -19,9 +17,9 @@ from mcde_batch.solvers.de.numba_core.state import (
     CHOSEN,
     CR,
     FITNESS,
+    KEYS,
     OWN_CR,
     OWN_F,
-    SPARE,
     STALLED,
     VALUE,
     Now,
@@ -36,7 +34,7 @@ from mcde_batch.solvers.de.numba_core.upkeep import (
 )
 from mcde_batch.solvers.de.settings import FIXED, JDE_FIRST_CR, JDE_FIRST_F, PROJECT, Settings
 from mcde_batch.solvers.jit.bits import count_bits, highest_bit, lowest_bit
-from mcde_batch.solvers.jit.compiling import kernel, step
+from mcde_batch.solvers.jit.compiling import kernel, routine, step
 from mcde_batch.solvers.jit.lanes import (
     Lanes,
     cast,
@@ -49,55 +47,60 @@ from mcde_batch.solvers.jit.lanes import (
     total,
     where,
 )
+from mcde_batch.solvers.jit.transposing import transpose_tile
 from mcde_batch.solvers.simplex.grid import WIDTH
 from mcde_batch.solvers.simplex.product import Neighbours
 from mcde_batch.solvers.simplex.sums import Sums
 
 
-@step
+@routine
 def begin_trials(state: State, now: Now, settings: Settings) -> None:
-    """Copy and rank the last generation, from which every mutant of this one is built."""
+    """Copy and rank the last generation, and choose from it what each mutant is built of."""
     for block in range(-(-now.size // WIDTH)):
         if lane_bits(load(state.traits[CHANGED], block) != 0):
-            transpose(state.blocks[block], state.parents[block * WIDTH :], now.n, WIDTH)
+            to_rows(state.blocks[block], state.parents, block * WIDTH)
             store(state.traits[CHANGED], block, cast(0, int32))
     if settings.uses_best or settings.uses_pbest:
         most = int((settings.p_low + settings.p_step * 2**24) * now.size) + 2
         count = min(most, now.size) if settings.uses_pbest else 1
         rank(state.order, count, state.scores[FITNESS], now.size, False)
+    for block in range(-(-now.size // WIDTH)):
+        i = lane_numbers() + block * WIDTH
+        keys = vector_keys(now, draws.TRIALS, i)
+        store(state.lanes[block], KEYS, keys)
+        choose(state, keys, block, settings)
+        choose_roles(state.lanes[block], keys, i, state.order, now, settings)
 
 
 @step
-def make_trials(
-    state: State, now: Now, block: int, keys: Lanes, archived: int, settings: Settings
-) -> Lanes:
+def make_trials(state: State, now: Now, block: int, keys: Lanes, settings: Settings) -> Lanes:
     """Fill `u` with the block's trials, and return which are valid."""
-    choose(state, keys, block, settings)
-    choose_roles(state, keys, lane_numbers() + block * WIDTH, now.size, archived, settings)
-    mutate(state.rows, state.parents, state.lanes, settings)
-    transpose(state.rows, state.u, WIDTH, now.n)
+    mutate(state, block, settings)
     if settings.repair == PROJECT:
         project(state.u, now.n)
-    return crossover(state.u, state.blocks[block], keys, now.n, load(state.lanes, CR), settings)
+    return crossover(
+        state.u, state.blocks[block], keys, now.n, load(state.lanes[block], CR), settings
+    )
 
 
-@step
+@routine
 def ascend_block(
     state: State, graph: Neighbours, keys: Lanes, valid: Lanes, n: int, settings: Settings
 ) -> None:
-    u, rows, strengths = state.u, state.rows, state.lanes[SPARE].view(float32)
+    u, rows, strengths = state.u, state.rows, state.strengths
     store(strengths, 0, larger(between(draw(keys, draws.CROWDING), -1.0, 2 / 2**24), 0))
-    transpose(u, rows, n, WIDTH)
+    to_rows(u, rows, 0)
     for lane in range(WIDTH):
         if lane_bits(valid) >> lane & 1:
             ascend(rows[lane], strengths[lane], state.toll, state.work, graph, n, settings)
-    transpose(rows, u, WIDTH, n)
+    for j in range(0, n, WIDTH):
+        transpose_tile(rows, (0, j), u, (j, 0))
     normalise(u, sum_of(u, n), n)
     for j in range(n):
         state.visits[j] += total(where(valid, load(u, j), 0))
 
 
-@step
+@routine
 def note_winners(
     state: State, now: Now, block: int, won: Lanes, fitness: Lanes, settings: Settings
 ) -> None:
@@ -114,10 +117,10 @@ def note_winners(
             now.archived += 1
 
 
-@step
+@routine
 def replace(state: State, block: int, chosen: Lanes, value: Lanes, fitness: Lanes, n: int) -> None:
     """Put the chosen vectors of `u` into the block."""
-    x, u, lanes, scores = state.blocks[block], state.u, state.lanes, state.scores
+    x, u, lanes, scores = state.blocks[block], state.u, state.lanes[block], state.scores
     # With the mask in memory: LLVM turns `where` into a masked store, which is slow on AMD.
     store(lanes, CHOSEN, 0 - cast(chosen, int32))
     for j in range(n):
@@ -135,7 +138,7 @@ def sweep(
 
     This is the one place that evaluates, and it stops where the budget does.
     """
-    trials, archived, n, traits = stream == draws.TRIALS, now.archived, now.n, state.traits
+    trials, n, traits = stream == draws.TRIALS, now.n, state.traits
     affordable = (settings.evaluations - now.evaluations) // settings.cost
     for block in range(-(-now.size // WIDTH)):
         i, stalled = lane_numbers() + block * WIDTH, load(traits[STALLED], block)
@@ -147,9 +150,10 @@ def sweep(
         affordable -= count_bits(due)
         now.evaluations += count_bits(due) * settings.cost
 
-        keys, chosen = vector_keys(now, stream, i), lanes_of_bits(due)
+        keys = load(state.lanes[block], KEYS) if trials else vector_keys(now, stream, i)
+        chosen = lanes_of_bits(due)
         if trials:
-            chosen = chosen & make_trials(state, now, block, keys, archived, settings)
+            chosen = chosen & make_trials(state, now, block, keys, settings)
         else:
             initialise(state.u, keys, now, settings)
         if settings.ascent:
@@ -172,9 +176,9 @@ def sweep(
 
 @kernel
 def evolve(
-    arrays: tuple[Any, ...],
-    sum_arrays: tuple[Any, ...],
-    graph_arrays: tuple[Any, ...],
+    state: State,
+    sums: Sums,
+    graph: Neighbours,
     now: Now,
     settings: Settings,
     last: int,
@@ -184,7 +188,6 @@ def evolve(
 
     Returns the generation, the evaluations and the best value that it has reached.
     """
-    state, sums, graph = State(*arrays), Sums(*sum_arrays), Neighbours(*graph_arrays)
     while (
         now.generation < min(last, settings.ng)
         and now.evaluations + settings.cost <= settings.evaluations

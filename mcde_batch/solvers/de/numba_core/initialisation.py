@@ -6,12 +6,12 @@ from mcde_batch.solvers.de.numba_core.blocks import normalise, sum_of
 from mcde_batch.solvers.de.numba_core.draws import draw
 from mcde_batch.solvers.de.numba_core.state import Now
 from mcde_batch.solvers.de.settings import Settings
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine
 from mcde_batch.solvers.jit.lanes import Lanes, cast, larger, load, store
 from mcde_batch.solvers.simplex.grid import Weights
 
 
-@step
+@routine
 def initialise(x: Weights, keys: Lanes, now: Now, settings: Settings) -> None:
     """x_j = u_j, or u_j³² if sparse, for uniform u_j; then scaled onto the simplex (step 1)."""
     n, shift, largest = now.n, now.shift, cast(0, int32)

@@ -1,24 +1,25 @@
 """From the population to a mutant for each vector of a block, and the mutant's repair."""
 
 from numpy import float32, float64, int32
+from numpy.typing import NDArray
 
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.draws import below, between, draw
-from mcde_batch.solvers.de.numba_core.state import SPARE, F, State
+from mcde_batch.solvers.de.numba_core.state import SPARE, Now, State
 from mcde_batch.solvers.de.settings import REFLECT, Settings
 from mcde_batch.solvers.de.strategies import BEST, PBEST, X
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import (
     Lanes,
     cast,
     lane_bits,
     larger,
     load,
-    load_at,
     smaller,
     store,
     where,
 )
+from mcde_batch.solvers.jit.transposing import transpose_tile
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
 
 
@@ -47,11 +48,11 @@ def donors(
 
 @step
 def choose_roles(
-    state: State, keys: Lanes, i: Lanes, size: int, archived: int, settings: Settings
+    lanes: Weights, keys: Lanes, i: Lanes, order: NDArray[int32], now: Now, settings: Settings
 ) -> None:
     """For each role in the strategy, store which row of `parents` plays it in each mutant."""
-    lanes, order = state.lanes, state.order
-    donors(lanes, keys, i, settings.donors, size, archived, len(order))
+    size = now.size
+    donors(lanes, keys, i, settings.donors, size, now.archived, len(order))
     store(lanes, X, i)
     store(lanes, BEST, cast(order[0], int32))
     if settings.uses_pbest:
@@ -62,28 +63,28 @@ def choose_roles(
             lanes[PBEST, lane] = order[lanes[PBEST, lane]]
 
 
-@step
-def mutate(rows: Weights, parents: Weights, lanes: Weights, settings: Settings) -> None:
-    """v = base + F·(plus − minus) + F·(plus_2 − minus_2), then clipped or reflected.
+@routine
+def mutate(state: State, block: int, settings: Settings) -> None:
+    """u ← v = base + F·(plus − minus) + F·(plus_2 − minus_2), then clipped or reflected.
 
-    Here a lane is a component, not a vector.
+    It makes a tile at a time: 16 components of the 16 mutants. Until the tile is turned round, a
+    lane is a component, not a vector.
     """
-    n, factors = parents.shape[1], lanes[F].view(float32)
+    x, lanes, factors, tile = state.parents, state.lanes[block], state.factors[block], state.tile
     two, reflect = settings.plus_2 != settings.minus_2, settings.repair == REFLECT
-    a, b, c = lanes[settings.base], lanes[settings.plus], lanes[settings.minus]
-    d, e = lanes[settings.plus_2], lanes[settings.minus_2]
-    for j in range(0, n, WIDTH):
+    base, plus, minus = lanes[settings.base], lanes[settings.plus], lanes[settings.minus]
+    plus_2, minus_2 = lanes[settings.plus_2], lanes[settings.minus_2]
+    for run in range(x.shape[1] // WIDTH):
         for lane in range(WIDTH):
-            difference = load_at(parents, b[lane] * n + j) - load_at(parents, c[lane] * n + j)
+            difference = load(x[plus[lane]], run) - load(x[minus[lane]], run)
             if two:
-                difference += load_at(parents, d[lane] * n + j) - load_at(parents, e[lane] * n + j)
-            v = load_at(parents, a[lane] * n + j) + cast(
-                factors[lane] * cast(difference, float32), int32
-            )
-            store(rows, (lane * n + j) // WIDTH, larger(v, 0 - v) if reflect else larger(v, 0))
+                difference += load(x[plus_2[lane]], run) - load(x[minus_2[lane]], run)
+            v = load(x[base[lane]], run) + cast(factors[lane] * cast(difference, float32), int32)
+            store(tile, lane, larger(v, 0 - v) if reflect else larger(v, 0))
+        transpose_tile(tile, (0, 0), state.u, (run * WIDTH, 0))
 
 
-@step
+@routine
 def project(v: Weights, n: int) -> None:
     """v ← max(v − τ, 0) for a block of clipped mutants.
 

@@ -1,9 +1,9 @@
 """The value of each vector of a block."""
 
-from numpy import float64, int32, int64, uint64
+from numpy import float64, int32, int64
 
 from mcde_batch.solvers.de.numba_core.blocks import sum_of
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import Lanes, cast, in_order, larger, load, load_at, products
 from mcde_batch.solvers.simplex.grid import Weights
 from mcde_batch.solvers.simplex.sums import GROUP, Sums
@@ -14,8 +14,8 @@ def add_terms(x: Weights, sums: Sums, piece: int) -> Lanes:
     total, t = cast(0, int32), sums.starts[piece]
     while t != sums.starts[piece + 1]:
         for k in range(GROUP):
-            total += load_at(x, sums.terms[t + uint64(k)])
-        t += uint64(GROUP)
+            total += load_at(x, sums.terms[t + k])
+        t += GROUP
     return total
 
 
@@ -25,7 +25,7 @@ def over_total_squared(products: Lanes, total: Lanes) -> Lanes:
     return cast(in_order(products), float64) / (divisor * divisor)
 
 
-@step
+@routine
 def objective(x: Weights, sums: Sums) -> Lanes:
     """f = Σ x_i·x_j over the edges (eq. 1), over (Σx)², by the recipe in `simplex/sums.py`."""
     running, value, n = cast(0, int32), cast(0, int64), len(sums.subtract)

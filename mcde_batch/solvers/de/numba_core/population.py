@@ -9,6 +9,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.de.numba_core.generation import evolve
 from mcde_batch.solvers.de.numba_core.state import SETTINGS, new_now, new_state
 from mcde_batch.solvers.de.settings import Settings
+from mcde_batch.solvers.jit.spans import Bundle
 from mcde_batch.solvers.simplex.curve import Point, bin_of
 from mcde_batch.solvers.simplex.product import lists_of, neighbours_of
 from mcde_batch.solvers.simplex.sums import sums_of
@@ -19,16 +20,19 @@ def _as_record(settings: Settings) -> Any:
     return np.array([tuple(settings)], SETTINGS)[0]
 
 
+@lru_cache(maxsize=2)
+def _bundles_of(graph: Graph, ascends: bool) -> tuple[Bundle, Bundle]:
+    return Bundle(sums_of(graph)), Bundle(neighbours_of(graph) if ascends else lists_of(graph))
+
+
 class Population:
     """The same face as `numpy_core`'s Population, over the kernel's arrays."""
 
     def __init__(self, graph: Graph, settings: Settings, seed: int) -> None:
         self.settings, self.state = settings, new_state(graph.vertices, settings)
         self.best, self.now = self.state.best, new_now(graph.vertices, settings, seed)
-        neighbours = neighbours_of(graph) if settings.ascent else lists_of(graph)
-        # Plain tuples: Numba takes several times longer to recognise named ones at each call.
-        arrays = tuple(self.state), tuple(sums_of(graph)), tuple(neighbours)
-        self._arguments = *arrays, self.now, _as_record(settings)
+        sums, neighbours = _bundles_of(graph, ascends=settings.ascent > 0)
+        self._arguments = Bundle(self.state), sums, neighbours, self.now, _as_record(settings)
         self.evolve(0, until_above=1.0)
 
     def evolve(self, last: int, until_above: float) -> None:

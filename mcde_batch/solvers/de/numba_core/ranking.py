@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numpy import float64, int32, uint64
+from numpy import float64, int32
 from numpy.typing import NDArray
 
 from mcde_batch.solvers.jit.compiling import routine, step
@@ -12,7 +12,7 @@ Index = Any  # an int32, as `order` holds them
 
 @step
 def _precedes(fitness: NDArray[float64], a: Index, b: Index, worst_first: bool) -> bool:
-    first, second = fitness[uint64(a)], fitness[uint64(b)]
+    first, second = fitness[a], fitness[b]
     return bool(((first > second) | ((first == second) & (a < b))) != worst_first)
 
 
@@ -24,13 +24,13 @@ def _sink(
     place, child = 0, 1
     while child < held:
         sibling = min(child + 1, held - 1)
-        if _precedes(fitness, heap[uint64(child)], heap[uint64(sibling)], worst_first):
+        if _precedes(fitness, heap[child], heap[sibling], worst_first):
             child = sibling
-        if not _precedes(fitness, vector, heap[uint64(child)], worst_first):
+        if not _precedes(fitness, vector, heap[child], worst_first):
             break
-        heap[uint64(place)] = heap[uint64(child)]
+        heap[place] = heap[child]
         place, child = child, 2 * child + 1
-    heap[uint64(place)] = vector
+    heap[place] = vector
 
 
 @routine

@@ -18,7 +18,7 @@ VALUE, FITNESS = range(2)  # the rows of `scores`
 STALLED, OWN_F, OWN_CR, CHANGED = range(4)  # of `traits`; CHANGED since `parents` was copied
 MEAN_F, MEAN_CR, FIRST_ENTRY = range(3)  # the columns of `means`
 # The rows of `lanes` that follow those of the roles. From SPARE on, any step may use them.
-F, CR, CHOSEN, SPARE = range(len(ROLES), len(ROLES) + 4)
+KEYS, F, CR, CHOSEN, SPARE = range(len(ROLES), len(ROLES) + 5)
 Y, AX, AY, PUSH, HELD, LISTED, CANDIDATES = range(7)  # the rows of `work`
 
 _NUMBERS = {
@@ -61,10 +61,13 @@ class State(NamedTuple):
     means: NDArray[float64]  # FIRST_ENTRY is the first Cauchy quantile that gives an F above 0
     quantiles: NDArray[int32]
     order: NDArray[int32]  # vectors by rank
-    u: Weights  # the block of new vectors
-    rows: Weights  # the same, with a row for each
-    lanes: NDArray[int32]  # a number for each new vector: who plays each role, F, CR, …
-    gains: NDArray[float64]  # how much fitter each new vector is than its parent
+    lanes: NDArray[int32]  # [block, row, lane], for each trial: who plays each role, F, CR, …
+    factors: NDArray[float32]  # [block, lane]: F again, as a float
+    u: Weights  # the block of new vectors, and one more row of zeros
+    tile: Weights  # 16 components of each
+    gains: NDArray[float64]  # how much fitter each is than its parent
+    rows: Weights  # for the ascent: a row for each
+    strengths: NDArray[float32]  # how much each heeds the tolls
     work: NDArray[int32]  # for the ascent of one vector
     visits: NDArray[int64]
     toll: NDArray[float32]
@@ -78,13 +81,14 @@ def new_state(vertices: int, settings: Settings) -> State:
     places, n = padded(settings.np, WIDTH), padded(vertices, WIDTH)
     archive = archive_capacity(settings, settings.np) + settings.np if settings.archive_size else 0
     ascent_width = padded(vertices, 4 * WIDTH) if settings.ascent else 0
-    blocks, traits, parents, u, rows, lanes, work = aligned(
+    blocks, traits, parents, lanes, u, tile, rows, work = aligned(
         (places // WIDTH, n, WIDTH),
         (CHANGED + 1, places),
         (places + archive, n),
+        (places // WIDTH, SPARE + len(draws.DONORS), WIDTH),
         (n + 1, WIDTH),
-        (WIDTH, n),
-        (SPARE + len(draws.DONORS), WIDTH),
+        (WIDTH, WIDTH),
+        (WIDTH if settings.ascent else 0, n),
         (CANDIDATES + 1, ascent_width),
     )
     traits[STALLED] = settings.limit  # so that generation 0 draws every vector
@@ -102,10 +106,13 @@ def new_state(vertices: int, settings: Settings) -> State:
         means=means,
         quantiles=table,
         order=np.zeros(places, int32),
-        u=u,
-        rows=rows,
         lanes=lanes,
+        factors=np.zeros((places // WIDTH, WIDTH), float32),
+        u=u,
+        tile=tile,
         gains=np.zeros(WIDTH),
+        rows=rows,
+        strengths=np.zeros(WIDTH, float32),
         work=work,
         visits=np.zeros(ascent_width, int64),
         toll=np.zeros(ascent_width, float32),

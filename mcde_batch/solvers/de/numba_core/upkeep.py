@@ -17,7 +17,7 @@ from mcde_batch.solvers.de.numba_core.state import (
     State,
 )
 from mcde_batch.solvers.de.settings import Settings
-from mcde_batch.solvers.jit.compiling import step
+from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import lane_bits, lane_numbers, load, store
 from mcde_batch.solvers.simplex.curve import BIN_STARTS
 from mcde_batch.solvers.simplex.grid import WIDTH, Weights
@@ -67,7 +67,7 @@ def restart_is_due(state: State, now: Now, settings: Settings) -> bool:
     return True
 
 
-@step
+@routine
 def shrink(state: State, now: Now, settings: Settings) -> None:
     """Drop the least fit. Survivors from beyond the new end move into the gaps."""
     if now.size == settings.final_np:
@@ -99,12 +99,11 @@ def shrink(state: State, now: Now, settings: Settings) -> None:
 
 @step
 def copy_row(rows: Weights, source: int, target: int) -> None:
-    runs = rows.shape[1] // WIDTH
-    for k in range(runs):
-        store(rows, target * runs + k, load(rows, source * runs + k))
+    for run in range(rows.shape[1] // WIDTH):
+        store(rows[target], run, load(rows[source], run))
 
 
-@step
+@routine
 def cut_archive(state: State, now: Now, settings: Settings) -> None:
     """Drop archived vectors at random until the rest fit. The last moves into each gap."""
     start, excess = len(state.order), now.archived - archive_capacity(settings, now.size)
@@ -113,4 +112,4 @@ def cut_archive(state: State, now: Now, settings: Settings) -> None:
             bits = draw(vector_keys(now, draws.ARCHIVE, lane_numbers() + turn), 0)
             store(state.lanes, SPARE, below(bits, now.archived - lane_numbers()))
         now.archived -= 1
-        copy_row(state.parents, start + now.archived, start + state.lanes[SPARE, turn % WIDTH])
+        copy_row(state.parents, start + now.archived, start + state.lanes[0, SPARE, turn % WIDTH])
