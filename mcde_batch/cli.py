@@ -73,7 +73,7 @@ def main() -> NoReturn:
     # A run is one thread's work, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and journals make many objects and no garbage, so look for it less often.
-    gc.set_threshold(50_000)
+    gc.set_threshold(500_000)
     write_utf8()
     code = _exit_code()
     if code in (75, 130):  # what a solver in this process started would outlive us

@@ -1,11 +1,12 @@
 """How a job is run. Nothing here can change a result."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mcde_batch.errors import InputError
 from mcde_batch.execution.clusters.array import ArrayTask
+from mcde_batch.execution.clusters.launching import HeadStart
 from mcde_batch.job.shards import Shard
 from mcde_batch.solvers.contract import Backend
 
@@ -25,6 +26,7 @@ class Options:
     worker_timeout: float | None = None
     shard: Shard | None = None
     array: ArrayTask | None = None  # which gives the shard, once the folder is known
+    head_start: HeadStart = field(default_factory=HeadStart, compare=False, repr=False)
 
     @property
     def on_this_machine(self) -> bool:

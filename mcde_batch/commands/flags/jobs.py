@@ -57,20 +57,24 @@ def run(
     **how: Any,
 ) -> None:
     """Make a job's missing runs, and write its tables."""
-    from mcde_batch.job.loading.job import load_job
+    from mcde_batch.execution.clusters.launching import head_start
 
-    loaded = load_job(job)
+    with head_start(wanted=how["scheduler"] == "local" and not dry_run) as early:
+        from mcde_batch.job.loading.job import load_job
 
-    from mcde_batch.commands import run as command
-    from mcde_batch.execution.options import Options, sharded
+        loaded = load_job(job)
 
-    options = sharded(Options(**how), shard)
-    plan = command.planned(loaded, options, only, runs, seed, not dry_run, quiet, only_algorithm)
-    if dry_run:
-        show([command.dry_run(plan, out, options)], sys.stdout)
-        return
-    stdout = reserve_stdout()
-    summary = command.run_plan(plan, out, options, quiet)
+        from mcde_batch.commands import run as command
+        from mcde_batch.execution.options import Options, sharded
+
+        options = sharded(Options(**how, head_start=early), shard)
+        download = not dry_run
+        plan = command.planned(loaded, options, only, runs, seed, download, quiet, only_algorithm)
+        if dry_run:
+            show([command.dry_run(plan, out, options)], sys.stdout)
+            return
+        stdout = reserve_stdout()
+        summary = command.run_plan(plan, out, options, quiet)
     # A shard shows the tables only if it is the one that completes them.
     worth_showing = not summary.stopped and (summary.complete or not summary.shard)
     if worth_showing:

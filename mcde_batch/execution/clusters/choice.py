@@ -78,6 +78,7 @@ def open_pool(
     from mcde_batch.execution.pools.serial import serial_pool
 
     if options.scheduler == "serial" or _needs_no_cluster(options, work):
+        options.head_start.give_up()
         return serial_pool(progress.note)
     if options.scheduler == "slurm":
         from mcde_batch.execution.clusters.slurm import slurm_placement

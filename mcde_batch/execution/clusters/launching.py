@@ -1,18 +1,20 @@
 """Starting and ending the supervisors, from the driver."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
-from typing import Any
+from typing import IO, Any
 
 from mcde_batch.errors import Stopped
-from mcde_batch.execution.clusters.placement import Placement
-from mcde_batch.platforms import end_group, how_it_ended, own_group
+from mcde_batch.execution.clusters.placement import LOOPBACK, Placement
+from mcde_batch.execution.clusters.resources import usable_cpus
+from mcde_batch.platforms import WORKERS_ARE_FORKED, end_group, how_it_ended, own_group
 from mcde_batch.results.folder import writing
 
 _RELAUNCHES = 25
@@ -20,26 +22,82 @@ _TERMINATED = (128 + signal.SIGTERM, -signal.SIGTERM)  # as srun reports it, and
 _THREAD_POOLS = ("OPENBLAS", "OMP", "MKL", "BLIS", "NUMBA")
 
 
+def _start(placement: Placement, log: IO[bytes] | int) -> subprocess.Popen[bytes]:
+    module = "mcde_batch.execution.clusters.supervisor"
+    changes = {
+        **{f"{library}_NUM_THREADS": "1" for library in _THREAD_POOLS},
+        "VECLIB_MAXIMUM_THREADS": "1",
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(p) for p in sys.path),  # noqa: PTH100
+        "MCDE_OWN_GROUP": None if placement.launcher else "1",
+        "DASK_LOGGING__DISTRIBUTED": "warning",
+        **placement.environment,
+    }
+    # In a group of its own, so that Ctrl-C reaches only the driver.
+    return subprocess.Popen(
+        [*placement.launcher, sys.executable, "-P", "-u", "-m", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        bufsize=0,
+        env={name: value for name, value in (os.environ | changes).items() if value is not None},
+        **own_group(),
+    )
+
+
+class HeadStart:
+    """A local supervisor that imports Dask on a spare CPU while the driver still reads the job."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def begin(self) -> None:
+        # Workers that are not forked would import it all again.
+        if WORKERS_ARE_FORKED and usable_cpus() > 1:
+            with suppress(OSError):  # the usual start will say what is wrong
+                self._process = _start(Placement(LOOPBACK, ()), subprocess.DEVNULL)
+
+    def take(self) -> subprocess.Popen[bytes] | None:
+        """Hand over the process, if there is one and it lives."""
+        if self._process and self._process.poll() is not None:
+            self.give_up()
+        process, self._process = self._process, None
+        return process
+
+    def give_up(self) -> None:
+        """End the process, unless it has been taken. It has made no file and no child yet."""
+        if self._process:
+            with self._process as process:
+                process.kill()
+            self._process = None
+
+
+@contextmanager
+def head_start(wanted: bool) -> Iterator[HeadStart]:
+    early = HeadStart()
+    try:
+        if wanted:
+            early.begin()
+        yield early
+    finally:
+        early.give_up()
+
+
 class Supervisors:
     """The launcher's process, which is srun or the one local supervisor."""
 
     def __init__(
-        self, placement: Placement, arguments: Sequence[str], folder: Path, log: Path, say: Any
+        self,
+        placement: Placement,
+        brief: Mapping[str, Any],
+        log: Path,
+        say: Callable[[str], None],
+        early: HeadStart,
     ) -> None:
-        self._placement, self._log, self._say = placement, log, say
-        module = "mcde_batch.execution.clusters.supervisor"
-        self._command = [*placement.launcher, sys.executable, "-P", "-u", "-m", module, *arguments]
-        changes = {
-            **{f"{library}_NUM_THREADS": "1" for library in _THREAD_POOLS},
-            "VECLIB_MAXIMUM_THREADS": "1",
-            "PYTHONPATH": os.pathsep.join(os.path.abspath(p) for p in sys.path),  # noqa: PTH100
-            "MCDE_SPARE_CACHE": str((folder / ".mcde-cache").absolute()),
-            "MCDE_OWN_GROUP": None if placement.launcher else "1",
-            "DASK_LOGGING__DISTRIBUTED": "warning",
-            **placement.environment,
-        }
-        self._environment = {k: v for k, v in {**os.environ, **changes}.items() if v is not None}
-        self._orders, self._launches = b"", 0
+        """The `brief` says what to load: the first of the two lines that a supervisor reads."""
+        self._placement, self._brief, self._log, self._say = placement, brief, log, say
+        self._early = early
+        self._orders: Mapping[str, Any] = {}
+        self._launches = 0
         self._said: set[str] = set()
         self._launch()
 
@@ -47,16 +105,9 @@ class Supervisors:
         self._launches += 1
         with writing(self._log), self._log.open("ab") as log:
             self._log_start = log.tell()
-            # In a group of its own, so that Ctrl-C reaches only the driver.
-            self._process = subprocess.Popen(
-                self._command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                bufsize=0,
-                env=self._environment,
-                **own_group(),
-            )
+            started = self._early.take()
+            self._process = started or _start(self._placement, log)
+        self._send({**self._brief, "log": str(self._log.absolute()) if started else None})
         Thread(target=self._relay, args=[self._process.stdout], daemon=True).start()
 
     def _relay(self, stream: Any) -> None:
@@ -66,11 +117,15 @@ class Supervisors:
                     self._said.add(message)
                     self._say(message)
 
-    def direct(self, orders: bytes) -> None:
+    def direct(self, orders: Mapping[str, Any]) -> None:
+        """Say where the scheduler is, and how many workers each node is to have."""
         self._orders = orders
+        self._send(orders)
+
+    def _send(self, message: Mapping[str, Any]) -> None:
         assert self._process.stdin is not None
         with suppress(OSError):  # the pipe is broken, and `diagnose` will say why
-            self._process.stdin.write(orders)
+            self._process.stdin.write(json.dumps(message).encode() + b"\n")
 
     def diagnose(self, overdue: bool) -> str:
         code = self._process.poll()

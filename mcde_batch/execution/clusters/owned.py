@@ -1,6 +1,5 @@
 """A cluster that we start and end: the scheduler in the driver, and a supervisor on each node."""
 
-import json
 import logging
 import shutil
 from collections.abc import Iterator, Sequence
@@ -40,9 +39,12 @@ def owned_pool(
             credentials = new_credentials_folder(folder)
         stack.callback(shutil.rmtree, credentials, ignore_errors=True)
         # The supervisors start first, so that their imports and ours overlap.
-        supervisors = Supervisors(
-            placement, [options.backend, *algorithms], folder, log_file, progress.note
-        )
+        brief = {
+            "backend": options.backend,
+            "algorithms": list(algorithms),
+            "spare_cache": str((folder / ".mcde-cache").absolute()),
+        }
+        supervisors = Supervisors(placement, brief, log_file, progress.note, options.head_start)
         stack.callback(supervisors.end)
         with writing(folder):
             write_credentials(credentials)
@@ -75,7 +77,7 @@ def owned_pool(
             "listening": listening,
             "heartbeats": options.dashboard,
         }
-        supervisors.direct(json.dumps(orders).encode() + b"\n")
+        supervisors.direct(orders)
         hint = _SEVERAL_NODES_HINT if len(placement.workers) > 1 else ""
         pool = DaskPool(
             client,

@@ -8,8 +8,6 @@ from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
 
-import psutil
-
 from mcde_batch.platforms import WORKERS_ARE_FORKED, allowed_cpus
 
 _PROC = Path("/proc/self")
@@ -34,6 +32,8 @@ def usable_cpus() -> int:
 
 def usable_memory() -> int:
     """Return the bytes that the machine, the control groups and Slurm all allow."""
+    import psutil  # late, since a head start waits for `usable_cpus`
+
     limits = [psutil.virtual_memory().total]
     for group in _control_groups("memory"):
         for file in ("memory.max", "memory.high", "memory.limit_in_bytes"):  # v2, v2, v1

@@ -1,10 +1,10 @@
 """Dask's scheduler and worker as we run them: under TLS, and with no HTTP port."""
 
 import asyncio
+import ssl
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import dask
 from distributed import Scheduler, Worker
 from distributed.versions import get_versions
+from tornado import iostream
 
 from mcde_batch.execution.clusters.placement import LOOPBACK
 from mcde_batch.execution.clusters.tls import security
@@ -57,6 +58,18 @@ class _QuietWorker(_ClosedWorker):
 
 
 @contextmanager
+def _without_system_certificates() -> Iterator[None]:
+    """Spare each process 0.06 s, in which Tornado would read them for a context it never uses."""
+    defaults = getattr(iostream, "_client_ssl_defaults", None)
+    trusts_nobody = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    vars(iostream)["_client_ssl_defaults"] = lambda: trusts_nobody
+    try:
+        yield
+    finally:
+        vars(iostream)["_client_ssl_defaults"] = defaults
+
+
+@contextmanager
 def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator[Any]:
     """Host a scheduler on a thread of this process."""
     started: Future[Any] = Future()
@@ -77,9 +90,8 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
         started.set_result(scheduler)
         await scheduler.finished()
 
-    with dask.config.set(
-        SETTINGS | ({} if dashboard else {"distributed.scheduler.http.routes": []})
-    ):
+    routes: dict[str, Any] = {} if dashboard else {"distributed.scheduler.http.routes": []}
+    with dask.config.set(SETTINGS | routes), _without_system_certificates():
         thread = Thread(target=asyncio.run, args=[serve()], name="mcde-scheduler", daemon=True)
         thread.start()
         scheduler = started.result()
@@ -92,11 +104,9 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
 
 
 def preload() -> None:
-    """Do once, before workers are forked, what each would do first: about 0.1 s apiece."""
+    """Do once, before workers are forked, what each would do first."""
     get_versions()
     source_digest()
-    with suppress(AttributeError):  # it reads the system's certificates, and Tornado keeps them
-        import_module("tornado.netutil")._client_ssl_defaults()
 
 
 def preload_credentials(credentials: Path) -> None:
@@ -124,5 +134,5 @@ def run_worker(
         await worker
         await worker.finished()
 
-    with dask.config.set(SETTINGS):
+    with dask.config.set(SETTINGS), _without_system_certificates():
         asyncio.run(serve())

@@ -1,9 +1,9 @@
 """The process that keeps one node's workers alive, for exactly as long as the driver lives.
 
 It loads the libraries and kernels once, so a node compiles at most once. On Linux it then forks,
-so a dead worker is replaced in milliseconds. The driver holds its standard input: one line says
-where the scheduler is, and the end of the input says that the job, or the driver, is over. What it
-prints is shown to the user; standard error goes to the log.
+so a dead worker is replaced in milliseconds. The driver holds its standard input: the first line
+says what to load, the second where the scheduler is, and the end of the input that the job, or the
+driver, is over. What it prints is shown to the user; standard error goes to the log.
 """
 
 import gc
@@ -15,6 +15,7 @@ import sys
 import tempfile
 import traceback
 from contextlib import nullcontext, suppress
+from functools import cache
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
@@ -58,25 +59,32 @@ def _work(orders: dict[str, Any], scratch: str, parent: int) -> None:
     os._exit(0)
 
 
+@cache
+def _import_libraries() -> None:
+    from mcde_batch.execution.clusters import servers
+    from mcde_batch.execution.worker import dask_task  # noqa: F401
+
+    servers.preload()
+
+
 class _Supervisor:
     """Starts this node's workers, and replaces those that die."""
 
     def __init__(self) -> None:
-        self.scratch = tempfile.mkdtemp(prefix="mcde-workers-")
-        os.environ["MCDE_NODE_SCRATCH"] = self.scratch  # for files that the workers share
-        self.orders: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        self.messages: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        self.scratch = self.credentials = ""  # folders, once there are any
         self.workers: list[Any] = []
         self.leaving = False
 
     def listen(self, driver: int) -> None:
-        line = b""
+        unfinished = b""
         while data := os.read(driver, 1 << 16):
-            line += data
-            if line.endswith(b"\n"):
-                self.orders.put(orders := json.loads(line))
-                self.credentials = orders["credentials"]
+            *lines, unfinished = (unfinished + data).split(b"\n")
+            for message in map(json.loads, lines):
+                self.credentials = message.get("credentials", "")
+                self.messages.put(message)
         # A driver that was killed could not remove them itself.
-        shutil.rmtree(getattr(self, "credentials", self.scratch), ignore_errors=True)
+        shutil.rmtree(self.credentials, ignore_errors=True)
         self.leave(0)
 
     def leave(self, code: int) -> NoReturn:
@@ -89,19 +97,29 @@ class _Supervisor:
             shutil.rmtree(self.scratch, ignore_errors=True)
         os._exit(code)
 
-    def serve(self, backend: Any, algorithms: list[str]) -> NoReturn:
+    def load(self) -> None:
+        """Load what the workers need. Dask comes first, since the brief may not be there yet."""
         gc.disable()  # imports allocate much and free little
-        from mcde_batch.solvers.jit import warming
+        with suppress(Exception):  # it fails again below, when there is a log to tell
+            _import_libraries()
+        brief = self.messages.get()
+        if brief["log"]:
+            with Path(brief["log"]).open("ab") as log:
+                os.dup2(log.fileno(), 2)
+        os.environ["MCDE_SPARE_CACHE"] = brief["spare_cache"]
+        _import_libraries()
+        from mcde_batch.solvers.jit.warming import prepare
 
-        warming.prepare(algorithms, backend, lambda message: print(message, flush=True))
-        from mcde_batch.execution.clusters import servers
-        from mcde_batch.execution.worker import dask_task  # noqa: F401
-
-        servers.preload()
+        prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
         gc.freeze()  # so that collections in the workers do not copy the shared pages
         gc.enable()
 
-        orders = self.orders.get()
+    def serve(self) -> NoReturn:
+        from mcde_batch.execution.clusters import servers
+
+        orders = self.messages.get()
+        self.scratch = tempfile.mkdtemp(prefix="mcde-workers-")
+        os.environ["MCDE_NODE_SCRATCH"] = self.scratch  # for files that the workers share
         node = int(os.environ["SLURM_NODEID"]) if len(orders["workers"]) > 1 else 0
         count = orders["workers"][node]
         with suppress(OSError):  # each worker then says why it cannot read them
@@ -131,4 +149,5 @@ if __name__ == "__main__":
     supervisor = _Supervisor()
     signal.signal(signal.SIGTERM, lambda *_: supervisor.leave(128 + signal.SIGTERM))
     Thread(target=supervisor.listen, args=[take_stdin()], daemon=True).start()
-    supervisor.serve(sys.argv[1], sys.argv[2:])
+    supervisor.load()
+    supervisor.serve()

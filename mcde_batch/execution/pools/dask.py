@@ -29,6 +29,7 @@ from mcde_batch.execution.worker.messages import Batch, report_seconds
 from mcde_batch.graphs.graph import Graph
 
 _SILENCE_SECONDS = 60.0  # from the scheduler, before it counts as lost; pauses do not count
+_SMALL_GRAPH = 3000  # vertices and edges; sending so few again costs less than a task does
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,12 @@ class DaskPool:
                 self._client.run(release, workers=workers, on_error="ignore", callback_timeout=3)
 
     def _graph(self, name: str, graph: Graph) -> Any:
-        """Upload a graph once. As a task and not as scattered data, it outlives any worker."""
+        """Return a small graph's pickle, to go with each batch. Upload a large one once.
+
+        As a task and not as scattered data, an uploaded graph outlives any worker.
+        """
+        if graph.vertices + graph.edges < _SMALL_GRAPH:
+            return pickle.dumps(graph)
         if name not in self._graphs or self._graphs[name].status in ("error", "cancelled"):
             with warnings.catch_warnings(action="ignore", category=UserWarning):  # about its size
                 payload = pickle.dumps(graph)

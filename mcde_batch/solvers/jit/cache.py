@@ -85,6 +85,8 @@ class _WithChecksum(CompileResultCacheImpl):
         checksum, payload = stored
         if hashlib.sha256(payload).digest() != checksum:
             raise ValueError("wrong checksum")
+        if b"NRT_" in payload:  # it calls Numba's runtime, which takes 0.05 s to set up
+            rtsys.initialize(context)
         return super().rebuild(context, pickle.loads(payload))
 
 
@@ -95,8 +97,7 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba's own method first loads all that it needs to compile, SciPy included, which takes
-        # half a second. Machine code needs only the runtime.
-        rtsys.initialize(context)
+        # half a second.
         try:
             with self._guard_against_spurious_io_errors():
                 return self._load_overload(signature, context)

@@ -1,14 +1,25 @@
 """The decorators that compile the cores."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import overload
 
 from mcde_batch.solvers.jit.cache import keep_on_disk
 from mcde_batch.solvers.jit.linking import KernelCompiler, RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROUTINE = {
+    "error_model": "numpy",
+    "_nrt": False,  # reference counts would cost more than a small step does
+    "no_rewrites": True,  # it has no array expression to look for
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": RoutineCompiler,
+}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -21,14 +32,8 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def routine(function: Function, inline: bool = False) -> Function:
-    """Compile a function that only kernels call, and that allocates nothing.
-
-    It keeps no reference counts, which would cost more than a small step does, and Numba does not
-    search it for array expressions to rewrite.
-    """
-    options = {"error_model": "numpy", "forceinline": inline, "_nrt": False, "no_rewrites": True}
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options, **wrappers, pipeline_class=RoutineCompiler)(function)
+    """Compile a function that only kernels call, and that allocates nothing."""
+    compiled = numba.njit(**_ROUTINE, forceinline=inline)(function)
     if not numba.config.DISABLE_JIT:
         _ignore_literals(compiled)
     return cast(Function, compiled)
@@ -47,3 +52,13 @@ def _ignore_literals(compiled: Any) -> None:
 def step(function: Function) -> Function:
     """Compile a routine that is inlined into its callers."""
     return routine(function, inline=True)
+
+
+def stand_in(function: Function, for_function: Function) -> None:
+    """Where a kernel calls the second function, compile the first as a routine in its place."""
+
+    @wraps(function)
+    def choose(*argument_types: Any) -> Function:
+        return function
+
+    overload(for_function, jit_options=_ROUTINE, strict=False)(choose)
