@@ -15,7 +15,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _ROUTINE = {
     "error_model": "numpy",
     "_nrt": False,  # reference counts would cost more than a small step does
-    "no_rewrites": True,  # it has no array expression to look for
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "pipeline_class": RoutineCompiler,

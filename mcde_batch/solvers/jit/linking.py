@@ -1,9 +1,9 @@
 """Optimising a kernel's many small functions once, and not once for each level of calls.
 
-Numba optimises each function, first alone and then twice with all that it calls, and makes machine
-code for it. For a routine, which only kernels call, that work is thrown away: the kernel does it
-all again. The pipelines here leave it to the kernel. They only override methods, so a Numba that
-no longer has them compiles more slowly and just as correctly.
+Numba links each function with all that it calls, optimises the lot twice, and makes machine code
+for it. For a routine, which only kernels call, that work is thrown away: the kernel does it all
+again. The pipelines here leave it to the kernel. They override names that are private to Numba,
+and `tests/solvers/jit/test_linking.py` shows whether a new Numba still has them.
 """
 
 from types import SimpleNamespace
@@ -13,28 +13,47 @@ from llvmlite.binding import create_pass_builder, create_pipeline_tuning_options
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+# Numba's passes for what no routine has, such as closures, `with` and array expressions.
+_NEEDLESS = {
+    "inline_closure_likes",
+    "inline_inlinables",
+    "with_lifting",
+    "LiteralPropagation",
+    "nopython_rewrites",
+}
 
-class _LinkedOnly(JITCodeLibrary):
-    """A routine's LLVM code, which is linked into kernels and never runs by itself."""
+
+class _RoutineCode(JITCodeLibrary):
+    """A routine's LLVM code, just as Numba wrote it. It never runs by itself."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.environments: dict[str, Any] = {}  # the Python objects that a `print` in it needs
 
     @property
     def codegen(self) -> Any:
-        """Numba asks for this to tie the machine code to Python objects, and there is neither."""
-        return SimpleNamespace(set_env=lambda name, environment: None)
+        """Numba would tie those objects to machine code, which only the kernel will have."""
+        return SimpleNamespace(set_env=self.environments.__setitem__)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        """The kernel is optimised as a whole."""
-
-    def _finalize_final_module(self) -> None:
-        """Make no machine code."""
+    def finalize(self) -> None:
         self._finalized = True
 
 
-class _OptimisedOnce(JITCodeLibrary):
-    """A kernel's LLVM code, with all its routines."""
+class _KernelCode(JITCodeLibrary):
+    """A kernel's LLVM code, with that of all its routines."""
+
+    def finalize(self) -> None:
+        *callees, _ = _callees_first(self, [])
+        # The linker takes only the functions that are called so far, so callers go first.
+        self._linking_libraries = callees[::-1]
+        super().finalize()
+        kept = {variable.name for variable in self._final_module.global_variables}
+        for routine in (callee for callee in callees if isinstance(callee, _RoutineCode)):
+            for name in routine.environments.keys() & kept:
+                self.codegen.set_env(name, routine.environments[name])
 
     def _optimize_final_module(self) -> None:
         options = create_pipeline_tuning_options(speed_level=3)
@@ -44,19 +63,34 @@ class _OptimisedOnce(JITCodeLibrary):
         passes.getModulePassManager().run(self._final_module, passes)
 
 
-class RoutineCompiler(Compiler):
-    """Numba's own pipeline, into a library of ours."""
+def _callees_first(library: Any, listed: list[Any]) -> list[Any]:
+    """Add to the list all that the library calls, each after its own callees, and then itself."""
+    if library not in listed:
+        for callee in library._linking_libraries:
+            _callees_first(callee, listed)
+        listed.append(library)
+    return listed
 
-    library_class: type[JITCodeLibrary] = _LinkedOnly
+
+class KernelCompiler(Compiler):
+    """Numba's own pipeline, into our library."""
 
     def compile_extra(self, function: Any) -> Any:
-        library = self.library_class(self.state.targetctx.codegen(), function.__qualname__)
-        library.enable_object_caching()
-        self.state.library = library
+        self.state.library = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
 
-class KernelCompiler(RoutineCompiler):
-    """The same, for a kernel."""
+class RoutineCompiler(Compiler):
+    """The same for a routine, and without the needless passes."""
 
-    library_class = _OptimisedOnce
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _RoutineCode(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+    def define_pipelines(self) -> list[Any]:
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [one for one in pipeline.passes if one[0].name() not in _NEEDLESS]
+            pipeline.finalize()
+        return pipelines
