@@ -60,6 +60,8 @@ def owned_pool(
             scheduler = stack.enter_context(
                 running_scheduler(placement.host, credentials, options.dashboard)
             )
+            # The workers join while the client does.
+            supervisors.direct(_orders(scheduler.address, credentials, placement, options))
             client = Client(scheduler.address, security=security(credentials), set_as_default=False)
         except (OSError, RuntimeError) as error:
             raise Stopped(f"cannot start the Dask scheduler on {placement.host}: {error}") from None
@@ -67,17 +69,6 @@ def owned_pool(
         if options.dashboard:
             progress.warn(f"dashboard: http://{LOOPBACK}:{scheduler.http_server.port}/status")
 
-        listening = (
-            {"host": LOOPBACK} if placement.host == LOOPBACK else {"interface": options.interface}
-        )
-        orders = {
-            "address": scheduler.address,
-            "credentials": str(credentials),
-            "workers": placement.workers,
-            "listening": listening,
-            "heartbeats": options.dashboard,
-        }
-        supervisors.direct(orders)
         hint = _SEVERAL_NODES_HINT if len(placement.workers) > 1 else ""
         pool = DaskPool(
             client,
@@ -90,6 +81,19 @@ def owned_pool(
         stack.callback(pool.close)
         stack.callback(log.setLevel, logging.CRITICAL)  # Dask takes a shutdown for an accident
         yield pool
+
+
+def _orders(
+    address: str, credentials: Path, placement: Placement, options: Options
+) -> dict[str, Any]:
+    on_loopback = placement.host == LOOPBACK
+    return {
+        "address": address,
+        "credentials": str(credentials),
+        "workers": placement.workers,
+        "listening": {"host": LOOPBACK} if on_loopback else {"interface": options.interface},
+        "heartbeats": options.dashboard,
+    }
 
 
 def close_client(client: Any) -> None:

@@ -20,19 +20,17 @@ def normalised(component: Lanes, scale: Lanes) -> Lanes:
 
 @step
 def sum_of(x: Weights, n: int) -> Lanes:
-    """This and the next go four components at a time. Those past the n-th are zeros."""
     total = cast(0, int32)
-    for j in range(0, n, 4):
-        total += (load(x, j) + load(x, j + 1)) + (load(x, j + 2) + load(x, j + 3))
+    for j in range(n):
+        total += load(x, j)
     return total
 
 
 @routine
 def normalise(x: Weights, total: Lanes, n: int) -> None:
     scale = scale_for(total)
-    for first in range(0, n, 4):
-        for k in range(4):
-            store(x, first + k, normalised(load(x, first + k), scale))
+    for j in range(n):
+        store(x, j, normalised(load(x, j), scale))
 
 
 @routine
