@@ -9,6 +9,7 @@ Integers wrap around, compare as signed and shift as unsigned. A scalar operand 
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -230,20 +231,23 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 
 def _extreme(comparison: str) -> Any:
-    """Make a function that takes a where `a comparison b`, and else b."""
+    """Make a function that takes a where `a comparison b`, and else b.
 
-    def typer(_: Any, a: Any, b: Any) -> Any:
+    It also takes two signed scalars, and compiles much sooner than `min` and `max` do.
+    """
+
+    def typer(typing: Any, a: Any, b: Any) -> Any:
         lanes = _common(a, b)
-        assert lanes is not None
+        kind = lanes or typing.unify_types(types.unliteral(a), types.unliteral(b))
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            x = _broadcast(context, builder, values[0], a, lanes)
-            y = _broadcast(context, builder, values[1], b, lanes)
-            floats = isinstance(lanes.dtype, types.Float)
+            convert = partial(_broadcast, context) if lanes else context.cast
+            x, y = convert(builder, values[0], a, kind), convert(builder, values[1], b, kind)
+            floats = isinstance(lanes.dtype if lanes else kind, types.Float)
             compare = builder.fcmp_ordered if floats else builder.icmp_signed
             return builder.select(compare(comparison, x, y), x, y)
 
-        return lanes(a, b), lower
+        return kind(a, b), lower
 
     return intrinsic(typer)
 

@@ -23,7 +23,14 @@ _NEEDLESS = {
 }
 
 
-class _RoutineCode(JITCodeLibrary):
+class _Code(JITCodeLibrary):
+    """LLVM code whose functions are not optimised one by one as they arrive."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _RoutineCode(_Code):
     """A routine's LLVM code, just as Numba wrote it. It never runs by itself."""
 
     def __init__(self, codegen: Any, name: str) -> None:
@@ -35,14 +42,11 @@ class _RoutineCode(JITCodeLibrary):
         """Numba would tie those objects to machine code, which only the kernel will have."""
         return SimpleNamespace(set_env=self.environments.__setitem__)
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
     def finalize(self) -> None:
         self._finalized = True
 
 
-class _KernelCode(JITCodeLibrary):
+class _KernelCode(_Code):
     """A kernel's LLVM code, with that of all its routines."""
 
     def finalize(self) -> None:

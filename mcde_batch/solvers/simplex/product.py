@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.jit.bits import lowest_bit
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.jit.lanes import cast, lane_bits, lanes_of_bits, load, store, where
+from mcde_batch.solvers.jit.lanes import (
+    cast,
+    lane_bits,
+    lanes_of_bits,
+    load,
+    smaller,
+    store,
+    where,
+)
 from mcde_batch.solvers.simplex.grid import WIDTH, Weights
 
 _FEW = 1 / 32  # below this share of a row, a list of its entries is quicker and smaller than bits
@@ -46,7 +54,7 @@ def list_above(listed: NDArray[int32], x: Weights, floor: int, runs: int) -> int
     count = 0
     for first in range(0, runs, 4):
         word = 0
-        for k in range(first, min(first + 4, runs)):
+        for k in range(first, smaller(first + 4, runs)):
             word |= lane_bits(load(x, k) > floor) << WIDTH * (k - first)
         while word:
             listed[count] = WIDTH * first + lowest_bit(word)

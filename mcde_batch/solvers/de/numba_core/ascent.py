@@ -18,7 +18,7 @@ from mcde_batch.solvers.de.numba_core.state import (
 )
 from mcde_batch.solvers.de.settings import CALM_STEPS, Settings
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.jit.lanes import cast, larger, load, products, store, total
+from mcde_batch.solvers.jit.lanes import cast, larger, load, products, smaller, store, total
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
 from mcde_batch.solvers.simplex.product import Neighbours, list_above, multiply
 
@@ -42,10 +42,10 @@ def threshold(
         excess, kept = -GRID, 0
         for c in range(count):
             j = candidates[c]
-            rest = max(v[j] - tau, 0)
+            rest = larger(v[j] - tau, 0)
             candidates[kept] = j
             excess += rest
-            kept += min(rest, 1)
+            kept += smaller(rest, 1)
         if excess < kept:
             return tau
         tau, count = tau + excess // kept, kept
@@ -111,7 +111,7 @@ def set_tolls(toll: NDArray[float32], visits: NDArray[int64], now: Now, settings
     all_visits = 0
     for j in range(now.n):
         all_visits += visits[j]
-    scale = settings.crowding * now.n * (1 - 2 * now.best_objective) * GRID / max(all_visits, 1)
+    scale = settings.crowding * now.n * (1 - 2 * now.best_objective) * GRID / larger(all_visits, 1)
     for j in range(now.n):
-        toll[j] = min(visits[j] * scale, GRID)
+        toll[j] = smaller(visits[j] * scale, GRID)
         visits[j] -= visits[j] >> 5  # old visits fade

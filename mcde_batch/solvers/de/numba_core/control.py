@@ -1,6 +1,6 @@
 """Where each trial's F and CR come from, and what is learnt from the trials that win."""
 
-from numpy import float32, int32
+from numpy import float32, int32, int64
 
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.draws import below, between, draw
@@ -19,7 +19,7 @@ from mcde_batch.solvers.de.numba_core.state import (
 from mcde_batch.solvers.de.quantiles import CAUCHY, ENTRIES, NORMAL
 from mcde_batch.solvers.de.settings import FIXED, JADE, JDE, LSHADE, ONE, TENTH, TERMINAL, Settings
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.jit.lanes import Lanes, cast, load, store, where
+from mcde_batch.solvers.jit.lanes import Lanes, cast, larger, load, smaller, store, where
 from mcde_batch.solvers.simplex.grid import WIDTH
 
 
@@ -47,11 +47,11 @@ def choose(state: State, keys: Lanes, block: int, settings: Settings) -> None:
         store(lanes, CR, below(cr_bits, ENTRIES))
         for lane in range(WIDTH):
             mean = means[lanes[SPARE, lane]]
-            first = int(mean[FIRST_ENTRY])
+            first = int64(mean[FIRST_ENTRY])
             entry = first + ((lanes[F, lane] & 0xFFFFFFFF) * (ENTRIES - first) >> 32)
-            lanes[F, lane] = min(int(mean[MEAN_F] + 0.5) + quantiles[CAUCHY, entry], ONE)
-            cr = int(mean[MEAN_CR] + 0.5) + quantiles[NORMAL, lanes[CR, lane]]
-            lanes[CR, lane] = min(max(cr, 0), ONE)
+            lanes[F, lane] = smaller(int64(mean[MEAN_F] + 0.5) + quantiles[CAUCHY, entry], ONE)
+            cr = int64(mean[MEAN_CR] + 0.5) + quantiles[NORMAL, lanes[CR, lane]]
+            lanes[CR, lane] = smaller(larger(cr, 0), ONE)
     store(factors, 0, cast(load(lanes, F), float32) / ONE)
 
 
@@ -93,7 +93,7 @@ def adapt(state: State, now: Now, settings: Settings) -> None:
     # By bisection, count the Cauchy quantiles that would give F ≤ 0.
     first, stride = 0, ENTRIES // 2
     while stride:
-        if state.quantiles[CAUCHY, first + stride - 1] <= -int(mean[MEAN_F] + 0.5):
+        if state.quantiles[CAUCHY, first + stride - 1] <= -int64(mean[MEAN_F] + 0.5):
             first += stride
         stride >>= 1
     mean[FIRST_ENTRY] = first

@@ -1,6 +1,6 @@
 """The kernel: the generations of a population. Equation and step numbers are the paper's."""
 
-from numpy import int32
+from numpy import int32, int64
 
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.ascent import ascend, set_tolls
@@ -43,6 +43,7 @@ from mcde_batch.solvers.jit.lanes import (
     lanes_of_bits,
     larger,
     load,
+    smaller,
     store,
     total,
     where,
@@ -61,8 +62,8 @@ def begin_trials(state: State, now: Now, settings: Settings) -> None:
             to_rows(state.blocks[block], state.parents, block * WIDTH)
             store(state.traits[CHANGED], block, cast(0, int32))
     if settings.uses_best or settings.uses_pbest:
-        most = int((settings.p_low + settings.p_step * 2**24) * now.size) + 2
-        count = min(most, now.size) if settings.uses_pbest else 1
+        most = int64((settings.p_low + settings.p_step * 2**24) * now.size) + 2
+        count = smaller(most, now.size) if settings.uses_pbest else 1
         rank(state.order, count, state.scores[FITNESS], now.size, False)
     for block in range(-(-now.size // WIDTH)):
         i = lane_numbers() + block * WIDTH
@@ -189,7 +190,7 @@ def evolve(
     Returns the generation, the evaluations and the best value that it has reached.
     """
     while (
-        now.generation < min(last, settings.ng)
+        now.generation < smaller(last, settings.ng)
         and now.evaluations + settings.cost <= settings.evaluations
         and now.best_objective <= until_above
     ):

@@ -6,6 +6,7 @@ from numpy import float64, int32
 from numpy.typing import NDArray
 
 from mcde_batch.solvers.jit.compiling import routine, step
+from mcde_batch.solvers.jit.lanes import smaller
 
 Index = Any  # an int32, as `order` holds them
 
@@ -23,7 +24,7 @@ def _sink(
     """Replace the root of a heap in which each vector ranks after its two children."""
     place, child = 0, 1
     while child < held:
-        sibling = min(child + 1, held - 1)
+        sibling = smaller(child + 1, held - 1)
         if _precedes(fitness, heap[child], heap[sibling], worst_first):
             child = sibling
         if not _precedes(fitness, vector, heap[child], worst_first):

@@ -18,7 +18,7 @@ from mcde_batch.solvers.de.numba_core.state import (
 )
 from mcde_batch.solvers.de.settings import Settings
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.jit.lanes import lane_bits, lane_numbers, load, store
+from mcde_batch.solvers.jit.lanes import lane_bits, lane_numbers, load, smaller, store
 from mcde_batch.solvers.simplex.curve import BIN_STARTS
 from mcde_batch.solvers.simplex.grid import WIDTH, Weights
 
@@ -31,7 +31,7 @@ def highest_above(scores: NDArray[float64], size: int, floor: float) -> int:
     winner = -1
     for block in range(-(-size // WIDTH)):
         if lane_bits(load(scores, block) > floor):
-            for i in range(block * WIDTH, min(block * WIDTH + WIDTH, size)):
+            for i in range(block * WIDTH, smaller(block * WIDTH + WIDTH, size)):
                 if scores[i] > floor:
                     winner, floor = i, scores[i]
     return winner
