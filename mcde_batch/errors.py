@@ -53,6 +53,15 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f" (choose from {', '.join(by_folded.values())})"
 
 
+def counted(count: int, noun: str) -> str:
+    """Put a count before its noun.
+
+    >>> counted(1, "test"), counted(1200, "run")
+    ('1 test', '1,200 runs')
+    """
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def number(what: str, value: object) -> float:
     """Return an argument as a plain float."""
     if isinstance(value, bool) or not isinstance(value, Real):

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.report.files import reserve, table_files, write_tables
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results import journal
@@ -30,7 +30,7 @@ class Merged:
         return str(self.folder)
 
     def __repr__(self) -> str:
-        said = f"{self.folder} holds {self.runs:,} runs"
+        said = f"{self.folder} holds {counted(self.runs, 'run')}"
         if self.duplicates:
             said += f"; duplicates, counted once: {self.duplicates:,}"
         if self.missing:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mcde_batch.errors import RunError, Stopped, whole_number
+from mcde_batch.errors import RunError, Stopped, counted, whole_number
 from mcde_batch.execution.clusters.choice import check_options, memory_for_a_run
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.pending import Pending, Share, fresh_mark, survey
@@ -46,7 +46,8 @@ class Summary:
         return str(self.folder)
 
     def __repr__(self) -> str:
-        counts = f"{self.made:,} runs made and {self.reused:,} reused in {duration(self.seconds)}"
+        made = counted(self.made, "run")
+        counts = f"{made} made and {self.reused:,} reused in {duration(self.seconds)}"
         if self.shard is None:
             return f"{counts}; the tables are in {self.folder}"
         if self.complete:
@@ -59,7 +60,7 @@ class Summary:
             saved = f"{self.made + self.reused:,} runs are saved; the same command resumes"
             raise Stopped(f"{self.stopped}\n{saved}", self.stopped.exit_code)
         if self.failures:
-            count = "1 run" if len(self.failures) == 1 else f"{len(self.failures):,} runs"
+            count = counted(len(self.failures), "run")
             log = log_path(self.folder, self.shard)
             raise RunError(f"{count} failed, so the tables are incomplete; see {log}")
 

@@ -24,6 +24,7 @@ from mcde_batch.job.loading.variants import as_entry, read_variants
 from mcde_batch.job.plan import obstacle
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
+from mcde_batch.report.wording import amount
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 
@@ -142,7 +143,7 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
     work = ""
     if record.evaluations is not None:
-        work = f", {record.evaluations:,} {_unit_of(algorithm)}"
+        work = f", {amount([record.evaluations], _unit_of(algorithm))}"
     found = f", found after {record.trace[-1][1]:.3f} s" if record.trace else ""
     separator = ", " if any(" " in str(label) for label in record.clique) else " "
     return (

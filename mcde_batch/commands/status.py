@@ -11,6 +11,7 @@ from mcde_batch.execution.estimate import Estimate, Workload, estimate
 from mcde_batch.job.shards import Division, Load, Shard
 from mcde_batch.results.claims import shard_of, sightings, was_left_in_order
 from mcde_batch.results.failures import read_failures
+from mcde_batch.results.folder import not_a_folder
 from mcde_batch.results.journal import read_lines, shard_journals
 from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
 from mcde_batch.results.presence import Sighting
@@ -128,7 +129,7 @@ def _manifest(folder: Path, starting: bool) -> Manifest:
     if starting:
         raise InputError(f"a job is starting here, and has not written {NAME} yet", folder)
     cause = f"no {NAME} here, so no job has started in this folder"
-    raise InputError(cause if folder.is_dir() else "no such folder", folder)
+    raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
 
 
 def _workload(row: RowFacts, stored: dict[int, RunSummary], left: int) -> Workload:

@@ -34,9 +34,9 @@ from mcde_batch.results.describe import describe, gather_provenance
 from mcde_batch.results.folder import log_path
 from mcde_batch.results.manifest import Manifest
 from mcde_batch.results.record import Failure, Record
+from mcde_batch.solvers.contract import SLOWDOWN
 
 _MOST_FAILURES_SHOWN = 50
-_NUMPY_SLOWDOWN = 30
 
 
 @dataclass
@@ -104,7 +104,7 @@ class Runner:
 
     def _guess(self, cell: Cell) -> float:
         """The seconds that a run may take, before any has been timed."""
-        seconds = cell.cost / 1e6 * (_NUMPY_SLOWDOWN if self.options.backend == "numpy" else 1)
+        seconds = cell.cost / 1e6 * SLOWDOWN[self.options.backend]
         return min(seconds, cell.variant.time_limit or seconds)
 
     def _work(self, pool: Pool, todo: list[Missing], searches: list[Demand]) -> None:

@@ -3,14 +3,6 @@
 from collections.abc import Sequence
 
 
-def counted(number: int, noun: str) -> str:
-    """
-    >>> counted(1, "test"), counted(1200, "run")
-    ('1 test', '1,200 runs')
-    """
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
 def in_words(items: Sequence[str], most: int = 8) -> str:
     """List the items as a sentence does, and only count those after the first `most`.
 

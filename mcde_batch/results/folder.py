@@ -23,6 +23,13 @@ def log_path(folder: Path, shard: Shard | None) -> Path:
     return folder / SHARDS / f"{shard.stem}.log" if shard else folder / LOG
 
 
+def not_a_folder(path: Path) -> str:
+    """Word why a path that should be a results folder is none."""
+    if path.is_file():
+        return "this is a file; give the results folder, which is results/<job name> by default"
+    return "no such folder"
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn a failure to write into a message."""

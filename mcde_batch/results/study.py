@@ -12,6 +12,7 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.columns import Sample
 from mcde_batch.job.spec import Presentation
+from mcde_batch.results.folder import not_a_folder
 from mcde_batch.results.journal import NAME as JOURNAL
 from mcde_batch.results.journal import Finished, read_journal
 from mcde_batch.results.manifest import NAME, GraphFacts, Manifest, RowFacts, read_manifest
@@ -204,7 +205,7 @@ def require_manifest(folder: Path) -> Manifest:
     manifest = read_manifest(folder)
     if manifest is None:
         cause = f"no {NAME} here; run the job into this folder first"
-        raise InputError(cause if folder.is_dir() else "no such folder", folder)
+        raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
     if not (folder / JOURNAL).exists():
         raise InputError(f"no {JOURNAL} here; running the job again makes the runs anew", folder)
     return manifest

@@ -28,6 +28,7 @@ from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph
 
 Backend = Literal["numba", "numpy"]
+SLOWDOWN: dict[Backend, int] = {"numba": 1, "numpy": 30}  # roughly, for guessing a run's time
 
 
 class Parameters(BaseModel):

@@ -88,6 +88,8 @@ def test_a_line_that_a_resume_would_make_again_is_not_done(tmp_path):
 
 
 def test_a_folder_without_a_job_is_explained(tmp_path):
+    with pytest.raises(InputError, match="this is a file; give the results folder"):
+        mcde_batch.status(write(tmp_path / "study.yaml", "graphs: [myciel3]"))
     with pytest.raises(InputError, match="no such folder"):
         mcde_batch.status(tmp_path / "absent")
     with pytest.raises(InputError, match="no job has started"):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
@@ -34,7 +34,7 @@ def assemble(
     if directed and count_arcs(u, v) < 2 * graph.edges:
         lost.insert(0, "edge directions")
     if loops := len(distinct(u[u == v])):
-        lost.append(plural(loops, "loop"))
+        lost.append(counted(loops, "loop"))
     if lost:
         listed = " and ".join(filter(None, [", ".join(lost[:-1]), lost[-1]]))
         notes = [f"dropped {listed}", *notes]
@@ -55,16 +55,12 @@ def from_nodes(
     if len(labels) == len(names):
         labels = prefer_names(labels, [names[str(node)] for node in labels], notes)
     elif names:
-        notes.append(f"added {plural(len(labels) - len(names), 'node')} that only edges mention")
+        notes.append(f"added {counted(len(labels) - len(names), 'node')} that only edges mention")
     if zeros := sum(weight == 0 for weight in weights):
-        notes.append(f"kept {plural(zeros, 'edge')} of weight 0")
+        notes.append(f"kept {counted(zeros, 'edge')} of weight 0")
     dropped = ["weights"] if any(weight != 1 for weight in weights) else []
     tails, heads = places[len(names) :: 2], places[len(names) + 1 :: 2]
     return assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def distinct(values: Integers) -> Integers:

@@ -8,10 +8,11 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from mcde_batch.errors import counted
 from mcde_batch.report.page import plots
 from mcde_batch.report.page.style import PENS
 from mcde_batch.report.statistics.verdicts import Comparison
-from mcde_batch.report.wording import counted, in_words
+from mcde_batch.report.wording import in_words
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Study
 

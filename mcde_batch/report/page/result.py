@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from mcde_batch.errors import counted
 from mcde_batch.report.page import gallery
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.budgets import Fairness, fairness
@@ -10,7 +11,7 @@ from mcde_batch.report.tables.comparison import contests
 from mcde_batch.report.tables.layouts import make_table
 from mcde_batch.report.tables.table import Table
 from mcde_batch.report.tables.wide import wide_table
-from mcde_batch.report.wording import counted, in_words
+from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Study
 
 _MOST_IN_VIEW = 8  # algorithms side by side on a desktop screen

@@ -11,13 +11,13 @@ import jinja2
 import matplotlib.style
 from markupsafe import Markup
 
+from mcde_batch.errors import counted
 from mcde_batch.report.files import save_figures, save_page, tables_of
 from mcde_batch.report.page import gallery
 from mcde_batch.report.page.result import findings
 from mcde_batch.report.page.style import STYLE
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.report.tables.table import Score, Table
-from mcde_batch.report.wording import counted
 from mcde_batch.results.manifest import RowFacts
 from mcde_batch.results.study import Study
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from mcde_batch.errors import counted
 from mcde_batch.job.spec import Presentation
 from mcde_batch.report.statistics.inference import ALPHA, format_p, format_rate
 from mcde_batch.report.statistics.verdicts import Comparison, compare
@@ -9,7 +10,7 @@ from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import budget_text, fairness
 from mcde_batch.report.tables.figures import figure
 from mcde_batch.report.tables.table import NO_VALUE, Column, Table
-from mcde_batch.report.wording import counted, in_words
+from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Section, Study
 
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from mcde_batch.errors import counted
 from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.statistics.inference import ALPHA, format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.figures import is_upper_bound
 from mcde_batch.report.tables.table import INCOMPLETE
-from mcde_batch.report.wording import counted, in_words
+from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Section
 
 

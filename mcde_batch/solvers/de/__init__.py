@@ -8,22 +8,15 @@ set, it is the paper's algorithm (its section 2).
 from importlib import import_module
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.solvers.contract import (
-    Algorithm,
-    Answer,
-    Backend,
-    Improvement,
-    Stop,
-    clique_objective,
-)
+from mcde_batch.solvers.contract import SLOWDOWN, Algorithm, Answer, Backend, Stop
 from mcde_batch.solvers.de import cost
 from mcde_batch.solvers.de.parameters import DeParameters
 from mcde_batch.solvers.de.settings import Settings
 from mcde_batch.solvers.simplex.curve import thinned
 from mcde_batch.solvers.simplex.decode import decode
+from mcde_batch.solvers.simplex.guarantee import Guarantee
 
 _SLICE_SECONDS = 0.005  # how long a core runs before the clock is looked at
-_NUMPY_SLOWER = 30
 
 
 def solve(
@@ -33,30 +26,22 @@ def solve(
     resolved = parameters.resolved(graph)
     core = import_module(f"{__name__}.{backend}_core.population")
     population = core.Population(graph, Settings.of(resolved), seed)
-    guess = cost.generation_seconds(graph, resolved) * (_NUMPY_SLOWER if backend == "numpy" else 1)
+    guess = cost.generation_seconds(graph, resolved) * SLOWDOWN[backend]
     at_once = max(1, int(_SLICE_SECONDS / guess))
 
-    # A value above that of a k-clique guarantees k + 1 vertices. Stopping on the guarantee, and
-    # not on a lucky decoding, means that a target never changes whether a run succeeds.
-    trace: list[Improvement] = []
-    assured = 1
+    guarantee = Guarantee(stop)
     while True:
-        while population.best_objective > clique_objective(assured):
-            assured += 1
-        if not trace or assured > trace[-1].size:
-            trace.append(Improvement(population.evaluations, stop.elapsed(), assured))
-        if population.spent or stop.reached(assured) or stop.due():
+        guarantee.note(population.best_objective, population.evaluations)
+        if population.spent or stop.reached(guarantee.size) or stop.due():
             break
-        population.evolve(population.generation + at_once, until_above=clique_objective(assured))
+        population.evolve(population.generation + at_once, until_above=guarantee.next_above)
 
     clique = decode(graph, population.best, backend)
-    if len(clique) > assured:
-        trace.append(Improvement(population.evaluations, stop.elapsed(), len(clique)))
     return Answer(
         clique,
         population.best_objective,
         population.evaluations,
-        tuple(trace),
+        guarantee.trace(len(clique), population.evaluations),
         objective_trace=thinned(population.improvements),
     )
 

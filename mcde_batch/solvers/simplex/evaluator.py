@@ -20,14 +20,13 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import (
     Answer,
     Backend,
-    Improvement,
     SetupError,
     Stop,
-    clique_objective,
 )
 from mcde_batch.solvers.simplex.curve import Point, bin_of, thinned
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
+from mcde_batch.solvers.simplex.guarantee import Guarantee
 from mcde_batch.solvers.simplex.sums import sums_of
 
 Floats = NDArray[np.float64]
@@ -63,8 +62,7 @@ class Problem:
         self._count = 0
         self._last = budget  # the count at which the run is over; reaching the target lowers it
         self._best, self._best_value = np.zeros(graph.vertices), -1.0
-        self._assured = 1  # the size of clique that the best value guarantees
-        self._trace: list[Improvement] = []
+        self._guarantee = Guarantee(stop)
         self._curve: dict[int, Point] = {}  # the last improvement in each of the curve's bins
         self._ended = False
 
@@ -130,14 +128,9 @@ class Problem:
     def _improve(self, point: Floats, value: float) -> None:
         self._best, self._best_value = point, value
         self._curve[bin_of(self._count)] = self._count, value
-        # As in `de`: a value above that of a k-clique guarantees k + 1 vertices. Stopping on the
-        # guarantee, not on a lucky decoding, means that a target never changes a run's success.
-        while value > clique_objective(self._assured):
-            self._assured += 1
-        if not self._trace or self._assured > self._trace[-1].size:
-            self._trace.append(Improvement(self._count, self._stop.elapsed(), self._assured))
-            if self._stop.reached(self._assured):
-                self._last = self._count
+        self._guarantee.note(value, self._count)
+        if self._stop.reached(self._guarantee.size):
+            self._last = self._count
 
     def _end(self) -> NoReturn:
         self._ended = True
@@ -148,11 +141,9 @@ class Problem:
         if not self._count:
             raise RunError("the optimiser returned without calling problem(x)")
         clique = decode(self._graph, on_grid(self._best[None])[0], self._backend)
-        trace = list(self._trace)
-        if len(clique) > self._assured:
-            trace.append(Improvement(self._count, self._stop.elapsed(), len(clique)))
+        trace = self._guarantee.trace(len(clique), self._count)
         curve = thinned(self._curve.values())
-        return Answer(clique, self._best_value, self._count, tuple(trace), objective_trace=curve)
+        return Answer(clique, self._best_value, self._count, trace, objective_trace=curve)
 
     def _wrong_shape(self, shape: tuple[int, ...]) -> str:
         hint = "; pass its transpose, x.T" if len(shape) == 2 and shape[:1] == self._shape else ""

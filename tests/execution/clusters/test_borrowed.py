@@ -36,12 +36,16 @@ def test_a_client_is_used_and_left_running_and_clean(client, tmp_path):
     assert client.submit(sum, [1, 2]).result() == 3
 
 
-def test_a_graph_is_uploaded_once_for_many_batches(client, tmp_path):
+@pytest.mark.parametrize(("graph", "uploads"), [("hamming8-4", 1), ("queen6_6", 0)])
+def test_a_large_graph_is_uploaded_once_and_a_small_one_goes_with_its_batches(
+    client, tmp_path, graph, uploads
+):
     log = client.cluster.scheduler.transition_log
     log.clear()
-    mcde_batch.run({"runs": 60, "graphs": ["queen6_6"]}, client=client, out=tmp_path, quiet=True)
+    job = {"runs": 60, "algorithm": {"ng": 100 if uploads else 2000}, "graphs": [graph]}
+    mcde_batch.run(job, client=client, out=tmp_path, quiet=True)
     started = [entry[0].split("-")[0] for entry in log if entry[2] == "processing"]
-    assert started.count("mcdegraph") == 1
+    assert started.count("mcdegraph") == uploads
     assert 1 < started.count("mcderuns") < 60
 
 

@@ -186,7 +186,7 @@ def test_workers_that_cannot_start_are_explained(tmp_path):
     write(
         tmp_path / "sitecustomize.py",
         "import os, sys\n"
-        "if 'MCDE_SPARE_CACHE' in os.environ:\n"
+        "if 'supervisor' in sys.orig_argv[-1]:\n"
         "    print('no luck today', file=sys.stderr, flush=True); os._exit(9)",
     )
     done = cli(
@@ -221,3 +221,12 @@ def test_twenty_kills_at_random_moments_lose_and_repeat_nothing(tmp_path, starte
     assert len({(record["key"], record["seed"]) for record in records}) == len(records) == 7500
     cli(job, "--out", tmp_path / "undisturbed")
     assert tables(out) == tables(tmp_path / "undisturbed")
+
+
+def test_graphs_sent_with_a_batch_and_graphs_uploaded_give_the_serial_tables(tmp_path):
+    graphs = "[myciel3, queen12_12, queen5_5, hamming8-4]"
+    text = f"runs: 6\nalgorithm: {{np: 20, ng: 5}}\ngraphs: {graphs}"
+    job = write(tmp_path / "job.yaml", text)
+    run(job, tmp_path / "serial")
+    cli(job, "--out", tmp_path / "dask", "--workers", 2)
+    assert tables(tmp_path / "dask") == tables(tmp_path / "serial")

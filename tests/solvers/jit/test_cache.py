@@ -57,7 +57,7 @@ def test_a_full_cache_is_named_and_stops_no_run(tmp_path, options, scheduler):
         (["solve", "myciel3"], 2, "NUMBA_DISABLE_JIT is set, and memetic runs only compiled"),
         (["de.yaml"], 2, "unset it, or use --backend numpy"),
         pytest.param(["info", "gnp20_0.5"], 2, "the search for ω", marks=pytest.mark.slow),
-        pytest.param(["de.yaml", "--backend", "numpy"], 0, "1 runs made", marks=pytest.mark.slow),
+        pytest.param(["de.yaml", "--backend", "numpy"], 0, "1 run made", marks=pytest.mark.slow),
         pytest.param(ARGUMENTS, 0, "2 runs made", marks=pytest.mark.slow),
     ],
 )

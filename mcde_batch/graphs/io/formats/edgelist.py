@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, plural
+from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges
 from mcde_batch.graphs.io.content import Content, quoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
@@ -58,7 +58,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         chosen = columns.choose(table, heading)
     if footer := strays.footer_lines(table, body, chosen.pair):
         lines = ", ".join(map(str, footer[:9]))
-        content.note(f"skipped {plural(len(footer), 'row')} of totals or remarks, on line {lines}")
+        content.note(f"skipped {counted(len(footer), 'row')} of totals or remarks, on line {lines}")
         yield from read(content.without_lines(footer), first_row)
         return
     _check_last_row(table, body)
@@ -129,7 +129,7 @@ def _graph(
 
 def _drops_weightless(table: TextTable, heading: Heading, pair: columns.Pair, count: int) -> bool:
     """Say whether the rows of weight 0 are to go, and note what became of them."""
-    rows = f"{plural(count, 'row')} of weight 0"
+    rows = f"{counted(count, 'row')} of weight 0"
     if not table.content.options.drop_zero_weights:
         if count:
             option = advice(ReadOptions(drop_zero_weights=True))

@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, check_declared_size, numbering, plural
+from mcde_batch.graphs.io.assemble import assemble, check_declared_size, numbering
 from mcde_batch.graphs.io.content import Content, TextLine, quoted, wholes
 from mcde_batch.graphs.io.tabular.rows import Integers, RowBlock, joined, split_rows
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes
@@ -52,7 +52,7 @@ def read(content: Content) -> Iterator[Graph]:
         if content.text[-80:].rpartition(b"\n")[2].split()[2:] == []:
             notes += last_line_notes(content, vertices)
         if zeros := int(np.count_nonzero((values == 0) & (tails != heads))):
-            notes.append(f"left out {plural(zeros, 'explicit zero')}: a zero is no edge")
+            notes.append(f"left out {counted(zeros, 'explicit zero')}: a zero is no edge")
         if not values.all():
             tails, heads, values = (part[values != 0] for part in (tails, heads, values))
     directed = "general" in words

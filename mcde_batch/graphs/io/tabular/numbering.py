@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Label
-from mcde_batch.graphs.io.assemble import order_names, plural
+from mcde_batch.graphs.io.assemble import order_names
 from mcde_batch.graphs.io.content import Content, quoted
 from mcde_batch.graphs.io.tabular import sizes
 from mcde_batch.graphs.io.tabular.rows import Integers, joined
@@ -89,7 +89,7 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
         if missing := next(filter(_MISSING.fullmatch, words), None):
             cause = f"{quoted(missing)} stands among vertex numbers; remove its rows"
             raise InputError(cause, line=_line_of(content, missing))
-        shown = f"{plural(len(words), 'name')} such as {quoted(min(words))}"
+        shown = f"{counted(len(words), 'name')} such as {quoted(min(words))}"
         notes.append(f"the vertices are numbers, except {shown}")
     elif missing := min(_MISSING_NAMES.intersection(words), default=None):
         notes.append(f"took {quoted(missing)} for a vertex; if it means none, remove its rows")

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from mcde_batch.errors import counted
 from mcde_batch.graphs.graph import Label
-from mcde_batch.graphs.io.assemble import plural
 from mcde_batch.graphs.io.content import TextLine, quoted
 from mcde_batch.graphs.io.doubt import Doubt, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
@@ -41,7 +41,7 @@ def footer_lines(table: TextTable, body: list[SplitLine], pair: tuple[int, int])
         return [row.line.number for row in rows]
     lines = tuple(range(line, line + 1) for line in sorted(strays))
     readings = [
-        Reading(f"edges without {plural(len(rows), 'such row')}", ReadOptions(skip_lines=lines)),
+        Reading(f"edges without {counted(len(rows), 'such row')}", ReadOptions(skip_lines=lines)),
         Reading("edges on every row", ReadOptions(skip_lines=())),
     ]
     cause = f"{quoted(rows[0].line.text)} looks like a total or a footer, not an edge"
@@ -141,7 +141,7 @@ def check_marked_rows(
             dropped.append(line)
     if dropped:
         notes.append(
-            f"took {plural(len(dropped), 'row')} such as {quoted(dropped[0].text)} for comments; "
+            f"took {counted(len(dropped), 'row')} such as {quoted(dropped[0].text)} for comments; "
             f"if they are edges, give {advice(ReadOptions(comments=''))}"
         )
 

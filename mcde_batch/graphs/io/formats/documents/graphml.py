@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import markup
-from mcde_batch.graphs.io.assemble import assemble, order_mentions, plural, prefer_names
+from mcde_batch.graphs.io.assemble import assemble, order_mentions, prefer_names
 from mcde_batch.graphs.io.content import Content, number
 
 _SIGNATURE = re.compile(rb"<(\w+:)?graphml[\s>]|<!DOCTYPE\s+graphml", re.IGNORECASE)
@@ -103,7 +103,7 @@ def _assemble(graph: _Graph) -> Graph:
     labels, places = order_mentions([*graph.names, *graph.ends])
     declared = len(graph.names)
     if len(labels) > declared:
-        notes.append(f"added {plural(len(labels) - declared, 'node')} that only edges mention")
+        notes.append(f"added {counted(len(labels) - declared, 'node')} that only edges mention")
     elif all(map(_GENERATED_ID.fullmatch, graph.names)):
         # igraph and yEd make up the ids n0, n1, … and keep the user's names as data.
         labels = prefer_names(labels, [graph.names[str(node)] for node in labels], notes)
