@@ -59,6 +59,11 @@ def _work(orders: dict[str, Any], scratch: str, parent: int) -> None:
     os._exit(0)
 
 
+def _remove(folder: str | None) -> None:
+    if folder:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 @cache
 def _import_libraries() -> None:
     from mcde_batch.execution.clusters import servers
@@ -72,7 +77,8 @@ class _Supervisor:
 
     def __init__(self) -> None:
         self.messages: SimpleQueue[dict[str, Any]] = SimpleQueue()
-        self.scratch = self.credentials = ""  # folders, once there are any
+        self.scratch: str | None = None
+        self.credentials: str | None = None
         self.workers: list[Any] = []
         self.leaving = False
 
@@ -81,10 +87,10 @@ class _Supervisor:
         while data := os.read(driver, 1 << 16):
             *lines, unfinished = (unfinished + data).split(b"\n")
             for message in map(json.loads, lines):
-                self.credentials = message.get("credentials", "")
+                self.credentials = message.get("credentials")
                 self.messages.put(message)
         # A driver that was killed could not remove them itself.
-        shutil.rmtree(self.credentials, ignore_errors=True)
+        _remove(self.credentials)
         self.leave(0)
 
     def leave(self, code: int) -> NoReturn:
@@ -94,7 +100,7 @@ class _Supervisor:
         with ending_own_group() if whole_group else nullcontext():
             for worker in list(self.workers):
                 worker.kill()
-            shutil.rmtree(self.scratch, ignore_errors=True)
+            _remove(self.scratch)
         os._exit(code)
 
     def load(self) -> None:

@@ -28,10 +28,13 @@ def waiting(tmp_path):
     write(tmp_path / "mine.py", SOLVER)
     os.mkfifo(tmp_path / "job.yaml")
     driver = start("job.yaml", "--out", "o", "--quiet", cwd=tmp_path)
+    children = []
     try:
-        yield driver, wait_for(lambda: descendants(driver), 20)[0]
+        children = wait_for(lambda: descendants(driver), 20)
+        yield driver, children[0]
     finally:
-        driver.kill()
+        for process in (driver, *alive(children)):
+            process.kill()
         driver.communicate()
 
 
@@ -49,6 +52,8 @@ def test_it_becomes_the_workers_parent_and_their_output_reaches_the_log(tmp_path
 
 def test_another_takes_its_place_if_it_has_died(tmp_path, waiting):
     driver, supervisor = waiting
+    # By now it answers the signal with an exit code, for which the driver would give up.
+    wait_for(lambda: any("numpy" in one.path for one in supervisor.memory_maps()))
     supervisor.terminate()
     wait_for(lambda: not alive([supervisor]))
     assert finish(driver, tmp_path, JOB) == 0
@@ -61,12 +66,8 @@ def test_another_takes_its_place_if_it_has_died(tmp_path, waiting):
 def test_it_is_gone_when_a_job_ends_that_needed_no_cluster(tmp_path, waiting, job, code):
     driver, supervisor = waiting
     supervisor.suspend()  # so that it cannot notice the end by itself
-    try:
-        assert finish(driver, tmp_path, job) == code
-        assert not alive([supervisor])
-    finally:
-        for left in alive([supervisor]):
-            left.kill()
+    assert finish(driver, tmp_path, job) == code
+    assert not alive([supervisor])
 
 
 def test_it_ends_with_a_driver_that_is_killed(waiting):
