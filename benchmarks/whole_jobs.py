@@ -37,14 +37,17 @@ def main() -> None:
             seconds_of(python, (ROOT / "jobs/quick.yaml",), cold=False)
             seconds_of(python, (short, "--runs", 2), cold=False)
         for work, arguments, cold, rounds in (
-            ("jobs/paper.yaml", PAPER, False, 5),
-            ("jobs/quick.yaml", (ROOT / "jobs/quick.yaml",), False, 5),
-            ("The paper's job as the first run, which compiles", PAPER, True, 2),
+            ("jobs/paper.yaml", PAPER, False, 15),
+            ("jobs/quick.yaml", (ROOT / "jobs/quick.yaml",), False, 9),
+            ("The paper's job as the first run, which compiles", PAPER, True, 7),
             ("128 workers, 200,000 runs that sleep 10 ms", (short, "--workers", 128), False, 1),
             ("128 workers, 2,560 runs that sleep 1 s", (long, "--workers", 128), False, 1),
         ):
             turns = [[seconds_of(one, arguments, cold) for one in pythons] for _ in range(rounds)]
             times = [median(column) for column in zip(*turns, strict=True)]
-            before = [f"{times[0]:.2f} s", f"{times[-1] / times[0]:.2f}"] if times[1:] else ["", ""]
+            ratios = [turn[-1] / turn[0] for turn in turns]
+            spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+            compared = [f"{times[0]:.2f} s", f"{times[-1] / times[0]:.2f}", spread]
+            before = compared if len(pythons) > 1 else [""] * len(compared)
             rows.append([work, rounds, f"{times[-1]:.2f} s", *before])
-    show(["Work", "Rounds", "Now", COMMIT, "Ratio"], rows)
+    show(["Work", "Rounds", "Now", COMMIT, "Ratio", "In single rounds"], rows)
