@@ -21,8 +21,10 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, NoReturn
 
+from mcde_batch.execution.clusters.resources import usable_cpus
 from mcde_batch.execution.pauses import paused_seconds
 from mcde_batch.platforms import (
+    WORKERS_ARE_FORKED,
     die_with,
     ending_own_group,
     how_it_ended,
@@ -114,9 +116,12 @@ class _Supervisor:
                 os.dup2(log.fileno(), 2)
         os.environ["MCDE_SPARE_CACHE"] = brief["spare_cache"]
         _import_libraries()
-        from mcde_batch.solvers.jit.warming import prepare
+        from mcde_batch.solvers.jit.warming import forks_allowed, prepare
 
+        if WORKERS_ARE_FORKED and usable_cpus() > 1:
+            forks_allowed.set()
         prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
+        forks_allowed.clear()  # the workers will have threads
         gc.freeze()  # so that collections in the workers do not copy the shared pages
         gc.enable()
 

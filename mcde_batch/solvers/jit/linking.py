@@ -29,8 +29,12 @@ class _Code(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
+    def callees(self) -> list[Any]:
+        """Return the libraries of the functions that this code calls."""
+        return self._linking_libraries
 
-class _RoutineCode(_Code):
+
+class RoutineCode(_Code):
     """A routine's LLVM code, just as Numba wrote it. It never runs by itself."""
 
     def __init__(self, codegen: Any, name: str) -> None:
@@ -50,12 +54,12 @@ class _KernelCode(_Code):
     """A kernel's LLVM code, with that of all its routines."""
 
     def finalize(self) -> None:
-        *callees, _ = _callees_first(self, [])
+        *callees, _ = callees_first(self, [])
         # The linker takes only the functions that are called so far, so callers go first.
         self._linking_libraries = callees[::-1]
         super().finalize()
         kept = {variable.name for variable in self._final_module.global_variables}
-        for routine in (callee for callee in callees if isinstance(callee, _RoutineCode)):
+        for routine in (callee for callee in callees if isinstance(callee, RoutineCode)):
             for name in routine.environments.keys() & kept:
                 self.codegen.set_env(name, routine.environments[name])
 
@@ -67,11 +71,11 @@ class _KernelCode(_Code):
         passes.getModulePassManager().run(self._final_module, passes)
 
 
-def _callees_first(library: Any, listed: list[Any]) -> list[Any]:
+def callees_first(library: Any, listed: list[Any]) -> list[Any]:
     """Add to the list all that the library calls, each after its own callees, and then itself."""
     if library not in listed:
-        for callee in library._linking_libraries:
-            _callees_first(callee, listed)
+        for callee in library.callees() if isinstance(library, _Code) else ():
+            callees_first(callee, listed)
         listed.append(library)
     return listed
 
@@ -89,7 +93,7 @@ class RoutineCompiler(Compiler):
     """The same for a routine, and without the needless passes."""
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _RoutineCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = RoutineCode(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
     def define_pipelines(self) -> list[Any]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from threading import Event
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
@@ -10,6 +11,9 @@ from mcde_batch.platforms import one_at_a_time
 from mcde_batch.solvers.contract import Backend
 
 _LONGEST_WAIT = 120.0  # for another process to compile
+
+# Set by a process in which no other thread can hold a lock, so that compiling may fork.
+forks_allowed = Event()
 
 _ready: set[tuple[str, Backend]] = set()
 _said: set[str] = set()
