@@ -43,16 +43,20 @@ def measure(*command: object) -> Usage:
     return Usage(seconds, output, peak[0] * 1024 / 1e6, own)
 
 
+def peak_kilobytes(pid: int) -> int:
+    """Linux's high-water mark. `getrusage` would count the parent's, and miss killed workers'."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return max(map(int, re.findall(r"VmHWM:\s+(\d+)", status)), default=0)
+
+
 def _watch_memory(root: psutil.Process, peak: list[int], over: threading.Event) -> None:
-    """Read Linux's high-water marks. `getrusage` would count ours, and miss killed workers'."""
     family = [root]
     for tick in itertools.count():
         with suppress(psutil.Error, OSError):
             if tick % 20 == 0:
                 family = [root, *root.children(recursive=True)]
             for process in family:
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                peak[0] = max([peak[0], *map(int, re.findall(r"VmHWM:\s+(\d+)", status))])
+                peak[0] = max(peak[0], peak_kilobytes(process.pid))
         if over.wait(0.05):
             return
 

@@ -7,8 +7,7 @@ Each file holds random pairs on a tenth as many vertices, and is read in a fresh
 
 import argparse
 import multiprocessing
-import resource
-import sys
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -19,6 +18,7 @@ from typing import Any
 import numpy as np
 from tabulate import tabulate
 
+from benchmarks.measuring import peak_kilobytes
 from mcde_batch.graphs.io.reading import read_graphs
 
 # The top of the file, and one row.
@@ -49,8 +49,7 @@ def measure(path: Path) -> tuple[float, int]:
     start = time.perf_counter()
     read_graphs(path)
     seconds = time.perf_counter() - start
-    unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    return seconds, 1024 * peak_kilobytes(os.getpid())
 
 
 def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
