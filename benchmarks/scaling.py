@@ -1,4 +1,4 @@
-"""One worker against two, on a job that takes either over a minute."""
+"""One worker against two, on a job that takes one worker about a minute."""
 
 from statistics import median
 from tempfile import TemporaryDirectory
