@@ -148,3 +148,22 @@ def test_quick_commands_import_nothing_heavy(tmp_path, command):
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "click" in imported
     assert not imported & {"numba", "distributed", "scipy", "matplotlib", "networkx", "pandas"}
+
+
+def test_a_solver_in_the_commands_own_process_has_its_garbage_collected(tmp_path):
+    solver = """
+        import weakref
+
+        class Cycle:
+            pass
+
+        def solve(graph, seed):
+            garbage = Cycle()
+            garbage.itself, watched = garbage, weakref.ref(garbage)
+            del garbage
+            kept = [[] for _ in range(60_000)]
+            assert watched() is None, f"still there after {len(kept)} new objects"
+            return [0]
+    """
+    write(tmp_path / "mine.py", solver)
+    cli("solve", "myciel3", "--algorithm", "mine.py:solve", cwd=tmp_path)

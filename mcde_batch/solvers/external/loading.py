@@ -1,6 +1,7 @@
 """Importing a user's solver exactly as the driver saw it, wherever the run is made."""
 
 import builtins
+import gc
 import linecache
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -17,6 +18,7 @@ from mcde_batch.solvers.contract import SetupError
 from mcde_batch.solvers.external.sources import Code, SourceFile, digest_of
 
 _PREFIX = "mcde_solver_"
+_MOST_UNCOLLECTED = 50_000  # objects
 _roots: set[str] = set()  # the packages under which solver files have been loaded
 _loading = Lock()  # a worker may have several threads
 _imported: dict[str, str] = {}  # each installed module's digest when this process first used it
@@ -24,6 +26,8 @@ _imported: dict[str, str] = {}  # each installed module's digest when this proce
 
 def load(code: Code) -> Callable[..., Any]:
     """Import the function. Nothing else in mcde-batch runs a job's code."""
+    # The command puts off collecting garbage, but a user's code may make a lot of it.
+    gc.set_threshold(min(gc.get_threshold()[0], _MOST_UNCOLLECTED))
     with _loading:
         module = _carried(code) if code.module is None else _installed(code.module, code.files)
     function = getattr(module, code.function, None)
