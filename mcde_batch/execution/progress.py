@@ -34,6 +34,7 @@ class Progress:
         """The time left follows the work, since long runs go first and a count would mislead."""
         self._runs, self._done, self._estimate = runs, 0, estimate
         self._started = self._shown = awake_seconds()
+        self._waited = 0.0  # for workers or for the compiler, before the first run began
         if not self._quiet and sys.stderr.isatty():
             from tqdm import tqdm
 
@@ -46,16 +47,19 @@ class Progress:
             )
 
     def advance(self, runs: int) -> None:
-        self._done += runs
         now = awake_seconds()
         elapsed = now - self._started
+        if runs and not self._done:
+            self._waited = max(0.0, elapsed - self._estimate().done)
+        self._done += runs
+        working = elapsed - self._waited
         if self._bar is not None and now - self._shown > _BAR_SECONDS:
             self._shown, work = now, self._estimate()
             self._bar.n = work.share_done
-            clock, left = self._bar.format_interval(elapsed), _left(work, elapsed) or "?"
+            clock, left = self._bar.format_interval(elapsed), _left(work, working) or "?"
             self._bar.set_description_str(f"{self._counted()} [{clock}, ETA {left}]")
         elif self._bar is None and now - self._shown > min(600, max(10, elapsed / 5)):
-            self._shown, left = now, _left(self._estimate(), elapsed)
+            self._shown, left = now, _left(self._estimate(), working)
             line = f"{self._counted()} in {duration(elapsed)}"
             self.note(f"{line}, {left} left" if left else line)
 
@@ -68,8 +72,8 @@ class Progress:
         return f"{self._done:,}/{self._runs:,} runs"
 
 
-def _left(work: Estimate, elapsed: float) -> str:
-    return time_left(elapsed * work.left / work.done, bool(work.guessed)) if work.done else ""
+def _left(work: Estimate, working: float) -> str:
+    return time_left(working * work.left / work.done, bool(work.guessed)) if work.done else ""
 
 
 def time_left(seconds: float, untimed: bool) -> str:

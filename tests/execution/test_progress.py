@@ -5,10 +5,11 @@ from mcde_batch.execution.estimate import Workload, estimate
 
 
 def line_after_50_seconds(workloads, monkeypatch, capsys):
-    monkeypatch.setattr(progress, "awake_seconds", iter([0, 50.3]).__next__)
+    monkeypatch.setattr(progress, "awake_seconds", iter([0, 0.1, 50.3]).__next__)
     shown = progress.Progress()
     shown.start(240, lambda: estimate(workloads))
-    shown.advance(187)
+    shown.advance(1)
+    shown.advance(186)
     return capsys.readouterr().err.strip()
 
 
@@ -35,3 +36,11 @@ def test_the_time_left_comes_from_timed_runs_and_not_from_guesses(
 def test_an_algorithm_that_is_still_untimed_makes_the_time_a_lower_bound(monkeypatch, capsys):
     workloads = [Workload("mine", 1.0, None, 100, 50.0, 20), Workload("de", 1e-3, None, 0, 0.0, 33)]
     assert line_after_50_seconds(workloads, monkeypatch, capsys).endswith("at least 10.1 s left")
+
+
+def test_the_wait_for_a_worker_or_the_compiler_does_not_count_as_work(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "awake_seconds", iter([0, 60]).__next__)
+    shown = progress.Progress()
+    shown.start(100, lambda: estimate([Workload("de", 0.1, None, 10, 1.0, 90)]))
+    shown.advance(10)
+    assert capsys.readouterr().err.strip() == "10/100 runs in 60.0 s, about 9.0 s left"
