@@ -1,4 +1,7 @@
-"""The value of each vector of a block."""
+"""The value of each vector of a block.
+
+Components that are zero in the whole block are not skipped: too few are to pay for the test.
+"""
 
 from numpy import float64, int32, int64
 
