@@ -44,9 +44,13 @@ def _add_around_in_a_loop(values: Integers, work: _Decoding, v: int, amount: int
 
 @cache
 def _compiled() -> Callable[[_Decoding], None]:
+    import numba
+
     from mcde_batch.solvers.jit.compiling import kernel, stand_in
     from mcde_batch.solvers.jit.spans import Bundle
 
+    if numba.config.DISABLE_JIT:  # as when a user debugs a solver; only kernels can read a Bundle
+        return _decode
     stand_in(_add_around_in_a_loop, for_function=_add_around)
     compiled = kernel(_decode)
     return lambda work: compiled(Bundle(work))
