@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict
 
-from mcde_batch.errors import counted
 from mcde_batch.report.diff.compare import Change, Difference
 from mcde_batch.report.formats import markdown
 from mcde_batch.report.statistics.inference import format_p
@@ -31,7 +30,7 @@ def _what(change: Change) -> str:
 
 
 def verdict(difference: Difference) -> str:
-    rows = counted(difference.rows, "row")
+    rows = "1 row" if difference.rows == 1 else f"{difference.rows} rows"
     if difference:
         count = sum(change.fails for change in difference.changes)
         found = "1 difference" if count == 1 else f"{count} differences"
