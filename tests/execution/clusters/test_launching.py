@@ -31,6 +31,8 @@ def waiting(tmp_path):
     children = []
     try:
         children = wait_for(lambda: descendants(driver), 20)
+        # Until the child has become the supervisor, suspending it would stop the driver too.
+        wait_for(lambda: "clusters.supervisor" in " ".join(children[0].cmdline()), 20)
         yield driver, children[0]
     finally:
         for process in (driver, *alive(children)):
