@@ -5,8 +5,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import MCDE, measure, show
 from mcde_batch.results.journal import read_lines
+
+from benchmarks.measuring import MCDE, measure, show
 from mcde_batch.results.record import RunSummary
 
 WORKERS = 2

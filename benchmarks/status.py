@@ -6,12 +6,13 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from mcde_batch.results.journal import NAME, Journal, shard_journal
+
 import mcde_batch
 from benchmarks.measuring import MCDE, ROOT, measure, show
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.shards import Shard
 from mcde_batch.results.claims import claiming
-from mcde_batch.results.journal import NAME, Journal, shard_journal
 
 ROUNDS, SHARDS = 5, 50
 RUNS_A_GRAPH = 3704  # on the paper's 27 graphs

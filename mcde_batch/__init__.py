@@ -5,7 +5,17 @@
 6
 """
 
-from mcde_batch.api import diff, load_job, load_results, merge, read_graph, run, solve, status
+from mcde_batch.api import (
+    diff,
+    load_job,
+    load_results,
+    merge,
+    read_graph,
+    run,
+    solve,
+    status,
+    verify,
+)
 from mcde_batch.errors import InputError, McdeError, OutputError, RunError, Stopped
 from mcde_batch.version import __version__
 
@@ -24,4 +34,5 @@ __all__ = [
     "run",
     "solve",
     "status",
+    "verify",
 ]

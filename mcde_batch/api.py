@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mcde_batch.commands.merge import Merged
     from mcde_batch.commands.run import Summary
     from mcde_batch.commands.status import Status
+    from mcde_batch.commands.verify import Verification
     from mcde_batch.graphs.graph import Graph
     from mcde_batch.job.spec import Job
     from mcde_batch.report.diff.compare import Difference
@@ -67,8 +68,9 @@ def run(
     loaded = reread(job) if isinstance(job, Job) else load_job(job)
     only = [only] if isinstance(only, str) else only
     algorithms = [only_algorithm] if isinstance(only_algorithm, str) else only_algorithm
-    plan = planned(loaded, options, only, runs, seed, quiet=quiet, only_algorithm=algorithms)
-    summary = run_plan(plan, Path(out) if out else None, options, quiet)
+    folder = Path(out) if out else None
+    plan = planned(loaded, options, only, runs, seed, True, quiet, algorithms, folder)
+    summary = run_plan(plan, folder, options, quiet)
     summary.raise_if_unfinished()
     return summary
 
@@ -158,6 +160,25 @@ def status(folder: PathLike) -> "Status":
     from mcde_batch.commands.status import folder_status
 
     return folder_status(Path(folder), warnings.warn)
+
+
+def verify(
+    job: "Job | PathLike | Mapping[str, Any]", out: PathLike | None = None, *, rerun: int = 0
+) -> "Verification":
+    """Check a results folder: each clique against its graph, and the tables against the runs.
+
+    `job` is what `run` takes, and its graphs are read anew. `out` is the folder, by default
+    `results/<job name>`. `rerun` makes so many repeatable runs again, spread over the rows.
+
+    The result lists the `faults`, and like that of `diff` it is true if there are any. Nothing is
+    written. Raises InputError if the job or the folder cannot be read.
+    """
+    from mcde_batch.commands.verify import verify_folder
+    from mcde_batch.job.loading.code import reread
+    from mcde_batch.job.spec import Job
+
+    loaded = reread(job) if isinstance(job, Job) else load_job(job)
+    return verify_folder(loaded, Path(out) if out else None, rerun, lambda progress: None)
 
 
 def diff(

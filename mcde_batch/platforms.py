@@ -5,6 +5,7 @@ only where they are used. tests/simulation runs the branches for macOS and Windo
 """
 
 import os
+import platform
 import re
 import shlex
 import signal
@@ -13,13 +14,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
+from zlib import crc32
 
 if TYPE_CHECKING:
     from subprocess import Popen
 
 _LINUX = sys.platform == "linux"
+_MACOS = sys.platform == "darwin"
 _WINDOWS = sys.platform == "win32"
 
 # Windows cannot fork, and the system libraries of macOS do not survive it.
@@ -46,6 +50,8 @@ _KILL_SECONDS = 10.0  # a process that waits for a dead disk cannot be killed
 _LOOK_SECONDS = 0.1  # between looks at other processes, where the system does not tell of them
 _IN_USE_SECONDS = 2.0
 _CONNECTION = "MCDE_CONNECTION"  # the variable that tells a child how to reach its parent
+# How a scratch folder's name ends: its owner's machine, pid and birth, and a random part.
+_SCRATCH_OWNER = re.compile(r"([0-9a-f]{8})-(\d{1,9})-(\d+)-[0-9a-f]{8}$")
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\..*)?", re.I)
 
 
@@ -57,6 +63,54 @@ def allowed_cpus() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def cpu_model() -> str:
+    """Return the CPU's name, as its maker gives it."""
+    from subprocess import SubprocessError, check_output
+
+    name = ""
+    with suppress(OSError, SubprocessError):
+        if _LINUX:
+            listed = Path("/proc/cpuinfo").read_text("utf-8", "replace")
+            found = re.search(r"^model name\s*:(.*)", listed, re.MULTILINE)
+            name = found[1] if found else ""
+        elif _MACOS:
+            command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+            name = check_output(command, timeout=5).decode(errors="replace")
+        else:
+            name = platform.processor()
+    return " ".join(name.split()) or platform.machine()
+
+
+@cache
+def this_machine() -> str:
+    """Name the processes that can look each other up. Containers may share only a host name."""
+    parts = [platform.node()]
+    with suppress(OSError):
+        parts.append(Path("/proc/sys/kernel/random/boot_id").read_text("ascii").strip())
+        parts.append(str(Path("/proc/self/ns/pid").readlink()))
+    return " ".join(parts)
+
+
+def birth_time() -> float:
+    """Return when this process began, which tells it from a later one with the same pid."""
+    return _process(os.getpid()).create_time()
+
+
+def is_alive(pid: int, born: float) -> bool | None:
+    """Look up a process of this machine. None says that it cannot be told."""
+    import psutil
+
+    if not psutil.pid_exists(pid):
+        return False
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if process.status() == psutil.STATUS_ZOMBIE:
+            return False
+        if abs(process.create_time() - born) < 2:
+            return True
+    return None  # the pid was used again, or the clock was set
 
 
 def write_utf8() -> None:
@@ -424,7 +478,7 @@ def is_in_use(error: OSError) -> bool:
     return getattr(error, "winerror", None) in _IN_USE_ERRORS
 
 
-def patiently(change: Callable[..., object], *arguments: Any, **options: Any) -> None:
+def retry_while_file_in_use(change: Callable[..., object], *arguments: Any, **options: Any) -> None:
     """Replace, rename or remove a file, waiting a moment for a reader or a virus scanner."""
     deadline = time.monotonic() + _IN_USE_SECONDS
     while True:
@@ -463,6 +517,33 @@ def _locked(file: BinaryIO) -> bool:
     except held_by_another:
         return False
     return True
+
+
+def new_scratch_folder(place: Path, prefix: str, mode: int = 0o700) -> Path:
+    """Make a folder whose name says who owns it, so that it can be removed after a kill.
+
+    Not by tempfile, which on Windows tries name after name in a folder that it may not write.
+    """
+    owner = f"{_machine_code()}-{os.getpid()}-{birth_time():.0f}"
+    folder = place.absolute() / f"{prefix}{owner}-{os.urandom(4).hex()}"
+    folder.mkdir(mode)
+    return folder
+
+
+def remove_abandoned_scratch(place: Path, prefix: str) -> None:
+    """Remove the scratch folders with this prefix whose owners are known to have ended."""
+    from shutil import rmtree
+
+    with suppress(OSError):
+        for folder in place.glob(f"{prefix}*"):
+            owner = _SCRATCH_OWNER.search(folder.name)
+            ours_to_judge = owner and owner[1] == _machine_code()
+            if owner and ours_to_judge and is_alive(int(owner[2]), int(owner[3])) is False:
+                rmtree(folder, ignore_errors=True)
+
+
+def _machine_code() -> str:
+    return f"{crc32(this_machine().encode(errors='replace')):08x}"
 
 
 def place_for_secrets(folder: Path) -> Path:

@@ -6,14 +6,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mcde_batch.errors import InputError, counted
-from mcde_batch.report.files import reserve, table_files, write_tables
+from mcde_batch.report.files import reserve, table_files
+from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
-from mcde_batch.results import journal
 from mcde_batch.results.claims import claiming
-from mcde_batch.results.manifest import Manifest, left_out_note, read_manifest, write_manifest
+from mcde_batch.results.folder import again_if_replaced, replace_file
+from mcde_batch.results.journals.reading import Journals, Line, RunSummary, Stored, join_lines
+from mcde_batch.results.journals.writing import Journal, rescue_from_copies
+from mcde_batch.results.manifest import (
+    NAME,
+    Manifest,
+    left_out_note,
+    read_manifest,
+    render_manifest,
+)
 from mcde_batch.results.merging import Part, join_parts
-from mcde_batch.results.record import Record
-from mcde_batch.results.study import join, require_manifest
+from mcde_batch.results.record import StoredRun, format_line, parse_line
+from mcde_batch.results.study import require_manifest
 
 
 @dataclass(frozen=True)
@@ -45,38 +54,57 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     if any(folder.resolve() == out.resolve() for folder in folders):
         cause = "--out is also among the folders, which merge leaves as they are"
         raise InputError(f"{cause}; to add to it, name it only as --out", out)
-    parts = [_read(folder, require_manifest(folder), warn) for folder in folders]
+    parts = [_read(folder, require_manifest(folder), warn)[0] for folder in folders]
     joined = join_parts(parts)  # before anything is created
 
-    with claiming(out, warn):
-        reserve(out, _file_names(joined.manifest))
-        # A journal without a manifest has no tables of its own, but its runs stay.
-        own = _read(out, read_manifest(out) or joined.manifest, warn)
-        if own.runs or own.manifest is not joined.manifest:
+    with claiming(out, warn) as claim:
+        reserve(claim, _file_names(joined.manifest))
+        # Runs without a manifest have no tables of their own, but they stay.
+        manifest = read_manifest(out)
+        own, stored = _read(out, manifest or joined.manifest, warn)
+        if own.runs or manifest:
             joined = join_parts([own, *parts])
-            reserve(out, _file_names(joined.manifest))
-        journal.gather(out, ())
-        present = {line.path for line, _ in own.runs}
-        with closing(journal.Journal(out / journal.NAME)) as runs:
-            runs.append_lines(line.text for line in joined.lines if line.path not in present)
-        write_manifest(out, joined.manifest)
-        study = join(joined.manifest, joined.finished)
-        tables = write_tables(study, out)
+            reserve(claim, _file_names(joined.manifest))
+        replace_file(out / NAME, render_manifest(joined.manifest), claim.scratch)
+        rescue_from_copies(claim, stored.journals, stored.only_in_copies)
+        new = (line for line, run in joined.runs if run.seed not in stored.runs.get(run.key, ()))
+        with closing(Journal(claim)) as journal:
+            journal.append(_in_generation(line, stored.generation) for line in new)
+        publisher = Publisher(claim, lambda warning: None)  # each has been given
+        tables = publisher.publish()
 
+    study = publisher.snapshot.study
     if joined.differing:
         what = "duplicates that differ, as runs with a time limit may"
         warn(f"{what}: {joined.differing:,}. The first folder's answer counts.")
-    if note := left_out_note(joined.manifest, joined.finished, out):
+    if note := left_out_note(study.manifest, publisher.snapshot.stored.runs, out):
         warn(note)
     missing = sum(outcome.row.runs - len(outcome.records) for outcome in study.outcomes)
-    return Merged(out, tuple(tables), len(joined.lines), joined.duplicates, missing)
+    return Merged(out, tuple(tables), len(joined.runs), joined.duplicates, missing)
 
 
-def _read(folder: Path, manifest: Manifest, warn: Callable[[str], None]) -> Part:
-    return Part(folder, manifest, list(journal.read_lines(folder, Record.from_json, warn)))
+def _read(
+    folder: Path, manifest: Manifest, warn: Callable[[str], None]
+) -> tuple[Part, Stored[RunSummary]]:
+    def read() -> tuple[Journals, list[Line]]:
+        journals = Journals(folder)
+        return journals, list(journals.lines())
+
+    journals, lines = again_if_replaced(read)
+    stored = join_lines(journals, lines, warn, RunSummary.of)
+    live = (line for line in lines if not line.is_set_aside)
+    runs = [(line, line.entry) for line in live if isinstance(line.entry, StoredRun)]
+    return Part(folder, manifest.with_searches(stored.searches), runs), stored
+
+
+def _in_generation(line: Line, generation: int) -> bytes:
+    """Generations are each folder's own, and no `--fresh` in `out` was meant for this run."""
+    if line.entry and line.entry.generation == generation:
+        return line.text
+    return format_line(parse_line(line.text, with_curve=True), generation)
 
 
 def _file_names(manifest: Manifest) -> list[str]:
-    published = any(graph.published for table in manifest.tables for graph in table.graphs)
+    published = any(graph.published for graph in manifest.graphs)
     compared = len({row.algorithm for row in manifest.rows}) > 1
     return table_files((table.id for table in manifest.tables), published, compared)

@@ -1,31 +1,37 @@
 """`run`: from a job to its tables."""
 
+import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mcde_batch.errors import RunError, Stopped, counted, whole_number
 from mcde_batch.execution.clusters.choice import check_options, memory_for_a_run
 from mcde_batch.execution.options import Options
-from mcde_batch.execution.pending import Pending, Share, fresh_mark, survey
 from mcde_batch.execution.progress import Progress, duration
+from mcde_batch.execution.resume.fresh import fresh_mark
+from mcde_batch.execution.resume.pending import Pending, survey
+from mcde_batch.execution.resume.share import Share
 from mcde_batch.execution.runner import Runner
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, check_runnable, make_plan
 from mcde_batch.job.shards import Shard
 from mcde_batch.job.spec import Job
-from mcde_batch.report.files import reserve, table_files, write_tables
+from mcde_batch.platforms import remove_abandoned_scratch
+from mcde_batch.report.files import reserve, table_files
+from mcde_batch.report.publish import Publisher, Snapshot
 from mcde_batch.report.tables.notes import beaten_warnings
 from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
-from mcde_batch.results.claims import claiming, remove_scratch, turn
+from mcde_batch.results.claims import claiming
 from mcde_batch.results.describe import describe
-from mcde_batch.results.folder import log_path
-from mcde_batch.results.journal import gather, read_journal
-from mcde_batch.results.manifest import left_out_note, read_manifest
+from mcde_batch.results.folder import SUMMARIES, log_path
+from mcde_batch.results.heartbeat import BEAT_SECONDS, first_sign_of_life
+from mcde_batch.results.manifest import FORMAT_VERSION, left_out_note
 from mcde_batch.results.record import Failure
-from mcde_batch.results.study import Study, join
+from mcde_batch.results.study import Study
 
 
 @dataclass(frozen=True)
@@ -74,30 +80,34 @@ def planned(
     download: bool = True,
     quiet: bool = False,
     only_algorithm: Sequence[str] = (),
+    out: Path | None = None,
 ) -> Plan:
     runs = None if runs is None else whole_number("runs", runs, 1, MAX_RUNS)
     seed = None if seed is None else whole_number("a job's seed", seed, 0, 2**32 - 1)
     check_options(options)
     job = job if seed is None else replace(job, seed=seed)
-    plan = make_plan(job, only, runs, download, None if quiet else Progress().warn, only_algorithm)
+    say, summaries = None if quiet else Progress().warn, folder_of(job, out) / SUMMARIES
+    plan = make_plan(job, only, runs, download, say, only_algorithm, summaries)
     check_runnable(plan, options.backend, memory_for_a_run(options))
     return plan
 
 
 def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Summary:
-    named, progress, start = _folder(plan, out), Progress(quiet), time.monotonic()
+    named, progress, start = folder_of(plan.job, out), Progress(quiet), time.monotonic()
     _show_notes(plan, progress)
     if options.array:
         options = replace(options, shard=options.array.take_shard(named))
     share = Share(plan, options.shard)
-    division = share.division.digest(plan.job.seed) if options.shard else ""
+    # The shards of an older format delete journals, so they are no part of this division.
+    division = f"{share.division.digest(plan.job.seed)}v{FORMAT_VERSION}" if options.shard else ""
+    with suppress(OSError):  # there is no such folder
+        remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")
 
     with claiming(named, progress.warn, options.shard, division, fresh_mark(options)) as claim:
-        with turn(named):
-            reserve(named, _file_names(plan))
+        reserve(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
-        runner.execute(outdate_tables=lambda: write_tables(_study(runner), claim.folder))
-        study, tables = _leave(runner)
+        runner.execute(outdate_tables=lambda: Publisher(claim, _say_nothing).write_once())
+        study, tables = _finish(runner)
     for section in study.sections if study else ():
         for warning in beaten_warnings(section):
             progress.warn(f"WARNING: {warning}")
@@ -114,37 +124,54 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     )
 
 
-def _leave(runner: Runner) -> tuple[Study | None, list[Table]]:
-    """Give up the claim, and write the tables if nobody else is still at work.
-
-    Both happen in one turn. So of two shards that finish at the same moment, the second finds the
-    first gone, and its journal whole.
-    """
-    claim, store, folder = runner.claim, runner.store, runner.claim.folder
-    with turn(folder) as presence:
-        displaced = not claim.presence.touch()
-        claim.presence.withdraw()
-        if displaced or any(other.active for other in claim.others(presence.now())):
-            return None, []
-        if runner.options.shard:
-            silent = claim.names_of_others()  # paused perhaps, so their files must stay
-            gather(folder, silent)
-            if not silent:
-                remove_scratch(folder)
-            store.manifest = read_manifest(folder) or store.manifest
-            store.finished = read_journal(folder, runner.progress.warn, for_tables=True)
-        if not runner.explained and (note := left_out_note(store.manifest, store.finished, folder)):
-            runner.progress.note(note)
-        study = _study(runner)
-        return study, write_tables(study, folder)
+def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
+    """Read back what the folder holds, and write the tables unless a later shard will."""
+    claim, publisher = runner.claim, Publisher(runner.claim, _say_nothing)
+    claim.check()
+    # Each shard says this before it looks at the others, so the last to say it waits for none.
+    claim.heartbeat.announce(finishing=True)
+    is_complete = all(outcome.complete for outcome in publisher.snapshot.study.outcomes)
+    tables = publisher.publish() if is_complete or not _another_will_publish(runner) else []
+    snapshot = publisher.snapshot
+    if not runner.stopped and not runner.failures and (lost := _missing(runner.share, snapshot)):
+        cause = f"{runner.folder} lacks {lost}: something removed or set aside what was stored"
+        raise Stopped(f"{cause}; the same command makes them again")
+    if not tables:
+        return None, []
+    note = left_out_note(snapshot.study.manifest, snapshot.stored.runs, runner.folder)
+    if note and not runner.explained:
+        runner.progress.note(note)
+    return snapshot.study, tables
 
 
-def _study(runner: Runner) -> Study:
-    return join(runner.store.manifest, runner.store.finished)
+def _another_will_publish(runner: Runner) -> bool:
+    """Whether another shard is seen to be at work. A mistake only writes the tables twice."""
+    at_work = [other for other in runner.claim.others() if not other.holder.finishing]
+    if runner.stopped:  # there is no time to watch
+        return bool(at_work)
+    return first_sign_of_life(at_work, 2 * BEAT_SECONDS, runner.progress.note) is not None
 
 
-def _folder(plan: Plan, out: Path | None) -> Path:
-    return out or Path("results", plan.job.name)
+def _missing(share: Share, snapshot: Snapshot) -> str:
+    """Word what the folder lacks of this share, if anything."""
+    stored = snapshot.stored.runs
+    runs = sum(
+        run.seed not in stored.get(key, ())
+        for key, cell in share.cells.items()
+        for run in share.runs_of(cell)
+    )
+    if runs:
+        return f"{runs:,} of this job's runs"
+    searches = len(share.search_keys - snapshot.study.manifest.searches.keys())
+    return f"ω of {counted(searches, 'graph')}" if searches else ""
+
+
+def _say_nothing(warning: str) -> None:
+    """The warnings about the journals were given when the runner first read them."""
+
+
+def folder_of(job: Job, out: Path | None) -> Path:
+    return out or Path("results", job.name)
 
 
 def _file_names(plan: Plan) -> list[str]:
@@ -153,7 +180,7 @@ def _file_names(plan: Plan) -> list[str]:
 
 
 def _show_notes(plan: Plan, progress: Progress) -> None:
-    notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.graph.notes)
+    notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
     for note in dict.fromkeys(notes):
         progress.warn(note)
     # Each once for an algorithm, on the first graph that it holds for.
@@ -167,11 +194,11 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
 
 def dry_run(plan: Plan, out: Path | None, options: Options) -> Table:
     """Say what is done and what remains. Nothing is written, and no job's code is run."""
-    folder, progress = _folder(plan, out), Progress()
+    folder, progress = folder_of(plan.job, out), Progress()
     _show_notes(plan, progress)
     shard = options.array.shard_by_index if options.array else options.shard
     pending = survey(Share(plan, shard), folder, options, progress.warn)
-    if not pending.fresh and plan.tables:
+    if not pending.sets_aside and plan.tables:
         manifest = describe(plan.with_rows_of(pending.finished), pending.searches, {})
         for reason in explain_changes(pending.previous, manifest, pending.finished):
             progress.warn(reason)

@@ -9,16 +9,15 @@ from typing import Literal
 from mcde_batch.errors import InputError
 from mcde_batch.execution.estimate import Estimate, Workload, estimate
 from mcde_batch.job.shards import Division, Load, Shard
-from mcde_batch.results.claims import shard_of, sightings, was_left_in_order
-from mcde_batch.results.failures import read_failures
+from mcde_batch.report.publish import tables_are_current
+from mcde_batch.results.claims import read_claims, shard_of
 from mcde_batch.results.folder import not_a_folder
-from mcde_batch.results.journal import read_lines, shard_journals
+from mcde_batch.results.heartbeat import SILENT_SECONDS, Heartbeat
+from mcde_batch.results.journals.reading import RunSummary, read_journals
 from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
-from mcde_batch.results.presence import Sighting
-from mcde_batch.results.record import Failure, RunSummary
+from mcde_batch.results.record import Failure
 
 _Stage = Literal["done", "failed", "remaining"]
-_Stored = dict[str, dict[int, RunSummary]]
 _MOST_FAILURES = 5
 
 
@@ -51,7 +50,8 @@ class ProcessStatus:
     pid: int
     shard: str | None
     workers: int
-    silent: bool  # it is on another machine, and was killed or is paused
+    silent: bool  # it is on another machine, and seems to be killed or paused
+    heartbeat_age: float = 0.0  # seconds since its last beat, if the machines' clocks agree
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Status:
     failed: int
     remaining: int
     running: bool
-    tables_current: bool  # whether the table files were written after the last run
+    tables_current: bool  # nothing is running, and the table files show just what is stored
     seconds_left: float | None  # at the present pace; None if nothing runs, or no run is timed
     worker_seconds_left: float | None  # for a single worker
     untimed: bool  # an algorithm has no timed run yet, and so is missing from those two
@@ -77,12 +77,12 @@ class Status:
 
 def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     # In this order, a job that ends meanwhile shows as running, and never as stopped short.
-    claims = sightings(folder)
-    manifest = _manifest(folder, starting=bool(claims))
-    failed = {(failure.key, failure.seed): failure for failure in read_failures(folder)}
-    stored: _Stored = defaultdict(dict)
-    for _, run in read_lines(folder, RunSummary.from_json, warn):
-        stored[run.key].setdefault(run.seed, run)
+    claims = read_claims(folder)
+    written = _manifest(folder, starting=bool(claims))
+    found = read_journals(folder, warn, RunSummary.of)
+    manifest, failed = written.with_searches(found.searches), found.failures
+    stored = defaultdict(dict, found.runs)
+    running = not all(map(_is_silent, claims))
 
     def stage(key: str, seed: int) -> _Stage:
         if seed in stored[key]:
@@ -100,7 +100,6 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     work = estimate(_workload(rows[k], stored[k], by_key[k]["remaining"]) for k in rows)
     timed = work.done > 0 or total["remaining"] == 0
     shards = _shards(manifest, stages, claims)
-    graphs = (graph for table in manifest.tables for graph in table.graphs)
     still_failed = (
         one for one in failed.values() if stages.get(one.key, {}).get(one.seed) == "failed"
     )
@@ -109,12 +108,12 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
         done=total["done"],
         failed=total["failed"],
         remaining=total["remaining"],
-        running=any(claim.active for claim in claims),
-        tables_current=was_left_in_order(folder) and not shard_journals(folder),
+        running=running,
+        tables_current=not running and tables_are_current(folder, written, found),
         seconds_left=_seconds_left(work, total["remaining"], shards, claims) if timed else None,
         worker_seconds_left=work.left if timed else None,
         untimed=work.guessed > 0,
-        searches_left=len({g.search_key for g in graphs if manifest.omega_of(g) is None}),
+        searches_left=len({g.search_key for g in manifest.graphs if manifest.omega_of(g) is None}),
         left_out=len(left_out(manifest, stored)),
         tables=_tables(manifest, stages),
         shards=shards,
@@ -148,7 +147,7 @@ def _tables(manifest: Manifest, stages: dict[str, dict[int, _Stage]]) -> tuple[T
 
 
 def _shards(
-    manifest: Manifest, stages: dict[str, dict[int, _Stage]], claims: list[Sighting]
+    manifest: Manifest, stages: dict[str, dict[int, _Stage]], claims: list[Heartbeat]
 ) -> tuple[ShardStatus, ...]:
     """Divide the job as the shards that last worked here did."""
     if manifest.shards is None:
@@ -166,7 +165,7 @@ def _shards(
         shard, count = Shard(number, manifest.shards), counts[number]
         tally = str(shard), count["done"], count["failed"], count["remaining"]
         if claim := by_shard.get(shard):
-            shards.append(ShardStatus(*tally, "running" if claim.active else "silent"))
+            shards.append(ShardStatus(*tally, "silent" if _is_silent(claim) else "running"))
         elif count["remaining"]:
             shards.append(ShardStatus(*tally, "not running"))
         else:
@@ -175,10 +174,11 @@ def _shards(
 
 
 def _seconds_left(
-    work: Estimate, remaining: int, shards: tuple[ShardStatus, ...], claims: list[Sighting]
+    work: Estimate, remaining: int, shards: tuple[ShardStatus, ...], claims: list[Heartbeat]
 ) -> float | None:
     """Suppose that as many workers stay busy as are now, but that none helps another shard."""
-    workers = {str(shard_of(c.path.name)): max(1, c.holder.workers) for c in claims if c.active}
+    heard = (claim for claim in claims if not _is_silent(claim))
+    workers = {str(shard_of(claim.path.name)): max(1, claim.holder.workers) for claim in heard}
     if not workers:
         return None
     a_run = work.left / max(1, remaining)
@@ -186,15 +186,22 @@ def _seconds_left(
     return max([work.left / sum(workers.values()), *slowest])
 
 
-def _shard_number(claim: Sighting) -> int:
+def _is_silent(claim: Heartbeat) -> bool:
+    """A guess for a process elsewhere. To be sure, one would have to wait for its next beat."""
+    return not claim.is_alive and claim.age >= SILENT_SECONDS
+
+
+def _shard_number(claim: Heartbeat) -> int:
     shard = shard_of(claim.path.name)
     return shard.number if shard else 0
 
 
-def _process(claim: Sighting) -> ProcessStatus:
+def _process(claim: Heartbeat) -> ProcessStatus:
     holder, shard = claim.holder, shard_of(claim.path.name)
     name = str(shard) if shard else None
-    return ProcessStatus(holder.host, holder.pid, name, holder.workers, silent=not claim.active)
+    return ProcessStatus(
+        holder.host, holder.pid, name, holder.workers, _is_silent(claim), round(claim.age, 1)
+    )
 
 
 def _examples(failures: Iterable[Failure]) -> tuple[str, ...]:

@@ -37,6 +37,7 @@ class Demand:
     assignment: Assignment
     seconds: float  # for one run: a guess at first, and then the mean of the latest runs
     waiting: deque[PlannedRun]
+    is_read_on_demand: bool = False  # its graph does not stay in memory
     unfinished_seeds: set[int] = field(init=False)
     guess: float = field(init=False)
     timed: int = 0
@@ -52,14 +53,25 @@ class Demand:
         return Workload(label, self.guess, limit, self.timed, self.timed_seconds, left)
 
 
+def _in_order(demands: Iterable[Demand]) -> list[Demand]:
+    """Put long runs first, so that the job does not end with one worker busy and the rest idle.
+
+    The cells of a graph that is read on demand follow its longest, so that it is read only once.
+    """
+    groups: dict[str, list[Demand]] = {}
+    for demand in sorted(demands, key=lambda demand: -demand.seconds):
+        name = demand.assignment.graph_id if demand.is_read_on_demand else demand.assignment.key
+        groups.setdefault(name, []).append(demand)
+    return [demand for group in groups.values() for demand in group]
+
+
 class RunQueue:
     """The unfinished runs. The dispatcher takes batches from it, and tells it how they ended."""
 
     def __init__(self, demands: Iterable[Demand], fail_fast: bool = False) -> None:
         # What has been handed out goes on for a moment after a failure, so hand out less.
         self._most_runs = _MOST_RUNS // 10 if fail_fast else _MOST_RUNS
-        # Long runs first, so that the job does not end with one worker busy and the rest idle.
-        self._queue = deque(sorted(demands, key=lambda demand: -demand.seconds))
+        self._queue = deque(_in_order(demands))
         self._by_key = {demand.assignment.key: demand for demand in self._queue}
         self._suspects: deque[tuple[Demand, PlannedRun]] = deque()
         self._deaths: Counter[tuple[str, int]] = Counter()
@@ -87,11 +99,14 @@ class RunQueue:
         room = min(longest, max(longest / 10, share))
         batch: list[Portion] = []
         graphs: set[str] = set()
+        on_demand: set[str] = set()  # only one such graph is in memory at a time
         taken = 0
         while self._queue and taken < self._most_runs and len(graphs) < _MOST_GRAPHS:
             demand = self._queue[0]
             count = min(int(room / demand.seconds), len(demand.waiting), self._most_runs - taken)
-            if count == 0 and batch:
+            if demand.is_read_on_demand:
+                on_demand.add(demand.assignment.graph_id)
+            if batch and (count == 0 or len(on_demand) > 1):
                 break
             runs = tuple(demand.waiting.popleft() for _ in range(max(count, 1)))
             batch.append(Portion(demand.assignment, runs))

@@ -1,14 +1,14 @@
 """The driver's loop: hand out batches, take in results."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 
 from mcde_batch.errors import Stopped
 from mcde_batch.execution.batching import RunQueue
+from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.pools.contract import Pool, Report
 from mcde_batch.execution.worker.messages import Result, report_seconds
-from mcde_batch.graphs.graph import Graph
 
 _TICK = 0.1
 
@@ -16,7 +16,7 @@ _TICK = 0.1
 def dispatch(
     queue: RunQueue,
     pool: Pool,
-    graphs: Mapping[str, Graph],
+    supply: GraphSupply,
     deliver: Callable[[list[Result]], None],
     should_stop: Callable[[], bool],
 ) -> None:
@@ -38,6 +38,9 @@ def dispatch(
     while queue.remaining and not should_stop():
         slots = pool.slots
         while pool.has_room(queue.next_runs_alone(slots)) and (batch := queue.take(slots)):
+            if (graphs := supply.graphs_of(batch)) is None:
+                queue.put_back(batch)
+                break
             pool.submit(batch, graphs, queue.seconds_of(batch))
         absorb(pool.collect(_TICK))
 

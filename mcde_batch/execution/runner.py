@@ -12,17 +12,19 @@ from mcde_batch.execution.batching import Demand, RunQueue
 from mcde_batch.execution.clusters.choice import Work, open_pool
 from mcde_batch.execution.dispatch import dispatch
 from mcde_batch.execution.estimate import RUN_OVERHEAD
+from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.options import Options
-from mcde_batch.execution.pending import Missing, Pending, Share, search_seconds, survey
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
+from mcde_batch.execution.resume.fresh import fresh_mark
+from mcde_batch.execution.resume.pending import Missing, Pending, survey
+from mcde_batch.execution.resume.share import Share, search_seconds
+from mcde_batch.execution.resume.store import Store, begin, refuse_to_discard_running_work
 from mcde_batch.execution.signals import on_stop_signal
-from mcde_batch.execution.store import Store
 from mcde_batch.execution.worker.messages import (
-    Assignment,
     PlannedRun,
     Result,
-    graph_id,
+    cell_assignment,
     search_assignment,
 )
 from mcde_batch.graphs.omega import Omega
@@ -33,7 +35,7 @@ from mcde_batch.results.claims import Claim
 from mcde_batch.results.describe import describe, gather_provenance
 from mcde_batch.results.folder import log_path
 from mcde_batch.results.manifest import Manifest
-from mcde_batch.results.record import Failure, Record
+from mcde_batch.results.record import Failure, Record, Search
 from mcde_batch.solvers.contract import SLOWDOWN
 
 _MOST_FAILURES_SHOWN = 50
@@ -48,7 +50,7 @@ class Runner:
     claim: Claim
     options: Options
     progress: Progress
-    store: Store = field(init=False)
+    searches: dict[str, Omega] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)
     stopped: Stopped | None = None
     made: int = 0
@@ -56,39 +58,47 @@ class Runner:
     explained: bool = False  # whether the user has been told why stored runs are not reused
 
     def execute(self, outdate_tables: Callable[[], object]) -> None:
+        """`outdate_tables` is called where old tables might pass for this job's after a kill."""
         pending = survey(self.share, self.folder, self.options, self.progress.warn)
         todo, searches = pending.todo, list(map(_search, pending.unsearched))
-        self.reused = pending.done
-        manifest = self._manifest(pending, has_work=bool(todo or searches))
-        self.store = Store(self.claim, self.options, pending, manifest)
-        if not pending.fresh:
+        self.reused, self.searches = pending.done, dict(pending.searches)
+        manifest = self._manifest(pending)
+        if not pending.sets_aside:
             for reason in explain_changes(pending.previous, manifest, pending.finished):
                 self.progress.note(reason)
                 self.explained = True
+        elif pending.note and not pending.note.seeds:
+            refuse_to_discard_running_work(self.claim, fresh_mark(self.options), self.progress.warn)
 
         with on_stop_signal(self._stop), ExitStack() as stack:
             # The folder is changed only once there is a cluster, so a wrong address loses nothing.
-            pool = stack.enter_context(self._pool(todo, searches)) if todo or searches else None
-            stack.enter_context(closing(self.store)).open(outdate_tables if pool else None)
+            pool = stack.enter_context(self._pool(todo, searches)) if pending.has_work else None
+            begin(self.claim, pending, manifest)
             if pool is None:
                 return
+            same_job = pending.previous and pending.previous.tables == manifest.tables
+            if pending.sets_aside or not (self.options.shard and same_job):
+                outdate_tables()
+            store = Store(self.claim, self.options.shard, pending.generation)
+            stack.enter_context(closing(store))
             try:
-                self._work(pool, todo, searches)
+                self._work(pool, store, todo, searches)
             except Stopped as stopped:
                 self._stop(stopped)
 
-    def _manifest(self, pending: Pending, has_work: bool) -> Manifest:
+    def _manifest(self, pending: Pending) -> Manifest:
         options, plan, previous = self.options, self.share.plan, pending.previous
-        if previous and not has_work:  # keep what tells of the invocation that did the work
+        if previous and not pending.has_work:  # keep what tells of the invocation that did the work
             provenance, shards = previous.provenance, previous.shards
         else:
             where = options.scheduler if options.client is None else "a client given from Python"
             provenance = gather_provenance(plan.job.file, where, options.backend)
             shards = None
-        if options.shard:
-            shards = options.shard.count
-        shown = plan.with_rows_of(key for key, runs in pending.finished.items() if runs)
-        return replace(describe(shown, pending.searches, provenance), shards=shards)
+        return replace(
+            describe(plan.with_rows_of(pending.finished), pending.searches, provenance),
+            shards=options.shard.count if options.shard else shards,
+            fresh_marks=previous.fresh_marks if previous else (),
+        )
 
     def _pool(self, todo: list[Missing], searches: list[Demand]) -> AbstractContextManager[Pool]:
         names = {cell.variant.algorithm for cell, _ in todo}
@@ -96,7 +106,7 @@ class Runner:
         count = len(searches) + sum(len(runs) for _, runs in todo)
         memory = max((_memory(cell) for cell, _ in todo), default=0)
         work = Work(tuple(sorted(names)), count, memory, self._seconds(todo, searches))
-        return open_pool(self.options, self.folder, work, self.progress)
+        return open_pool(self.options, self.folder, self.claim.scratch, work, self.progress)
 
     def _seconds(self, todo: list[Missing], searches: list[Demand]) -> float:
         runs = sum((self._guess(cell) + RUN_OVERHEAD) * len(runs) for cell, runs in todo)
@@ -107,41 +117,25 @@ class Runner:
         seconds = cell.cost / 1e6 * SLOWDOWN[self.options.backend]
         return min(seconds, cell.variant.time_limit or seconds)
 
-    def _work(self, pool: Pool, todo: list[Missing], searches: list[Demand]) -> None:
+    def _work(self, pool: Pool, store: Store, todo: list[Missing], searches: list[Demand]) -> None:
         # Runs wait for the searches only if one of them is to stop at what is found.
         if any(cell.variant.stop_at_omega and not cell.instance.omega for cell, _ in todo):
-            self._drain(pool, searches)
+            self._drain(pool, store, searches)
             searches = []
-        self._drain(pool, [*searches, *filter(None, (self._demand(*one) for one in todo))])
+        self._drain(pool, store, [*searches, *filter(None, (self._demand(*one) for one in todo))])
 
     def _demand(self, cell: Cell, runs: list[PlannedRun]) -> Demand | None:
-        graph, variant = cell.instance.graph, cell.variant
-        target = None
-        if variant.stop_at_omega:
-            omega = cell.instance.omega or self.store.manifest.searches.get(search_key(graph))
-            if omega is None:
-                return None  # its search failed, and has been reported
-            # A bound that our own search left unproved is no reason to stop looking.
-            target = omega.value if omega.proved or omega.source == "published" else None
-        assignment = Assignment(
-            cell.key,
-            graph_id(graph),
-            cell.instance.label,
-            variant.label,
-            variant.algorithm,
-            cell.parameters,
-            self.options.backend,
-            variant.time_limit,
-            target,
-        )
-        return Demand(assignment, self._guess(cell), deque(runs))
+        omega = cell.instance.omega or self.searches.get(search_key(cell.instance.summary))
+        if cell.variant.stop_at_omega and omega is None:
+            return None  # its search failed, and has been reported
+        assignment = cell_assignment(cell, omega, self.options.backend)
+        return Demand(assignment, self._guess(cell), deque(runs), cell.instance.is_read_on_demand)
 
-    def _drain(self, pool: Pool, demands: list[Demand]) -> None:
+    def _drain(self, pool: Pool, store: Store, demands: list[Demand]) -> None:
         if not demands or self._should_stop():
             return
         queue = RunQueue(demands, self.options.fail_fast)
-        instances = (cell.instance for cell in self.share.plan.cells)
-        graphs = {graph_id(instance.graph): instance.graph for instance in instances}
+        supply = GraphSupply(cell.instance for cell in self.share.plan.cells)
         searched = {
             d.assignment.key for d in demands if d.assignment.algorithm == solvers.OMEGA_SEARCH
         }
@@ -150,22 +144,21 @@ class Runner:
         def deliver(results: list[Result]) -> None:
             records = [result for result in results if isinstance(result, Record)]
             runs = [record for record in records if record.key not in searched]
-            self.store.add_records(runs)
+            found = [Search(r.key, r.clique, r.optimal) for r in records if r.key in searched]
+            failures = [result for result in results if isinstance(result, Failure)]
+            store.add([*runs, *found, *failures])
             self.made += len(runs)
-            self.store.add_searches(
-                {r.key: Omega(r.size, r.optimal, "search") for r in records if r.key in searched}
-            )
-            self._report([result for result in results if isinstance(result, Failure)])
-            self.claim.presence.count_workers(pool.slots)
+            self.searches.update({search.search_key: search.omega for search in found})
+            self._report(failures)
+            self.claim.heartbeat.announce(workers=pool.slots)
             self.progress.advance(sum(result.key not in searched for result in results))
 
         try:
-            dispatch(queue, pool, graphs, deliver, self._should_stop)
+            dispatch(queue, pool, supply, deliver, self._should_stop)
         finally:
             self.progress.finish()
 
     def _report(self, failures: list[Failure]) -> None:
-        self.store.add_failures(failures)
         for failure in failures:
             # The points of a sweep stop for the same cause, which is said once.
             said = failure.stops_algorithm and any(f.cause == failure.cause for f in self.failures)
@@ -184,9 +177,10 @@ class Runner:
 
 
 def _search(instance: Instance) -> Demand:
-    assignment = search_assignment(instance.graph, instance.label)
-    return Demand(assignment, search_seconds(instance), deque([PlannedRun(0, 0)]))
+    assignment = search_assignment(instance.summary, instance.label)
+    runs = deque([PlannedRun(0, 0)])
+    return Demand(assignment, search_seconds(instance), runs, instance.is_read_on_demand)
 
 
 def _memory(cell: Cell) -> int:
-    return solvers.algorithm(cell.variant.algorithm).memory(cell.instance.graph, cell.parameters)
+    return solvers.algorithm(cell.variant.algorithm).memory(cell.instance.summary, cell.parameters)

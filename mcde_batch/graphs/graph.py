@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,15 @@ from mcde_batch.graphs.limits import check_graph_size
 
 Label = int | str
 _MOST_AS_BITS = 1000  # vertices
+
+
+class Size(Protocol):
+    """A graph, or a summary of one."""
+
+    @property
+    def vertices(self) -> int: ...
+    @property
+    def edges(self) -> int: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -86,6 +86,14 @@ class Source:
             raise InputError(f"as a complement, {error.cause}", str(self)) from None
         return [Generated(replace(one, name=self.renamed(one.name)), None) for one in graphs]
 
+    def name_without_loading(self) -> str | None:
+        """Return the name of its graph, if it is quick to tell that it has one, and which."""
+        if isinstance(self.origin, Path):
+            from mcde_batch.graphs.io.reading import name_of_only_graph
+
+            return name_of_only_graph(self.origin, self.options)
+        return self.origin.name and self.renamed(self.origin.name)
+
     def renamed(self, name: str) -> str:
         """Return what `load` calls a graph that its origin gives this name."""
         # A file keeps its name, since BHOSLIB's published values are those of the complement.

@@ -5,6 +5,7 @@ import json
 
 from mcde_batch import solvers
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.solvers.contract import Parameters
 
 _MASK = 2**53 - 1  # every JSON reader holds 53 bits exactly
@@ -26,7 +27,7 @@ def run_seeds(job_seed: int, count: int) -> list[int]:
 
 
 def run_key(
-    graph: Graph,
+    graph: Graph | GraphSummary,
     algorithm: str,
     parameters: Parameters,
     time_limit: float | None = None,
@@ -39,5 +40,5 @@ def run_key(
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def search_key(graph: Graph) -> str:
+def search_key(graph: Graph | GraphSummary) -> str:
     return run_key(graph, solvers.OMEGA_SEARCH, Parameters())

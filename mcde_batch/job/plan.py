@@ -1,23 +1,24 @@
 """Expanding a job into its cells: a graph, an algorithm and a number of runs each."""
 
-import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
+from pathlib import Path
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Size
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.graphs.sources import Source
-from mcde_batch.graphs.suites.families import Generated
-from mcde_batch.job.downloads import UnreadGraph, fetch_benchmarks
+from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.job.identity import run_key, search_key
+from mcde_batch.job.library import Library
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.loading.document import Problems
 from mcde_batch.job.shards import cost_of
 from mcde_batch.job.spec import GraphEntry, Job, Presentation, Variant
+from mcde_batch.job.unread import UnreadGraph, fetch_and_leave_out
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 from mcde_batch.solvers.jit.warming import jit_obstacle
 
@@ -28,11 +29,25 @@ class Instance:
 
     number: int
     label: str
-    graph: Graph
+    summary: GraphSummary
     entry: GraphEntry
     omega: Omega | None  # None until it has been searched for
     parts: tuple[int, ...]  # of a chain that goes by its parts
-    planted: int
+    library: Library = field(compare=False, repr=False)
+    position: int  # among the graphs of its source, from 0
+
+    @property
+    def graph(self) -> Graph:
+        """The graph itself, which may have to be read again."""
+        return self.library.graph(self.entry.source, self.position)
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self.library.holds(self.entry.source)
+
+    @property
+    def is_read_on_demand(self) -> bool:
+        return not self.library.will_hold(self.entry.source)
 
     @property
     def names(self) -> list[str]:
@@ -57,15 +72,15 @@ class Cell:
         target: int | str | None = None
         if variant.stop_at_omega:
             # What the search finds depends on the graph alone, so it need not be known yet.
-            target = omega.value if omega else search_key(self.instance.graph)
-        graph = self.instance.graph
+            target = omega.value if omega else search_key(self.instance.summary)
+        graph = self.instance.summary
         return run_key(graph, variant.algorithm, self.parameters, variant.time_limit, target)
 
     @cached_property
     def cost(self) -> int:
         """The microseconds of one run, as guessed from the job alone."""
         algorithm, limit = solvers.algorithm(self.variant.algorithm), self.variant.time_limit
-        seconds = algorithm.seconds(self.instance.graph, self.parameters)
+        seconds = algorithm.seconds(self.instance.summary, self.parameters)
         return cost_of(min(seconds, limit or seconds))
 
 
@@ -81,9 +96,10 @@ class PlannedTable:
 
 @dataclass(frozen=True)
 class Plan:
-    """A job with its graphs read: the tables, and which of their cells are to be run."""
+    """A job with its graphs summarised: the tables, and which of their cells are to be run."""
 
     job: Job
+    library: Library
     tables: tuple[PlannedTable, ...]
     partial: bool  # only some of the job's graphs or algorithms
     unfetched: tuple[tuple[UnreadGraph, int], ...] = ()  # what a dry run lacks, with its runs
@@ -125,15 +141,18 @@ def make_plan(
     download: bool = True,
     say: Callable[[str], None] | None = None,
     only_algorithm: Sequence[str] = (),
+    summaries_in: Path | None = None,
 ) -> Plan:
     """Fetch and read the graphs. `only` keeps those whose label or table id matches a glob.
 
-    Without `download`, the benchmarks that are not in the cache go to `Plan.unfetched`.
+    Without `download`, the benchmarks that are not in the cache go to `Plan.unfetched`. A graph
+    that has a summary in the folder `summaries_in` is not read.
     """
     passed_over = _passed_over(job, only_algorithm)
-    unread = fetch_benchmarks(job, lambda *names: not only or _matches(only, *names), download, say)
-    problems = Problems(job.file)
-    instances = read_tables(job, problems, unread={one.entry.source for one in unread})
+    is_chosen = (lambda *names: _matches(only, *names)) if only else None
+    unread = fetch_and_leave_out(job, is_chosen, download, say)
+    problems, library = Problems(job.file), Library(summaries_in)
+    instances = read_tables(job, problems, library, unread={one.entry.source for one in unread})
     problems.raise_any()
 
     tables, total = [], 0
@@ -162,7 +181,7 @@ def make_plan(
             cause = f'--only "{pattern}" matches no table or graph ({_some_of(names)})'
             raise InputError(cause, job.file)
     unfetched = tuple((one, runs or one.entry.runs or job.runs) for one in unread if one.chosen)
-    return Plan(job, tuple(tables), bool(only or only_algorithm), unfetched, passed_over)
+    return Plan(job, library, tuple(tables), bool(only or only_algorithm), unfetched, passed_over)
 
 
 def _passed_over(job: Job, patterns: Sequence[str]) -> frozenset[str]:
@@ -200,7 +219,7 @@ def _resolved(
     if instance.entry.overrides:
         parameters = parameters.model_copy(update=instance.entry.overrides[position])
     try:
-        return solvers.algorithm(variant.algorithm).resolve(instance.graph, parameters)
+        return solvers.algorithm(variant.algorithm).resolve(instance.summary, parameters)
     except Conflict as conflict:
         overridden = instance.entry.overrides[position] if instance.entry.overrides else {}
         by_graph = any(key in overridden for key in conflict.keys)
@@ -210,13 +229,16 @@ def _resolved(
 
 
 def read_tables(
-    job: Job, problems: Problems, small_only: bool = False, unread: Collection[Source] = ()
+    job: Job,
+    problems: Problems,
+    library: Library,
+    small_only: bool = False,
+    unread: Collection[Source] = (),
 ) -> list[list[Instance]]:
-    """Read or build every graph once, and note each that fails or repeats a label.
+    """Summarise every graph, and note each that fails or repeats a label.
 
     The `unread` ones are left out, but keep their numbers.
     """
-    loaded: dict[Source, list[Generated]] = {}
     first_use: dict[str, Instance] = {}
     tables = []
     for table in job.tables:
@@ -227,19 +249,22 @@ def read_tables(
                 left_out += 1
                 continue
             try:
-                if entry.source not in loaded:
-                    loaded[entry.source] = entry.source.load()
+                found = library.summaries(entry.source)
             except InputError as error:
                 problems.add(entry.line, str(error))
                 continue
-            for position, made in enumerate(found := loaded[entry.source], 1):
-                named = f"{entry.label}#{position}" if entry.label and found[1:] else entry.label
-                instance = _instance(len(instances) + left_out + 1, named, made, entry, problems)
+            for position, summary in enumerate(found):
+                label = entry.label_of(summary.name)
+                label += f"#{position + 1}" if entry.label and len(found) > 1 else ""
+                omega, summary = _with_stated_omega(summary, entry, problems)
+                parts = () if entry.label else summary.parts
+                number = len(instances) + left_out + 1
+                instance = Instance(number, label, summary, entry, omega, parts, library, position)
                 # Two tables may list one graph, but one label never means two graphs.
                 first = instances.get(instance.label) or first_use.setdefault(
                     instance.label, instance
                 )
-                if instance.label in instances or first.graph.fingerprint != made.graph.fingerprint:
+                if instance.label in instances or first.summary.fingerprint != summary.fingerprint:
                     where = f" (first on line {first.entry.line})" if first.entry.line else ""
                     problems.add(entry.line, f'duplicate label "{first.label}"{where}; set `label`')
                 instances[instance.label] = instance
@@ -247,29 +272,28 @@ def read_tables(
     return tables
 
 
-def _instance(
-    number: int, label: str | None, made: Generated, entry: GraphEntry, problems: Problems
-) -> Instance:
-    graph = made.graph
-    if entry.omega is not None and entry.omega > graph.degrees.max() + 1:
-        most = graph.degrees.max() + 1
+def _with_stated_omega(
+    summary: GraphSummary, entry: GraphEntry, problems: Problems
+) -> tuple[Omega | None, GraphSummary]:
+    """Return the ω that holds, and the summary with a note if the job contradicts what is known."""
+    known, most = summary.omega, summary.largest_degree + 1
+    if entry.omega is None:
+        return known, summary
+    if entry.omega > most:
         problems.add(entry.line, f"omega: {entry.omega} is impossible; the degrees allow {most}")
-    name = "".join(c if c.isprintable() else "?" for c in unicodedata.normalize("NFC", graph.name))
-    omega, known = made.known_omega(entry.omega), made.known_omega()
-    if known and entry.omega not in (None, known.value):
+    if known and known.value != entry.omega:
         doubt = (
             f"using the job's omega of {entry.omega}, though the {known.source} value is {known}"
         )
-        graph = replace(graph, notes=(*graph.notes, doubt))
-    parts = () if label else made.parts
-    return Instance(number, label or name.strip() or "?", graph, entry, omega, parts, made.planted)
+        summary = replace(summary, notes=(*summary.notes, doubt))
+    return Omega(entry.omega, True, "job"), summary
 
 
 def check_runnable(plan: Plan, backend: Backend, memory: int) -> None:
     """Refuse cells that this backend cannot run, or that cannot fit in so many bytes."""
     problems = Problems(plan.job.file)
     for cell in plan.cells:
-        name, graph = cell.variant.algorithm, cell.instance.graph
+        name, graph = cell.variant.algorithm, cell.instance.summary
         if cause := obstacle(graph, name, cell.parameters, backend, memory):
             problems.add(cell.instance.entry.line if "memory" in cause else None, cause)
         if cell.instance.omega is None and (cause := jit_obstacle(solvers.OMEGA_SEARCH)):
@@ -277,7 +301,7 @@ def check_runnable(plan: Plan, backend: Backend, memory: int) -> None:
     problems.raise_any()
 
 
-def obstacle(graph: Graph, name: str, parameters: Parameters, backend: Backend, memory: int) -> str:
+def obstacle(graph: Size, name: str, parameters: Parameters, backend: Backend, memory: int) -> str:
     algorithm = solvers.algorithm(name)
     if backend not in algorithm.backends:
         return f"{name} has only a compiled core; leave out --backend {backend}"

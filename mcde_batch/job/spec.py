@@ -1,5 +1,6 @@
 """A job that has been checked. No graph has been read yet."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -48,6 +49,11 @@ class GraphEntry:
     runs: int | None = None
     overrides: tuple[dict[str, Any], ...] = ()  # parameters to replace, for each variant
     published: Published | None = None
+
+    def label_of(self, name: str) -> str:
+        """Return the row's label for a graph that has this name."""
+        printable = (c if c.isprintable() else "?" for c in unicodedata.normalize("NFC", name))
+        return self.label or "".join(printable).strip() or "?"
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,41 @@
 """Writing a study's files into its folder, and never over a file of the user's own."""
 
-import os
+import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import fault_in_file_name
+from mcde_batch.platforms import fault_in_file_name, new_scratch_folder, remove_abandoned_scratch
 from mcde_batch.report.formats import FORMATS, markdown
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.comparison import comparison_tables
 from mcde_batch.report.tables.layouts import make_table
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.report.tables.table import Table
-from mcde_batch.results import journal
-from mcde_batch.results.folder import LOG, writing
+from mcde_batch.results.claims import Claim
+from mcde_batch.results.folder import (
+    LOG,
+    RUNS,
+    SCRATCH,
+    SET_ASIDE,
+    content_of,
+    is_file,
+    unless_absent,
+    writing,
+)
+from mcde_batch.results.journals.reading import holds_runs
 from mcde_batch.results.manifest import read_manifest
+from mcde_batch.results.owned import OwnedFiles, stays_inside
 from mcde_batch.results.study import Study
-from mcde_batch.results.written import Written, stays_inside
 
 PAGE = "report.html"
-_REPLICATION, _COMPARISON = "replication.md", "comparison.md"
-_APPENDED = (journal.NAME, journal.SET_ASIDE, LOG)
+_REPLICATION, COMPARISON = "replication.md", "comparison.md"
+_ANY_CONTENT = (RUNS, SET_ASIDE, LOG)  # ours whatever they hold
 _FORMER_LOCK = ".mcde-lock"  # which release 1 left in every folder that it used
 _HEADINGS = {
     _REPLICATION: b"# Published results beside ours",
-    _COMPARISON: b"# The algorithms compared",
+    COMPARISON: b"# The algorithms compared",
     PAGE: b"mcde-batch report</title>",
 }
 
@@ -34,42 +44,60 @@ def tables_of(study: Study) -> list[Table]:
     return [make_table(section, study.manifest.columns) for section in study.sections]
 
 
-def write_tables(study: Study, folder: Path) -> list[Table]:
-    tables = tables_of(study)
+def render_files(study: Study, tables: list[Table]) -> dict[str, bytes]:
+    """Return all the files that are meant to be committed, by name."""
     files = {f"{t.id}.{suffix}": render(t) for t in tables for suffix, render in FORMATS.items()}
     if replication := replication_table(study):
         files[_REPLICATION] = markdown.render(replication)
     if comparison := comparison_tables(study):
         parts = ["# The algorithms compared\n", *(markdown.render(t, level=2) for t in comparison)]
-        files[_COMPARISON] = "\n".join(parts)
+        files[COMPARISON] = "\n".join(parts)
     files[index.NAME] = index.render_index(study)
-    _refuse_bad_names(files, folder)
+    return {name: text.encode() for name, text in files.items()}
 
-    ours = _our_files(folder)
+
+def write_files(claim: Claim, files: dict[str, bytes]) -> None:
+    _refuse_bad_names(files, claim.folder)
+    ours = _our_files(claim)
     ours.refuse_foreign(files)
     # What an earlier job wrote here, and this one does not, would pass for current.
     ours.remove({name for name in ours.names if Path(name).suffix[1:] in FORMATS} - files.keys())
-    if ours.write({name: text.encode() for name, text in files.items()}):
+    if any(content_of(claim.folder / name) != content for name, content in files.items()):
         ours.remove([PAGE])
-    return tables
+    ours.write(files)
 
 
-def save_page(folder: Path, page: str) -> None:
-    _our_files(folder).write({PAGE: page.encode()})
+def shorten_lists(claim: Claim) -> None:
+    """Leave one list of our files, unless another process may still be relying on its own."""
+    ours = OwnedFiles(claim.folder, claim.scratch)
+    if not claim.others():
+        ours.shorten_lists()
+
+
+def save_page(claim: Claim, page: str) -> None:
+    _our_files(claim).write({PAGE: page.encode()})
+    shorten_lists(claim)
 
 
 def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
     """Write the figures, which are given by file name, into a folder that may be the user's."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    ours = Written(folder)
-    unlisted = [name for name in figures if name not in ours.names and (folder / name).is_file()]
-    # Release 1 kept no list of its figures. What may be one of them is not refused, but kept.
-    ours.refuse_foreign(name for name in unlisted if not _undated_plot(folder / name))
-    for name in unlisted:
-        if (folder / name).read_bytes() != figures[name]:
-            ours.keep_aside(name, "not known to be a figure of mcde-batch")
-    ours.write(figures)
+        remove_abandoned_scratch(folder, SCRATCH)
+        scratch = new_scratch_folder(folder, SCRATCH, mode=0o777)
+    try:
+        ours = OwnedFiles(folder, scratch)
+        unlisted = [name for name in figures.keys() - ours.names if (folder / name).is_file()]
+        # Release 1 kept no list of its figures. What may be one of them is not refused, but kept.
+        ours.refuse_foreign(sorted(name for name in unlisted if not _undated_plot(folder / name)))
+        for name in unlisted:
+            if (content := (folder / name).read_bytes()) != figures[name]:
+                ours.keep_aside(name, content, "not known to be a figure of mcde-batch")
+        ours.adopt(unlisted)
+        ours.write(figures)
+        ours.shorten_lists()
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str]:
@@ -78,49 +106,54 @@ def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str
     if published:
         names.append(_REPLICATION)
     if compared:
-        names.append(_COMPARISON)
+        names.append(COMPARISON)
     return names
 
 
-def reserve(folder: Path, names: list[str]) -> None:
+def reserve(claim: Claim, names: list[str]) -> None:
     """Stop before any work if a file of the user's own stands where one of ours will go."""
-    _refuse_bad_names(names, folder)
-    ours = _our_files(folder)
-    ours.refuse_foreign([*names, *_APPENDED])
-    ours.adopt(_APPENDED)
+    _refuse_bad_names(names, claim.folder)
+    ours = _our_files(claim)
+    ours.refuse_foreign([*names, *_ANY_CONTENT])
+    ours.adopt(_ANY_CONTENT)
     ours.save()
 
 
-def _our_files(folder: Path) -> Written:
+def _our_files(claim: Claim) -> OwnedFiles:
     """Return the folder's list of our files, with those that our other records vouch for.
 
     A folder has no list if release 1 wrote it, or if it comes from version control.
     """
-    ours, listed = Written(folder), _listed_tables(folder)
+    folder = claim.folder
+    ours, listed = OwnedFiles(folder, claim.scratch), _listed_tables(folder)
     vouched = [*_files_of(listed), index.NAME] if listed else []
     # These were never listed by name. They must both be called for by a record and look right.
     likely = []
     if any(len({row.algorithm for row in rows}) > 1 for rows in listed.values()):
-        likely.append(_COMPARISON)
-    if not ours.recorded:
+        likely.append(COMPARISON)
+    if not ours.has_list:
         if manifest := read_manifest(folder):
-            vouched += [*_files_of(table.id for table in manifest.tables), index.NAME, *_APPENDED]
+            vouched += [
+                *_files_of(table.id for table in manifest.tables),
+                index.NAME,
+                *_ANY_CONTENT,
+            ]
             likely += _HEADINGS
         elif listed:
             likely.append(_REPLICATION)
         if (folder / _FORMER_LOCK).exists():
             vouched.append(LOG)
-        # A journal is a record itself, and the job is resumed from it.
-        journals = (folder / journal.NAME, folder / journal.SET_ASIDE)
-        vouched += [path.name for path in journals if path.is_file() and journal.holds_runs(path)]
+        # Runs are a record themselves, and the job is resumed from them.
+        vouched += [name for name in (RUNS, SET_ASIDE) if holds_runs(folder / name)]
     vouched += [name for name in likely if _HEADINGS[name] in _start_of(folder / name)]
-    ours.adopt(name for name in vouched if stays_inside(name) and os.path.isfile(folder / name))  # noqa: PTH113
+    ours.adopt(name for name in vouched if stays_inside(name) and is_file(folder / name))
     return ours
 
 
 def _listed_tables(folder: Path) -> dict[str, list[index.Listed]]:
-    with suppress(InputError, OSError):
-        listed = index.read_index(folder) or {}
+    content = content_of(folder / index.NAME)
+    with suppress(InputError):
+        listed = index.parse_index(content, folder / index.NAME) if content else {}
         if all(listed.values()):  # each of our tables has rows
             return listed
     return {}
@@ -139,7 +172,7 @@ def _refuse_bad_names(names: Iterable[str], folder: Path) -> None:
 
 
 def _start_of(path: Path) -> bytes:
-    with suppress(OSError), path.open("rb") as file:
+    with unless_absent(path), path.open("rb") as file:
         return file.read(4096)
     return b""
 

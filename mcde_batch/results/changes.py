@@ -1,12 +1,11 @@
 """Saying why the runs that a folder holds are not reused, such as "algos.py changed"."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from mcde_batch import solvers
 from mcde_batch.job.identity import run_seed
-from mcde_batch.results.journal import Finished
 from mcde_batch.results.manifest import GraphFacts, Manifest, RowFacts
 
 _MOST_LINES = 8
@@ -14,10 +13,13 @@ _MOST_NAMES = 3
 _ABSENT = object()
 
 
-def explain_changes(previous: Manifest | None, current: Manifest, finished: Finished) -> list[str]:
+def explain_changes(
+    previous: Manifest | None, current: Manifest, finished: Mapping[str, Collection[int]]
+) -> list[str]:
     """Return a line for each reason why a row that had stored runs must now start again.
 
-    Rows are matched by the labels of their graph and their algorithm.
+    `finished` has the stored seeds of each key. Rows are matched by the labels of their graph and
+    their algorithm.
     """
     if previous is None:
         return []
@@ -27,7 +29,7 @@ def explain_changes(previous: Manifest | None, current: Manifest, finished: Fini
         old_graph, old = before.get((graph.label, row.algorithm), (graph, None))
         if old is None or not finished.get(old.key):
             continue
-        stored = finished.get(row.key, {})
+        stored = finished.get(row.key, ())
         if old.key == row.key:
             if previous.seed == current.seed or run_seed(current.seed, 0) in stored:
                 continue
@@ -50,8 +52,7 @@ def explain_changes(previous: Manifest | None, current: Manifest, finished: Fini
 
 
 def _rows(manifest: Manifest) -> Iterator[tuple[GraphFacts, RowFacts]]:
-    graphs = (graph for table in manifest.tables for graph in table.graphs)
-    return ((graph, row) for graph in graphs for row in graph.rows)
+    return ((graph, row) for graph in manifest.graphs for row in graph.rows)
 
 
 def _reason(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, row: RowFacts) -> str:

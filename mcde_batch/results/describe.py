@@ -12,7 +12,9 @@ from pathlib import Path
 from mcde_batch import solvers
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.identity import search_key
+from mcde_batch.job.limits import MOST_DRAWN
 from mcde_batch.job.plan import Cell, Plan
+from mcde_batch.platforms import cpu_model
 from mcde_batch.results.manifest import (
     FORMAT_VERSION,
     Drawing,
@@ -22,8 +24,6 @@ from mcde_batch.results.manifest import (
     TableFacts,
 )
 from mcde_batch.version import __version__
-
-_MOST_DRAWN = 80  # vertices
 
 
 def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str]) -> Manifest:
@@ -41,11 +41,11 @@ def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str])
 
 def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
     instance = cells[0].instance
-    graph, source = instance.graph, instance.entry.source
+    graph, source = instance.summary, instance.entry.source
     drawing = None
-    if graph.vertices <= _MOST_DRAWN:
-        edges = " ".join(f"{u}-{v}" for u, v in graph.edge_array().tolist())
-        drawing = Drawing(tuple(graph.labels), edges)
+    if graph.vertices <= MOST_DRAWN:
+        edges = " ".join(f"{u}-{v}" for u, v in instance.graph.edge_array().tolist())
+        drawing = Drawing(tuple(instance.graph.labels), edges)
     return GraphFacts(
         number=instance.number,
         label=instance.label,
@@ -54,7 +54,7 @@ def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
         edges=graph.edges,
         fingerprint=graph.fingerprint,
         parts=instance.parts,
-        planted=instance.planted,
+        planted=graph.planted,
         omega=instance.omega,
         search_key=None if instance.omega else search_key(graph),
         published=instance.entry.published,
@@ -94,6 +94,7 @@ def gather_provenance(job_file: Path | None, scheduler: str, backend: str) -> di
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "cpu": cpu_model(),
         "scheduler": _printable(scheduler),
         "backend": backend,
         "git_commit": _git_commit(job_file.parent if job_file else Path()),

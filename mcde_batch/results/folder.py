@@ -1,21 +1,38 @@
-"""A results folder: the names in it, and writing there without leaving half a file."""
+"""A results folder: the names in it, and reading and writing its files.
+
+Only "no such file" means that a file is gone. Any other failure to read is an error, since taking
+it for an absence would let a file server's hiccup pass for an empty folder.
+"""
 
 import errno
+import hashlib
 import os
-import secrets
-from collections.abc import Iterator
+import stat
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, TypeVar
 
-from mcde_batch.errors import OutputError
+from mcde_batch.errors import InputError, OutputError
 from mcde_batch.job.shards import Shard
-from mcde_batch.platforms import is_in_use, patiently
+from mcde_batch.platforms import is_in_use, retry_while_file_in_use
 
-# Scratch files and credentials start so. Whoever is alone in the folder may remove them.
-SCRATCH = ".mcde-tmp-"
-STATE = ".mcde-state"  # who is at work, and what failed. No table depends on it.
-SHARDS = "shards"  # each shard's journal and log
+JOURNALS = "runs.jsonl.d"  # the stored work: a journal for each invocation
+RUNS = "runs.jsonl"  # a copy of the runs that count
+SET_ASIDE = "runs.jsonl.old"  # a copy of those that `--fresh` set aside
+SHARDS = "shards"  # each shard's log
 LOG = "workers.log"
+STATE = ".mcde-state"  # who is at work, and what only saves time. No table depends on it.
+SUMMARIES = f"{STATE}/graphs"  # of the graphs that are slow to read
+SCRATCH = ".mcde-tmp-"  # followed by the name of the claim whose files these are
+
+_MOST_REREADS = 4
+
+Value = TypeVar("Value")
+
+
+class ReplacedMeanwhile(InputError):
+    """On NFS, a file that another machine replaces cannot be read to its end."""
 
 
 def log_path(folder: Path, shard: Shard | None) -> Path:
@@ -31,6 +48,75 @@ def not_a_folder(path: Path) -> str:
 
 
 @contextmanager
+def unless_absent(path: Path) -> Iterator[None]:
+    """Leave the block if there is no such file, and turn any other failure into a message."""
+    try:
+        yield
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        kind = ReplacedMeanwhile if error.errno == errno.ESTALE else InputError
+        raise kind(f"cannot read it: {error.strerror}", path) from None
+
+
+def again_if_replaced(read: Callable[[], Value]) -> Value:
+    for _ in range(_MOST_REREADS):
+        with suppress(ReplacedMeanwhile):
+            return read()
+    return read()
+
+
+def listing(folder: Path) -> list[Path]:
+    with unless_absent(folder):
+        return sorted(folder.iterdir())
+    return []
+
+
+def is_file(path: Path) -> bool:
+    with unless_absent(path):
+        return stat.S_ISREG(path.stat().st_mode)
+    return False
+
+
+def size_of(path: Path) -> int | None:
+    """Return a file's size. Opening it makes NFS ask the server, where `stat` may not."""
+    with unless_absent(path), path.open("rb") as file:
+        return os.fstat(file.fileno()).st_size
+    return None
+
+
+def content_of(path: Path) -> bytes | None:
+    def read() -> bytes | None:
+        with unless_absent(path):
+            return path.read_bytes()
+        return None
+
+    return again_if_replaced(read)
+
+
+def lines_of(path: Path) -> Iterator[bytes]:
+    with unless_absent(path), path.open("rb", buffering=1 << 18) as file:
+        yield from file
+
+
+def shortened(sha256: Any) -> str:
+    return sha256.hexdigest()[:16]
+
+
+def digest(content: bytes) -> str:
+    return shortened(hashlib.sha256(content))
+
+
+def digest_of(path: Path) -> str | None:
+    def read() -> str | None:
+        with unless_absent(path), path.open("rb") as file:
+            return shortened(hashlib.file_digest(file, "sha256"))
+        return None
+
+    return again_if_replaced(read)
+
+
+@contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn a failure to write into a message."""
     try:
@@ -39,6 +125,8 @@ def writing(path: Path) -> Iterator[None]:
         advice = "choose a writable folder with --out"
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             advice = "the disk or quota is full. Make room and run the same command to resume"
+        elif error.errno in (errno.EIO, errno.ESTALE, errno.ENOENT):
+            advice = "stored runs are not harmed, and the same command resumes"
         elif is_in_use(error) and os.path.isfile(path):  # noqa: PTH113 (Path's can raise)
             advice = (
                 "if Excel or another program has it open, close it and run the same command "
@@ -47,20 +135,41 @@ def writing(path: Path) -> Iterator[None]:
         raise OutputError(f"{path}: cannot write ({error.strerror}); {advice}") from None
 
 
-def replace_file(path: Path, content: str | bytes) -> bool:
-    """Make the file hold this, all at once. Return whether it held something else."""
-    data = content.encode() if isinstance(content, str) else content
-    with suppress(OSError):
-        if path.read_bytes() == data:
-            return False
-    scratch = path.with_name(SCRATCH + secrets.token_hex(6))  # two nodes can have the same pid
+class Draft:
+    """A file that is written under a scratch name, and then takes its place all at once."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def write(self, pieces: Iterable[bytes]) -> str:
+        """Return the digest of what was written."""
+        written = hashlib.sha256()
+        with self._path.open("wb") as file:
+            for piece in pieces:
+                file.write(piece)
+                written.update(piece)
+            file.flush()
+            os.fsync(file.fileno())
+        return shortened(written)
+
+    def become(self, path: Path) -> None:
+        retry_while_file_in_use(self._path.replace, path)
+
+
+@contextmanager
+def drafting(path: Path, scratch_file: Path) -> Iterator[Draft]:
+    """Give a draft of the file at `path`, and remove it unless it has taken its place."""
     with writing(path):
         try:
-            with scratch.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            patiently(scratch.replace, path)
+            yield Draft(scratch_file)
         finally:
-            patiently(scratch.unlink, missing_ok=True)
-    return True
+            with suppress(OSError):
+                retry_while_file_in_use(scratch_file.unlink)
+
+
+def replace_file(path: Path, content: bytes, scratch: Path) -> None:
+    """Make the file hold this, all at once, by way of the caller's own `scratch` folder."""
+    if content_of(path) != content:
+        with drafting(path, scratch / "draft") as draft:
+            draft.write([content])
+            draft.become(path)

@@ -3,10 +3,10 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, Self
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -15,11 +15,10 @@ from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.spec import Presentation, Published
-from mcde_batch.results.folder import replace_file
-from mcde_batch.results.record import Record, RunSummary
+from mcde_batch.results.folder import content_of
 
 NAME = "manifest.json"
-FORMAT_VERSION = 2  # 2 added the shards' journals, and fields that have defaults here
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -100,14 +99,21 @@ class Manifest:
     seed: int
     columns: tuple[str, ...]
     provenance: dict[str, str]
-    searches: dict[str, Omega]  # every ω that was ever searched for in this folder
+    searches: dict[str, Omega]  # a copy of the journals' searches, as of the last tables
     tables: tuple[TableFacts, ...]
     shards: int | None = None  # how many the job was last divided into
-    fresh_marks: tuple[str, ...] = ()  # the Slurm jobs whose `--fresh` has taken effect
+    fresh_marks: tuple[str, ...] = ()  # the Slurm jobs whose `--fresh` took effect in format 2
+
+    @property
+    def graphs(self) -> Iterator[GraphFacts]:
+        return (graph for table in self.tables for graph in table.graphs)
 
     @property
     def rows(self) -> Iterator[RowFacts]:
-        return (row for table in self.tables for graph in table.graphs for row in graph.rows)
+        return (row for graph in self.graphs for row in graph.rows)
+
+    def with_searches(self, found: Mapping[str, Omega]) -> Self:
+        return replace(self, searches=self.searches | dict(found))
 
     def omega_of(self, graph: GraphFacts) -> Omega | None:
         found = self.searches.get(graph.search_key or "")
@@ -126,9 +132,14 @@ def _seeds(series: tuple[Series, ...]) -> tuple[int, ...]:
     return tuple(seed for one in series for seed in run_seeds(one.seed, one.runs))
 
 
-def left_out(
-    manifest: Manifest, stored: Mapping[str, Mapping[int, Record | RunSummary]]
-) -> list[Record | RunSummary]:
+class _Labelled(Protocol):
+    @property
+    def graph(self) -> str: ...
+    @property
+    def algorithm(self) -> str: ...
+
+
+def left_out(manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]) -> list[_Labelled]:
     """Return the stored runs that are in none of the tables."""
     shown: defaultdict[str, set[int]] = defaultdict(set)
     for row in manifest.rows:
@@ -137,7 +148,7 @@ def left_out(
 
 
 def left_out_note(
-    manifest: Manifest, stored: Mapping[str, Mapping[int, Record | RunSummary]], folder: Path
+    manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]], folder: Path
 ) -> str:
     """Return what to tell the user of those runs, if there are any."""
     if not (runs := left_out(manifest, stored)):
@@ -156,19 +167,20 @@ def _adapter() -> TypeAdapter[Manifest]:
     return TypeAdapter(Manifest)
 
 
-def write_manifest(folder: Path, manifest: Manifest) -> None:
-    replace_file(folder / NAME, _adapter().dump_json(manifest, indent=1) + b"\n")
+def render_manifest(manifest: Manifest) -> bytes:
+    present = replace(manifest, format_version=FORMAT_VERSION)
+    return _adapter().dump_json(present, indent=1) + b"\n"
 
 
 def read_manifest(folder: Path) -> Manifest | None:
-    path = folder / NAME
+    content = content_of(folder / NAME)
+    return None if content is None else parse_manifest(content, folder / NAME)
+
+
+def parse_manifest(content: bytes, path: Path) -> Manifest:
     advice = "remove it, and running the job again rebuilds it with no run lost"
     try:
-        data = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        return None
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}", path) from None
+        data = json.loads(content)
     except ValueError as error:
         line = getattr(error, "lineno", None)
         raise InputError(f"not valid JSON; {advice}", path, line) from None

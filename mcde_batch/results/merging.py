@@ -11,7 +11,7 @@ from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.job.spec import Presentation
-from mcde_batch.results.journal import Finished, JournalLine
+from mcde_batch.results.journals.reading import Line
 from mcde_batch.results.manifest import (
     FORMAT_VERSION,
     GraphFacts,
@@ -32,7 +32,7 @@ class Part:
 
     folder: Path
     manifest: Manifest
-    runs: Sequence[tuple[JournalLine, Record]]
+    runs: Sequence[tuple[Line, Record]]
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,7 @@ class Joined:
     """What the merged folder is to hold."""
 
     manifest: Manifest
-    finished: Finished
-    lines: list[JournalLine]  # of each run, once
+    runs: list[tuple[Line, Record]]  # each once
     duplicates: int
     differing: int  # duplicates that are not repeatable and differ, of which the first counts
 
@@ -60,12 +59,10 @@ def join_parts(parts: Sequence[Part]) -> Joined:
     _check_algorithm_labels(parts)
 
     repeatable = {row.key for row in manifest.rows if row.time_limit is None}
-    finished: Finished = {}
-    first_lines: dict[tuple[str, int], JournalLine] = {}
+    firsts: dict[tuple[str, int], tuple[Line, Record]] = {}
     duplicates = differing = 0
     for line, record in (run for part in parts for run in part.runs):
-        first = finished.setdefault(record.key, {}).setdefault(record.seed, record)
-        first_line = first_lines.setdefault((record.key, record.seed), line)
+        first_line, first = firsts.setdefault((record.key, record.seed), (line, record))
         if first is record:
             continue
         duplicates += 1
@@ -73,10 +70,10 @@ def join_parts(parts: Sequence[Part]) -> Joined:
             if record.key in repeatable:
                 raise InputError(_two_answers(first, first_line, record), line.path, line.number)
             differing += 1
-    return Joined(manifest, finished, list(first_lines.values()), duplicates, differing)
+    return Joined(manifest, list(firsts.values()), duplicates, differing)
 
 
-def _two_answers(first: Record, first_line: JournalLine, second: Record) -> str:
+def _two_answers(first: Record, first_line: Line, second: Record) -> str:
     run = f"{second.graph}, {second.algorithm}, run {second.run} (seed {second.seed})"
     here, there = (f"{list(r.clique)} with objective {r.objective!r}" for r in (second, first))
     return (
@@ -172,7 +169,7 @@ def _row(rows: list[_From[RowFacts]], graph: GraphFacts, seed: int) -> RowFacts:
 def _check_graph_labels(parts: Sequence[Part]) -> None:
     first_use: dict[str, _From[GraphFacts]] = {}
     for part in parts:
-        for graph in (graph for table in part.manifest.tables for graph in table.graphs):
+        for graph in part.manifest.graphs:
             other_part, other = first_use.setdefault(graph.label, _From(part, graph))
             if other.fingerprint != graph.fingerprint:
                 a, b = (f"{g.source}, V={g.vertices}, E={g.edges}" for g in (other, graph))
@@ -194,7 +191,7 @@ def _check_algorithm_labels(parts: Sequence[Part]) -> None:
 
 def _rows_by_label(manifest: Manifest) -> dict[str, list[tuple[GraphFacts, RowFacts]]]:
     rows = defaultdict(list)
-    for graph in (graph for table in manifest.tables for graph in table.graphs):
+    for graph in manifest.graphs:
         for row in graph.rows:
             rows[row.algorithm].append((graph, row))
     return rows

@@ -1,17 +1,27 @@
-"""The record of one finished run."""
+"""What work produces, and how a journal's line holds it. `parse_line` is the only parser."""
 
 import json
-from collections.abc import Callable
-from dataclasses import MISSING, dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
-from pydantic_core import from_json
+from pydantic import GetPydanticSchema, StrictInt, StrictStr, TypeAdapter
+from pydantic_core import SchemaValidator, core_schema
 
-from mcde_batch.graphs.graph import Label
+from mcde_batch.graphs.omega import Omega
+from mcde_batch.results.trace import PackedTrace, TracePoint
 
 MAX_TRACE = 24
+
+_ENCODER = json.JSONEncoder(separators=(",", ":"))
+
+# A line's trace is parsed as a tuple. In memory it may be any sequence.
+Trace = Annotated[
+    Sequence[TracePoint], GetPydanticSchema(lambda _, schema_of: schema_of(tuple[TracePoint, ...]))
+]
+Clique = tuple[StrictInt | StrictStr, ...]  # in the graph's own labels
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,14 +34,14 @@ class Record:
     graph: str
     algorithm: str
     run: int
-    seed: int
-    size: int
-    clique: tuple[Label, ...]  # in the graph's own labels
+    seed: StrictInt
+    size: StrictInt
+    clique: Clique
     objective: float
     evaluations: int | None
     seconds: float
     optimal: bool  # the solver proved that no clique is larger
-    trace: tuple[tuple[int | None, float, int], ...]  # evaluations, seconds, size
+    trace: Trace
     key: str  # with the seed, the run's identity
     host: str
     objective_trace: tuple[tuple[int, float], ...] = ()  # evaluations, best objective
@@ -42,29 +52,25 @@ class Record:
         return kind, _values_of(kind)(self)
 
     def to_json(self) -> str:
-        return _ENCODER.encode({name: getattr(self, name) for name in _FIELDS})
+        return _ENCODER.encode(self.as_dict())
 
-    def for_tables(self) -> "Record":
-        """Return it without what only the plots use, and with its equal parts shared.
+    def as_dict(self) -> dict[str, Any]:
+        """Return the fields that every record has, as plain values."""
+        values = dict(zip(_names_of(Record), _values_of(Record)(self), strict=True))
+        values["trace"] = tuple(self.trace)
+        return values
 
-        A job's driver keeps every run in memory, and this takes a third of the room.
+    def for_tables(self) -> Self:
+        """Return it without the objective's curve, which only the plots use, and in less room.
+
+        Tables are made with every run in memory, so equal values are shared and traces packed.
         """
-        trace = tuple((work, 0.0, size) for work, _, size in self.trace)
-        return Record(
-            _shared(self.graph),
-            _shared(self.algorithm),
-            self.run,
-            self.seed,
-            self.size,
-            _shared(self.clique),
-            self.objective,
-            self.evaluations,
-            self.seconds,
-            self.optimal,
-            _shared(trace),
-            _shared(self.key),
-            _shared(self.host),
-        )
+        kind: Any = type(self)
+        values = dict(zip(_names_of(kind), _values_of(kind)(self), strict=True))
+        for name in ("graph", "algorithm", "clique", "evaluations", "key", "host"):
+            values[name] = _shared(values[name])
+        values.update(trace=PackedTrace(self.trace), objective_trace=())
+        return kind(**values)
 
     def same_answer(self, other: "Record") -> bool:
         """Whether two makings of one run agree. Their times and hosts need not."""
@@ -73,20 +79,10 @@ class Record:
     @classmethod
     def from_json(cls, line: str | bytes) -> Self:
         """Raise ValueError for anything but a whole, consistent record."""
-        try:
-            data: dict[str, Any] = json.loads(line)
-            data["clique"] = tuple(data["clique"])
-            data["trace"] = tuple((work, float(at), int(size)) for work, at, size in data["trace"])
-            if "objective_trace" in data:
-                points = data["objective_trace"]
-                data["objective_trace"] = tuple((int(work), float(f)) for work, f in points)
-            record = cls(**{name: data[name] for name in _FIELDS if name in data})
-        except (KeyError, TypeError, RecursionError) as error:
-            raise ValueError(f"not a run record: {error}") from None
-        kinds = (type(record.seed), type(record.size), type(record.seconds), type(record.key))
-        if kinds != (int, int, float, str) or record.size != len(record.clique):
+        record = parse_line(line.encode() if isinstance(line, str) else line, with_curve=True)
+        if not isinstance(record, Record):
             raise ValueError("not a run record")
-        return record
+        return cls(**record.as_dict())
 
 
 @lru_cache(maxsize=10_000)
@@ -96,13 +92,13 @@ def _shared(value: Any) -> Any:
 
 
 @cache
+def _names_of(kind: Any) -> list[str]:
+    return [field.name for field in fields(kind)]
+
+
+@cache
 def _values_of(kind: Any) -> Callable[[Record], Any]:
-    return attrgetter(*(field.name for field in fields(kind)))
-
-
-_FIELDS = [field.name for field in fields(Record)]
-_REQUIRED = {field.name for field in fields(Record) if field.default is MISSING}
-_ENCODER = json.JSONEncoder(separators=(",", ":"))
+    return attrgetter(*_names_of(kind))
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,39 +110,8 @@ class ScoredRecord(Record):
 
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:
-        values = {name: getattr(record, name) for name in _FIELDS}
-        return cls(**values, omega=omega, success=None if omega is None else record.size >= omega)
-
-
-class RunSummary(NamedTuple):
-    """Enough of a journal's line to count it. It is read several times as fast as a Record."""
-
-    key: str
-    seed: int
-    seconds: float
-    graph: str
-    algorithm: str
-
-    @classmethod
-    def from_json(cls, line: bytes) -> Self:
-        """Raise ValueError for anything but a whole record."""
-        # The objective's trace is half of a line, and comes last. Skip it if it is all numbers.
-        head, _, tail = line.partition(b',"objective_trace":')
-        skippable = tail.translate(None, b"0123456789.e-,[]") == b"}\n"
-        try:
-            data = from_json(head + b"}" if skippable else line)
-        except ValueError:
-            # Python's own reader also takes a vertex name that is not valid Unicode.
-            record = Record.from_json(line)
-            return cls(record.key, record.seed, record.seconds, record.graph, record.algorithm)
-        try:
-            run = cls(data["key"], data["seed"], data["seconds"], data["graph"], data["algorithm"])
-            whole = data.keys() >= _REQUIRED and data["size"] == len(data["clique"])
-        except (KeyError, TypeError) as error:
-            raise ValueError(f"not a run record: {error}") from None
-        if not whole or (type(run.key), type(run.seed), type(run.seconds)) != (str, int, float):
-            raise ValueError("not a run record")
-        return run
+        success = None if omega is None else record.size >= omega
+        return cls(**record.as_dict(), omega=omega, success=success)
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,3 +132,99 @@ class Failure:
             return f"stopped {self.algorithm}: {self.cause}"
         where = f"{self.graph}, {self.algorithm}, run {self.run}, seed {self.seed}"
         return f"failed: {where}: {self.cause}"
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """The clique that the search for a graph's ω found."""
+
+    search_key: str
+    clique: Clique
+    proved: bool
+
+    @property
+    def omega(self) -> Omega:
+        return Omega(len(self.clique), self.proved, "search")
+
+
+# ---- Journal lines ----
+# A line's generation says which `--fresh` it came after: see `journals/fresh.py`.
+
+
+@dataclass(frozen=True, slots=True)
+class StoredRun(Record):
+    """A run as a journal holds it."""
+
+    generation: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class StoredSearch(Search):
+    """A search as a journal holds it."""
+
+    generation: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class StoredFailure(Failure):
+    """A failure as a journal holds it."""
+
+    generation: int = 0
+
+
+Entry = StoredRun | StoredSearch | StoredFailure
+
+_LONGEST_CAUSE = 300
+_CURVE_KEY = b',"objective_trace":'
+_WHOLE = r"(0|[1-9][0-9]{0,17})"
+_POINT = rf"\[{_WHOLE},-?{_WHOLE}(\.[0-9]{{1,30}})?(e-[0-9]{{1,2}})?\]"
+# The end of a line as we write it. All that this matches is a curve that parses.
+_PLAIN_CURVE = SchemaValidator(
+    core_schema.str_schema(pattern=rf"^\[({_POINT}(,{_POINT})*)?\]\}}\n$")
+)
+
+
+def format_line(result: Record | Search | Failure, generation: int) -> bytes:
+    """Return a journal's line. A failure's traceback is left to the log."""
+    if isinstance(result, Failure):
+        result = replace(result, cause=result.cause[:_LONGEST_CAUSE], traceback="")
+    values = result.as_dict() if isinstance(result, Record) else asdict(result)
+    values.pop("generation", None)
+    if generation:
+        values = {"generation": generation, **values}
+    return _ENCODER.encode(values).encode() + b"\n"
+
+
+def parse_line(line: bytes, with_curve: bool = False) -> Entry:
+    """Return what a line holds. Raise ValueError for anything but a whole, consistent entry.
+
+    The objective's curve is half of a run's line. It is always checked, but only `with_curve` is it
+    sure to be returned.
+    """
+    head, _, curve = line.partition(_CURVE_KEY)
+    is_skipped = not with_curve and _PLAIN_CURVE.isinstance_python(curve)
+    try:
+        entry = _parser_of(StoredRun).validate_json(head + b"}" if is_skipped else line)
+    except ValueError:
+        entry = _parse_rarer_line(line)
+    if isinstance(entry, StoredRun) and entry.size != len(entry.clique):
+        raise ValueError("its size is not that of its clique")
+    return entry
+
+
+def _parse_rarer_line(line: bytes) -> Entry:
+    """Parse a search, a failure, or a run with a vertex name that is not valid Unicode."""
+    try:
+        values = json.loads(line)
+    except RecursionError:
+        raise ValueError("nested too deeply") from None
+    if not isinstance(values, dict):
+        raise ValueError("not a JSON object")
+    if "search_key" in values:
+        return _parser_of(StoredSearch).validate_python(values)
+    return _parser_of(StoredFailure if "cause" in values else StoredRun).validate_python(values)
+
+
+@cache
+def _parser_of(kind: Any) -> Any:
+    return TypeAdapter(kind).validator

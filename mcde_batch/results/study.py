@@ -1,4 +1,4 @@
-"""A manifest joined with its journal: each row of each table, with its runs."""
+"""A manifest joined with the journals: each row of each table, with its runs."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -12,10 +12,16 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.columns import Sample
 from mcde_batch.job.spec import Presentation
-from mcde_batch.results.folder import not_a_folder
-from mcde_batch.results.journal import NAME as JOURNAL
-from mcde_batch.results.journal import Finished, read_journal
-from mcde_batch.results.manifest import NAME, GraphFacts, Manifest, RowFacts, read_manifest
+from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder, size_of
+from mcde_batch.results.journals.reading import Finished, read_journals
+from mcde_batch.results.manifest import (
+    NAME,
+    GraphFacts,
+    Manifest,
+    RowFacts,
+    left_out_note,
+    read_manifest,
+)
 from mcde_batch.results.record import Record
 
 _OWN_UNITS = "own units"  # the unit of a solver that alone knows what it counts
@@ -206,10 +212,16 @@ def require_manifest(folder: Path) -> Manifest:
     if manifest is None:
         cause = f"no {NAME} here; run the job into this folder first"
         raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
-    if not (folder / JOURNAL).exists():
-        raise InputError(f"no {JOURNAL} here; running the job again makes the runs anew", folder)
+    if size_of(folder / RUNS) is None and not listing(folder / JOURNALS):
+        raise InputError(f"no {RUNS} here; running the job again makes the runs anew", folder)
     return manifest
 
 
 def open_study(folder: Path, warn: Callable[[str], None]) -> Study:
-    return join(require_manifest(folder), read_journal(folder, warn))
+    """Read the whole folder, with all that the plots need."""
+    manifest = require_manifest(folder)
+    stored = read_journals(folder, warn, keep=lambda run: run, with_curves=True)
+    manifest = manifest.with_searches(stored.searches)
+    if note := left_out_note(manifest, stored.runs, folder):
+        warn(note)
+    return join(manifest, stored.runs)

@@ -7,6 +7,7 @@ code asks that value what it can do, and never what it is called. A run comes ab
    has `locate`, which finds the code that the entry names, and its parameters are a `UserSolver`.
 2. Planning calls `resolve` for each graph. The result's `identity()` and the `revision` go into
    the key under which runs are stored. `seconds`, `memory` and `budget` describe a run to come.
+   These see only the graph's size, since the graph itself may not be in memory.
 3. A worker calls `warm` once, and `set_up` before each run. Neither counts as the run's time.
 4. The worker calls `solve(graph, parameters, seed, stop, backend)`. Unless `stop` cuts it short,
    the `Answer` must depend on the graph, the parameters and the seed alone. It is made in a
@@ -25,7 +26,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict
 
 from mcde_batch.errors import RunError
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Size
 
 Backend = Literal["numba", "numpy"]
 SLOWDOWN: dict[Backend, int] = {"numba": 1, "numpy": 30}  # roughly, for guessing a run's time
@@ -178,9 +179,9 @@ class Algorithm:
     unit: str  # what `Answer.evaluations` counts
     backends: tuple[Backend, ...]
     parameters: type[Parameters]
-    resolve: Callable[[Graph, Any], Parameters]  # fills in the defaults that depend on the graph
-    seconds: Callable[[Graph, Any], float]  # a rough guess, to start long runs first
-    memory: Callable[[Graph, Any], int]  # bytes that one run needs
+    resolve: Callable[[Size, Any], Parameters]  # fills in the defaults that depend on the graph
+    seconds: Callable[[Size, Any], float]  # a rough guess, to start long runs first
+    memory: Callable[[Size, Any], int]  # bytes that one run needs
     warm: Callable[[Backend], None]  # compiles or loads every kernel that `solve` can reach
     solve: Callable[[Graph, Any, int, Stop, Backend], Answer]
     # The most work that a run may do, in `unit`, for reports to show. None if nothing limits it.

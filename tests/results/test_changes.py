@@ -2,13 +2,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from mcde_batch.results.journal import read_journal
 from support import run, write
 
 from mcde_batch import load_job
 from mcde_batch.job.plan import make_plan
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.describe import describe
-from mcde_batch.results.journal import read_journal
 from mcde_batch.results.manifest import read_manifest
 
 FILES = {

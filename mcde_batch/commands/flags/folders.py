@@ -57,10 +57,13 @@ def status(folder: Path, as_json: bool) -> None:
 
 
 def _sentences(found: "Status") -> list[str]:
+    from mcde_batch.execution.progress import duration
+
     counts = f"{found.done:,} done, {found.failed:,} failed, {found.remaining:,} remaining"
     lines = [f"{found.name}: {counts}", _activity(found)]
     lines += [
-        f"Process {one.pid} on {one.host} has gone silent: it was killed, or is paused."
+        f"Process {one.pid} on {one.host} has gone silent: its last heartbeat is "
+        f"{duration(one.heartbeat_age)} old. It was killed or is paused, unless the clocks differ."
         for one in found.processes
         if one.silent
     ]
@@ -72,7 +75,7 @@ def _sentences(found: "Status") -> list[str]:
 
 
 def _activity(found: "Status") -> str:
-    from mcde_batch.execution.progress import time_left
+    from mcde_batch.execution.progress import duration, time_left
 
     if found.running:
         active = [one for one in found.processes if not one.silent]
@@ -84,15 +87,19 @@ def _activity(found: "Status") -> str:
         if workers:
             who += ", with 1 worker" if workers == 1 else f", with {workers:,} workers"
         left = "" if found.seconds_left is None else time_left(found.seconds_left, found.untimed)
-        return f"Running: {who}; {left} left." if left else f"Running: {who}."
+        pace = f"Running: {who}; {left} left." if left else f"Running: {who}."
+        return f"{pace} Last heartbeat: {duration(min(p.heartbeat_age for p in active))} ago."
     if not (found.remaining or found.failed or found.searches_left):
         if found.tables_current:
             return "Complete. Nothing is running."
-        return "Every run is made, but the job was cut short. Run it again to write the tables."
+        return (
+            "Every run is made, but the tables are not up to date. Run the job again to write them."
+        )
     seconds = found.worker_seconds_left
     left = time_left(seconds, found.untimed) if seconds else ""
     work = f" ({left} on one CPU)" if left else ""
-    return f"Nothing is running. Running the job again makes what is missing{work}."
+    outdated = "" if found.tables_current else " The tables are not up to date."
+    return f"Nothing is running. Running the job again makes what is missing{work}.{outdated}"
 
 
 def _tables(found: "Status") -> list["Table"]:

@@ -1,4 +1,4 @@
-"""The commands that work on a job: `run` and `init`."""
+"""The commands that work on a job: `run`, `verify` and `init`."""
 
 import sys
 from pathlib import Path
@@ -69,7 +69,9 @@ def run(
 
         options = sharded(Options(**how, head_start=early), shard)
         download = not dry_run
-        plan = command.planned(loaded, options, only, runs, seed, download, quiet, only_algorithm)
+        plan = command.planned(
+            loaded, options, only, runs, seed, download, quiet, only_algorithm, out
+        )
         if dry_run:
             show([command.dry_run(plan, out, options)], sys.stdout)
             return
@@ -86,6 +88,26 @@ def run(
 
 
 @click.command()
+@click.argument("job", type=PATH, envvar="MCDE_BATCH_JOB")
+@click.option("--out", type=PATH, metavar="DIR", help="Default: results/<job name>.")
+@click.option(
+    "--rerun", type=int, default=0, metavar="N", help="Also make N runs again, and compare them."
+)
+def verify(job: Path, out: Path | None, rerun: int) -> int:
+    """Check a job's stored cliques against its graphs, and its tables against the runs."""
+    from mcde_batch.commands.verify import verify_folder
+    from mcde_batch.job.loading.job import load_job
+
+    loaded, stdout = load_job(job), reserve_stdout()
+    found = verify_folder(loaded, out, rerun, say)
+    click.echo("".join(f"{fault}\n" for fault in found.faults), stdout, nl=False)
+    for note in found.notes:
+        say(f"note: {note}")
+    say(str(found))
+    return int(bool(found))
+
+
+@click.command()
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:
     """Write the bundled jobs/, graphs/ and slurm/, overwriting nothing."""
@@ -96,4 +118,4 @@ def init(folder: Path) -> None:
     say(f"Try: mcde-batch {folder / 'jobs' / 'quick.yaml'}")
 
 
-COMMANDS = (run, init)
+COMMANDS = (run, verify, init)

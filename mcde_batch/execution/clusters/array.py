@@ -9,8 +9,7 @@ from typing import Self
 
 from mcde_batch.errors import InputError
 from mcde_batch.job.shards import Shard
-from mcde_batch.results.claims import turn
-from mcde_batch.results.folder import STATE, replace_file
+from mcde_batch.results.folder import STATE, content_of, listing, writing
 
 _VARIABLES = ("JOB_ID", "TASK_ID", "TASK_MIN", "TASK_MAX", "TASK_COUNT")
 
@@ -50,12 +49,31 @@ class ArrayTask:
         """
         if shard := self.shard_by_index:
             return shard
-        path = folder / STATE / f"array-{self.job}-{self.lowest}-{self.highest}-{self.count}.json"
-        with turn(folder):
-            arrived: list[int] = []
-            with suppress(OSError, ValueError):
-                arrived = json.loads(path.read_bytes())
-            if self.index not in arrived:
-                arrived.append(self.index)
-                replace_file(path, json.dumps(arrived))
-        return Shard.of((arrived.index(self.index) + 1, self.count))
+        place = folder / STATE / f"array-{self.job}-{self.lowest}-{self.highest}-{self.count}"
+        arrived: list[int] = []  # under format 2, which kept them in a list
+        with suppress(ValueError):
+            arrived = json.loads(content_of(place.with_suffix(".json")) or b"[]")
+        if self.index in arrived:
+            return Shard.of((arrived.index(self.index) + 1, self.count))
+        for number in range(len(arrived) + 1, self.count + 1):
+            if self._take(place / f"shard-{number}"):
+                return Shard.of((number, self.count))
+        raise InputError("other tasks have taken all the shards; remove this folder", place)
+
+    def _take(self, shard: Path) -> bool:
+        """Return whether the shard is this task's: a folder that holds a file named for the task.
+
+        Renaming a folder onto one that is not empty fails, so only one task can take it.
+        """
+        name = f"task-{self.index}"
+        if not listing(shard):
+            ours = shard.with_name(name)
+            with writing(ours):
+                ours.mkdir(parents=True, exist_ok=True)
+                (ours / name).touch()
+                try:
+                    ours.rename(shard)
+                except OSError:
+                    if not listing(shard):  # NFS can also report a failure for a rename it made
+                        raise
+        return listing(shard) == [shard / name]

@@ -67,6 +67,7 @@ def memory_for_a_run(options: "Options") -> int:
 def open_pool(
     options: "Options",
     folder: Path,
+    scratch: Path,
     work: Work,
     progress: "Progress",
 ) -> AbstractContextManager["Pool"]:
@@ -96,7 +97,7 @@ def open_pool(
 
     from mcde_batch.execution.clusters.owned import owned_pool
 
-    return owned_pool(placement, options, folder, work.algorithms, progress)
+    return owned_pool(placement, options, folder, scratch, work.algorithms, progress)
 
 
 def _needs_no_cluster(options: "Options", work: Work) -> bool:

@@ -27,6 +27,7 @@ def owned_pool(
     placement: Placement,
     options: Options,
     folder: Path,
+    scratch: Path,
     algorithms: Sequence[str],
     progress: Progress,
 ) -> Iterator[Pool]:
@@ -36,7 +37,7 @@ def owned_pool(
         log_file = log_path(folder, options.shard)
         with writing(folder):
             log_file.parent.mkdir(exist_ok=True)
-            credentials = new_credentials_folder(folder)
+            credentials = new_credentials_folder(scratch)
         stack.callback(shutil.rmtree, credentials, ignore_errors=True)
         # The supervisors start first, so that their imports and ours overlap.
         brief = {

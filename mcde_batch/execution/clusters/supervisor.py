@@ -28,6 +28,8 @@ from mcde_batch.platforms import (
     die_with,
     ending_own_group,
     how_it_ended,
+    new_scratch_folder,
+    remove_abandoned_scratch,
     take_stdin,
     wait_for_an_end,
     worker_context,
@@ -129,7 +131,8 @@ class _Supervisor:
         from mcde_batch.execution.clusters import servers
 
         orders = self.messages.get()
-        self.scratch = tempfile.mkdtemp(prefix="mcde-workers-")
+        remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")  # of killed jobs
+        self.scratch = str(new_scratch_folder(Path(tempfile.gettempdir()), "mcde-workers-"))
         os.environ["MCDE_NODE_SCRATCH"] = self.scratch  # for files that the workers share
         node = int(os.environ["SLURM_NODEID"]) if len(orders["workers"]) > 1 else 0
         count = orders["workers"][node]

@@ -1,13 +1,18 @@
 """What the driver and its workers send each other."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mcde_batch import solvers
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.omega import Omega
+from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.job.identity import search_key
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Parameters
+
+if TYPE_CHECKING:  # a worker need not import the reading of jobs
+    from mcde_batch.job.plan import Cell
 
 
 @dataclass(frozen=True)
@@ -33,11 +38,29 @@ def report_seconds(slots: int) -> float:
     return min(1.5, max(0.4, 0.02 * slots))
 
 
-def graph_id(graph: Graph) -> str:
+def graph_id(graph: Graph | GraphSummary) -> str:
     return graph.fingerprint + graph.labels_digest
 
 
-def search_assignment(graph: Graph, label: str) -> Assignment:
+def cell_assignment(cell: "Cell", omega: Omega | None, backend: Backend) -> Assignment:
+    """`omega` is the graph's, whether it was known or searched for."""
+    variant, instance = cell.variant, cell.instance
+    # A bound that our own search left unproved is no reason to stop looking.
+    is_target = variant.stop_at_omega and omega and (omega.proved or omega.source == "published")
+    return Assignment(
+        cell.key,
+        graph_id(instance.summary),
+        instance.label,
+        variant.label,
+        variant.algorithm,
+        cell.parameters,
+        backend,
+        variant.time_limit,
+        omega.value if omega and is_target else None,
+    )
+
+
+def search_assignment(graph: Graph | GraphSummary, label: str) -> Assignment:
     name = solvers.OMEGA_SEARCH
     return Assignment(search_key(graph), graph_id(graph), label, name, name, Parameters(), "numba")
 

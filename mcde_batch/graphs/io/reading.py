@@ -22,9 +22,11 @@ from mcde_batch.graphs.io.registry import (
     format_name,
 )
 from mcde_batch.graphs.io.tabular.typed import plain_rows
-from mcde_batch.graphs.io.unpack import PACKING_SUFFIXES, unpack
+from mcde_batch.graphs.io.unpack import PACKING_SUFFIXES, start_of, unpack
 
 _ROWS_SHOWN = 4
+_START_BYTES = 1 << 17
+_SIGNATURE_LINES = 25  # a signature stands within so many that are no comments
 
 
 def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Graph]:
@@ -51,6 +53,26 @@ def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Gr
         replace(graph, name=stem if len(graphs) == 1 else f"{stem}#{position}")
         for position, graph in enumerate(graphs, 1)
     ]
+
+
+def name_of_only_graph(path: Path, options: ReadOptions) -> str | None:
+    """Return the name of the file's graph, if the file's start shows that it holds just one."""
+    if options.skip_lines or not (start := start_of(path, _START_BYTES)):
+        return None
+    content = Content(start, PurePath(_strip(path.name, PACKING_SUFFIXES)).suffix.lower())
+    try:
+        name = format_name(options.format) if options.format else detect.by_signature(content)
+        if name is None and len(start) == _START_BYTES:
+            lines = islice(content.lines(comments="cC#%"), _SIGNATURE_LINES)
+            if sum(1 for _ in lines) < _SIGNATURE_LINES:
+                return None
+    except InputError:
+        return None
+    formats: list[Container | GraphFormat] = [*CONTAINERS.values(), *FORMATS.values()]
+    has_other_uses = any(content.suffix[1:] in each.own_suffixes.split() for each in formats)
+    if has_other_uses or (name in FORMATS and FORMATS[name].several):
+        return None
+    return _strip(path.name, {*PACKING_SUFFIXES, *SUFFIXES})
 
 
 def _own_suffixes(content: Content) -> list[str]:

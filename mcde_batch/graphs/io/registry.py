@@ -49,6 +49,7 @@ class GraphFormat:
     believed: str = ""  # suffixes that name this format and no other
     aliases: str = ""
     takes: frozenset[str] = _TEXT  # the options that apply
+    several: bool = False  # a file may hold more than one graph
 
     @property
     def tabular(self) -> bool:
@@ -98,20 +99,23 @@ FORMATS: dict[str, GraphFormat] = {
         "Matrix Market", mtx.read, mtx.recognise, suffixes="mtx mm", aliases="matrix-market"
     ),
     "graphml": GraphFormat(
-        "GraphML", graphml.read, graphml.recognise, suffixes="graphml graphmlz xml"
+        "GraphML", graphml.read, graphml.recognise, suffixes="graphml graphmlz xml", several=True
     ),
     "gexf": GraphFormat("GEXF", gexf.read, gexf.recognise, own_suffixes="gexf"),
     "json": GraphFormat(
         "JSON", nodelink.read, nodelink.recognise, own_suffixes="json cyjs", aliases="node-link"
     ),
-    "gml": GraphFormat("GML", gml.read, gml.recognise, suffixes="gml"),
-    "pajek": GraphFormat("Pajek", pajek.read, pajek.recognise, suffixes="net paj pajek"),
+    "gml": GraphFormat("GML", gml.read, gml.recognise, suffixes="gml", several=True),
+    "pajek": GraphFormat(
+        "Pajek", pajek.read, pajek.recognise, suffixes="net paj pajek", several=True
+    ),
     "graph6": GraphFormat(
         "graph6",
         graph6.read,
         graph6.recognise,
         suffixes="g6 s6 d6 graph6 sparse6",
         aliases="digraph6",
+        several=True,
     ),
     "lgl": GraphFormat("LGL", lgl.read, lgl.recognise, suffixes="lgl"),
     "metis": GraphFormat(

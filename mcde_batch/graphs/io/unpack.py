@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs import limits
@@ -26,7 +26,7 @@ MAX_RATIO = 200
 
 _MAX_LAYERS = 3
 _CHUNK = 4 << 20
-_STREAMS: tuple[tuple[bytes, Callable[[io.BytesIO], Any]], ...] = (
+_STREAMS: tuple[tuple[bytes, Callable[[IO[bytes]], Any]], ...] = (
     (rb"\x1f\x8b", gzip.open),
     (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     (rb"\xfd7zXZ\0", lzma.open),
@@ -70,7 +70,7 @@ def unpack(path: Path, suffixes: Collection[str]) -> tuple[bytes, str, list[str]
                     name = _choose(names, path, suffixes, notes)
                     _check_size(archive.getinfo(name).file_size)
                     data = _drain(archive.open(name), packed)
-            elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:100]:
+            elif _is_tar(data):
                 with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
                     members = {each.name: each for each in tar if each.isfile()}
                     name = _choose(list(members), path, suffixes, notes)
@@ -87,6 +87,26 @@ def unpack(path: Path, suffixes: Collection[str]) -> tuple[bytes, str, list[str]
             cause = f"the archive is truncated or damaged, or needs a password ({error})"
             raise InputError(cause) from None
     raise InputError(f"the file is packed more than {_MAX_LAYERS} times over; unpack it first")
+
+
+def start_of(path: Path, size: int) -> bytes | None:
+    """Return the first bytes of the content, or None where that needs the whole file."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            data = file.read(size)
+            if opener := next((o for magic, o in _STREAMS if re.match(magic, data)), None):
+                file.seek(0)
+                data = opener(file).read(size)
+    except _DAMAGE:
+        return None
+    is_packed_again = any(re.match(magic, data) for magic, _ in _STREAMS)
+    return None if is_packed_again or data.startswith(b"PK") or _is_tar(data) else data
+
+
+def _is_tar(data: bytes) -> bool:
+    return data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:100]
 
 
 def members(data: bytes) -> list[str]:

@@ -5,6 +5,7 @@ it by one rename, after its checksum has been checked. Processes that fetch at o
 no lock, and none can see half a file.
 """
 
+import glob
 import hashlib
 import ipaddress
 import os
@@ -18,11 +19,17 @@ from urllib.parse import urlsplit
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.suites.catalogue import Benchmark
-from mcde_batch.platforms import patiently, quoted
+from mcde_batch.platforms import (
+    new_scratch_folder,
+    quoted,
+    remove_abandoned_scratch,
+    retry_while_file_in_use,
+)
 
 DEFAULT_MIRROR = (
     "https://raw.githubusercontent.com/dynaroars/npbench/837023066364ed95f27cc08c2589fa0c212a2671/"
 )
+_PARTIAL = ".partial-"  # a download that is under way
 RETRIES = 2  # pooch waits 1 s before the first and 2 s before the second
 TIMEOUT_SECONDS = 30  # of silence, not for the whole file
 # HTTP's ways to say "try again", beside the server errors from 500 up.
@@ -94,7 +101,10 @@ def fetch(
     Without `say` it is silent. One error lists all that failed, and the other files are kept.
     `job` is the job file that the error tells the user to fetch.
     """
-    missing = [one for one in dict.fromkeys(benchmarks) if not is_cached(one)]
+    wanted = dict.fromkeys(benchmarks)
+    for place in {(folder() / one.path).parent for one in wanted}:
+        remove_abandoned_scratch(place, _PARTIAL)
+    missing = [one for one in wanted if not is_cached(one)]
     if missing and say:
         say(f"Fetching {_counted(missing)} from {_without_password(mirror())} into {folder()}")
     failed, causes = [], []
@@ -117,20 +127,28 @@ def fetch(
 def _fetch_one(benchmark: Benchmark, title: str | None) -> None:
     """Bring the file into a scratch folder of the cache, and from there to its place."""
     address, target = _address(benchmark), folder() / benchmark.path
-    # Not by tempfile, which on Windows tries name after name in a folder that it may not write.
-    partial = target.parent / f".partial-{os.urandom(6).hex()}" / target.name
+    prefix = f"{_PARTIAL}{target.name}-"
     try:
-        partial.parent.mkdir(parents=True)
-        if _is_url(address):
-            _download(benchmark, address, partial, title)
-        else:
-            _copy(benchmark, address, partial)
-        patiently(partial.replace, target)
-    except OSError as error:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = new_scratch_folder(target.parent, prefix, mode=0o777)
+        try:
+            if _is_url(address):
+                _download(benchmark, address, scratch / target.name, title)
+            else:
+                _copy(benchmark, address, scratch / target.name)
+            retry_while_file_in_use((scratch / target.name).replace, target)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    except (OSError, _MirrorFailure) as error:
+        if is_cached(benchmark):
+            return  # another process was quicker, and has cleared our folder away
+        if isinstance(error, _MirrorFailure):
+            raise
         cause = f"cannot write {benchmark.name} to the graph cache: {error.strerror or error}"
         raise InputError(f"{cause}; set MCDE_CACHE to another folder", folder()) from None
-    finally:
-        shutil.rmtree(partial.parent, ignore_errors=True)
+    # Nobody needs the other parts of this file now, whichever machine left them.
+    for other in target.parent.glob(f"{glob.escape(prefix)}*"):
+        shutil.rmtree(other, ignore_errors=True)
 
 
 def _copy(benchmark: Benchmark, address: str, partial: Path) -> None:

@@ -216,8 +216,11 @@ def gnp(n: int, p: float, planted: int = 0, seed: int = 0) -> Generated:
     heads = np.searchsorted(first_pair, pairs, side="right") - 1
     members = np.argsort(stream.random_raw(n), kind="stable")[:planted]
     edges = [np.column_stack([pairs - first_pair[heads], heads]), _clique(members)]
-    name = f"gnp{n}_{float(p)!r}" + (f"_planted{planted}" if planted else "") + f"_seed{seed}"
-    return replace(_generated(name, n, edges, None), planted=planted)
+    return replace(_generated(_gnp_name(n, p, planted, seed), n, edges, None), planted=planted)
+
+
+def _gnp_name(n: float, p: float, planted: float = 0, seed: float = 0) -> str:
+    return f"gnp{n}_{float(p)!r}" + (f"_planted{planted}" if planted else "") + f"_seed{seed}"
 
 
 _N = r"(\d{1,30})"
@@ -261,6 +264,13 @@ class Recipe:
         """Whether building may take a noticeable time."""
         counts_vertices = self.family == "gnp" or self.family in codes.CHANNELS
         return counts_vertices and self.arguments[0] > 2000
+
+    @property
+    def name(self) -> str | None:
+        """The graph's name, for the families that are slow to build."""
+        if self.family in codes.CHANNELS:
+            return f"{self.family}.{self.arguments[0]}"
+        return _gnp_name(*self.arguments) if self.family == "gnp" else None
 
     def build(self) -> Generated:
         return replace(_FAMILIES[self.family][0](*self.arguments), by_name=True)

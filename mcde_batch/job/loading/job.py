@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mcde_batch.errors import InputError, suggestion
+from mcde_batch.job.library import Library
 from mcde_batch.job.loading.checking import check, listing, mapping, shown
 from mcde_batch.job.loading.document import (
     Entries,
@@ -66,7 +67,7 @@ class _Reader:
         job = Job(name, self.file, keys.seed, keys.runs, columns, self.variants, tuple(tables))
         if self.problems or labels_may_clash(tables):
             # Graphs are read for the plan. The quick ones can add their faults to this message.
-            read_tables(job, self.problems, small_only=True)
+            read_tables(job, self.problems, Library(), small_only=True)
         self.problems.raise_any()
         return job
 

@@ -12,7 +12,7 @@ import matplotlib.style
 from markupsafe import Markup
 
 from mcde_batch.errors import counted
-from mcde_batch.report.files import save_figures, save_page, tables_of
+from mcde_batch.report.files import save_figures, tables_of
 from mcde_batch.report.page import gallery
 from mcde_batch.report.page.result import findings
 from mcde_batch.report.page.style import STYLE
@@ -27,8 +27,8 @@ _BOLD = "<b>{}</b>".format
 _MARK_CLASSES = {"+": "mark win", "≈": "mark", "−": "mark loss"}
 
 
-def write_page(study: Study, folder: Path, figures: Path | None = None) -> None:
-    """Write `report.html`, and each of its plots into the folder `figures` if one is given."""
+def render_page(study: Study, figures: Path | None = None) -> str:
+    """Return `report.html`, and write its plots into the folder `figures` if one is given."""
     files: dict[str, bytes] = {}
 
     def image(plot: gallery.Plot) -> str:
@@ -69,7 +69,7 @@ def write_page(study: Study, folder: Path, figures: Path | None = None) -> None:
         )
     if figures:
         save_figures(figures, files)
-    save_page(folder, page)
+    return page
 
 
 def _first_rows(study: Study) -> list[RowFacts]:

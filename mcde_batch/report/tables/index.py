@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode
+from mcde_batch.results.folder import content_of
 from mcde_batch.results.study import Study
 
 NAME = "tables.json"
@@ -34,16 +35,19 @@ def render_index(study: Study) -> str:
 
 def read_index(folder: Path) -> dict[str, list[Listed]] | None:
     path = folder / NAME
-    if not path.is_file():
-        return None
+    content = content_of(path)
+    return None if content is None else parse_index(content, path)
+
+
+def parse_index(content: bytes, path: Path) -> dict[str, list[Listed]]:
     try:
-        tables = json.loads(decode(path.read_bytes(), path))
+        tables = json.loads(decode(content, path))
         return {
             stem: [
                 Listed(str(row["graph"]), str(row["algorithm"]), int(row["runs"])) for row in rows
             ]
             for stem, rows in tables.items()
         }
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         cause = "not a list of tables as mcde-batch writes it; run the job again to rebuild it"
         raise InputError(cause, path, getattr(error, "lineno", None)) from None

@@ -1,10 +1,10 @@
 """What a run of the DE will take, known before it starts. The times are only rough guesses."""
 
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Size
 from mcde_batch.solvers.de.parameters import DeParameters
 
 
-def generation_seconds(graph: Graph, resolved: DeParameters) -> float:
+def generation_seconds(graph: Size, resolved: DeParameters) -> float:
     assert resolved.np is not None
     missing = graph.vertices * (graph.vertices - 1) // 2 - graph.edges
     trial = 8 + 0.7 * graph.vertices + 0.03 * min(graph.edges, missing)
@@ -22,13 +22,13 @@ def budget(resolved: DeParameters) -> int:
     return min(limits)
 
 
-def seconds(graph: Graph, resolved: DeParameters) -> float:
+def seconds(graph: Size, resolved: DeParameters) -> float:
     assert resolved.np is not None
     generations = budget(resolved) / (resolved.np * resolved.cost)
     return 1e-4 + generations * generation_seconds(graph, resolved)
 
 
-def memory(graph: Graph, resolved: DeParameters) -> int:
+def memory(graph: Size, resolved: DeParameters) -> int:
     """Bytes: the population twice, its archive, and the recipe for the objective."""
     assert resolved.np is not None
     archived = resolved.np * (1 + resolved.archive_size) if resolved.archive else 0

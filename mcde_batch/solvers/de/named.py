@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Size
 from mcde_batch.solvers.de import algorithm_named
 from mcde_batch.solvers.de.parameters import DeParameters
 
@@ -50,7 +50,7 @@ class Lshade(DeParameters):
         "archive_size": 2.6,
     }
 
-    def default_np(self, graph: Graph) -> int:
+    def default_np(self, graph: Size) -> int:
         return 18 * graph.vertices
 
 

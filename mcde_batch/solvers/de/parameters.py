@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Size
 from mcde_batch.solvers.contract import Conflict, Parameters
 from mcde_batch.solvers.de.strategies import PBEST, STRATEGIES
 
@@ -195,10 +195,10 @@ class DeParameters(Parameters):
             )
         return found
 
-    def default_np(self, graph: Graph) -> int:
+    def default_np(self, graph: Size) -> int:
         return 100 if graph.vertices <= 30 else 200
 
-    def resolved(self, graph: Graph) -> Self:
+    def resolved(self, graph: Size) -> Self:
         """Fill in the defaults that depend on the graph."""
         filled = {}
         if self.np is None:

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Size
 from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Conflict, Stop
 from mcde_batch.solvers.external.calling import call
 from mcde_batch.solvers.external.loading import load
@@ -37,7 +37,7 @@ def solve(graph: Graph, optimiser: Optimiser, seed: int, stop: Stop, backend: Ba
     return problem.answer()
 
 
-def _resolve(graph: Graph, optimiser: Optimiser) -> Optimiser:
+def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
     if optimiser.evaluations is None:
         raise Conflict("an optimiser needs a budget; set `evaluations`, such as 1e5", "evaluations")
     return optimiser

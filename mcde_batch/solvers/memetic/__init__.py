@@ -1,6 +1,6 @@
 """A DE whose trial vectors are decoded, improved by local search, and written back."""
 
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Size
 from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Stop
 from mcde_batch.solvers.memetic.parameters import MemeticParameters
 
@@ -21,11 +21,11 @@ def solve(
     return best.answer()
 
 
-def _budget(graph: Graph, parameters: MemeticParameters) -> int:
+def _budget(graph: Size, parameters: MemeticParameters) -> int:
     return parameters.steps or min(_STEPS_PER_VERTEX * graph.vertices, _MOST_STEPS)
 
 
-def _memory(graph: Graph, parameters: MemeticParameters) -> int:
+def _memory(graph: Size, parameters: MemeticParameters) -> int:
     searched = min(graph.vertices, 20_000)
     return 40 * graph.vertices + 8 * graph.edges + searched * (4 * parameters.np + searched // 4)
 

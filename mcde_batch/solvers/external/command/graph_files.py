@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import one_at_a_time
+from mcde_batch.platforms import new_scratch_folder, one_at_a_time, remove_abandoned_scratch
 
 _PREFIX = "mcde-dimacs-"
 _MOST_BYTES = 1 << 30  # kept in one folder for later runs
@@ -25,8 +25,9 @@ class GraphFiles:
 
     def __init__(self) -> None:
         # Workers that mcde-batch starts have a folder for their node, which is removed for them.
-        place = os.environ.get("MCDE_NODE_SCRATCH")
-        self.folder = Path(tempfile.mkdtemp(prefix=f"{_PREFIX}{time.time_ns()}-", dir=place))
+        place = Path(os.environ.get("MCDE_NODE_SCRATCH") or tempfile.gettempdir())
+        remove_abandoned_scratch(place, _PREFIX)
+        self.folder = new_scratch_folder(place, f"{_PREFIX}{time.time_ns()}-")
         self._sizes: dict[Path, int] = {}  # oldest first
 
     def path_of(self, graph: Graph, complement: bool) -> Path:

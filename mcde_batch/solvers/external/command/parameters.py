@@ -11,7 +11,7 @@ from typing import ClassVar, Self
 from pydantic import Field
 
 from mcde_batch.errors import InputError, suggestion
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Size
 from mcde_batch.graphs.limits import check_graph_size
 from mcde_batch.platforms import fault_in_program, program_files
 from mcde_batch.solvers.contract import Conflict, UserSolver
@@ -88,7 +88,7 @@ class Command(UserSolver):
         return found
 
 
-def resolve(graph: Graph, command: Command) -> Command:
+def resolve(graph: Size, command: Command) -> Command:
     """Check that every placeholder has a value, and hash the files that the arguments then name."""
     for name in command.known_params:
         if name not in command.params:

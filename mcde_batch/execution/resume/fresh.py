@@ -1,0 +1,62 @@
+"""What one invocation's `--fresh` is to set aside.
+
+Under Slurm the same command is run by each task of an array, and again after each requeue. Those
+are one *request*, which takes effect once. Any other `--fresh` in the job's script is another.
+"""
+
+import hashlib
+import os
+from dataclasses import replace
+from typing import Any
+
+from mcde_batch.execution.options import Options
+from mcde_batch.execution.resume.share import Share
+from mcde_batch.results.journals.fresh import FreshNote
+from mcde_batch.results.journals.reading import Stored
+from mcde_batch.results.manifest import Manifest
+
+
+def fresh_mark(options: Options) -> str:
+    """Name the Slurm job or array in whose `--fresh` this invocation takes part, if any."""
+    if not options.fresh:
+        return ""
+    if options.array:
+        return f"array {options.array.job}"
+    if job := os.environ.get("SLURM_JOB_ID"):
+        return f"job {job}, shard {options.shard}" if options.shard else f"job {job}"
+    return ""
+
+
+def fresh_note(
+    share: Share, options: Options, stored: Stored[Any], manifest: Manifest | None
+) -> FreshNote | None:
+    """Return the note that this invocation is to leave. It selects nothing if another has."""
+    if not options.fresh:
+        return None
+    note, repeats = FreshNote(stored.generation + 1), 0
+    if mark := fresh_mark(options):
+        notes, attempt = stored.journals.notes, os.environ.get("SLURM_RESTART_COUNT", "0")
+        task = options.array.index if options.array else 0
+        request = f"{mark}, rows {_digest_of_rows(share)}"
+        asked_by = f"{request}, task {task}, attempt {attempt}"
+        if repeats := sum(other.asked_by == asked_by for other in notes):
+            request += f", task {task}, repeat {repeats}"
+        note = replace(note, request=request, asked_by=asked_by)
+        # Format 2 noted in the manifest only that some `--fresh` of this job had taken effect.
+        is_marked = manifest is not None and mark in manifest.fresh_marks
+        by_format_2 = is_marked and not repeats and (attempt != "0" or options.array is not None)
+        if by_format_2 or any(other.request == request for other in notes):
+            return replace(note, generation=stored.generation)
+    # A shard that acts alone has nothing by which to know the new runs of the others.
+    if options.shard and (repeats or not options.array):
+        seeds = {key: share.runs_of(cell) for key, cell in share.cells.items()}
+        return replace(note, seeds={k: tuple(r.seed for r in v) for k, v in seeds.items() if v})
+    if share.plan.partial:
+        return replace(note, keys=tuple(share.cells))
+    return replace(note, everything=True)
+
+
+def _digest_of_rows(share: Share) -> str:
+    """Rows go by their labels, so that an edit while the job waits makes no second request."""
+    rows = sorted({(cell.instance.label, cell.variant.label) for cell in share.plan.cells})
+    return hashlib.sha256(ascii((share.plan.job.seed, rows)).encode()).hexdigest()[:12]

@@ -1,0 +1,65 @@
+"""The runs and the searches for ω that one invocation answers for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mcde_batch import solvers
+from mcde_batch.execution.worker.messages import PlannedRun
+from mcde_batch.job.identity import run_seeds, search_key
+from mcde_batch.job.plan import Cell, Instance, Plan
+from mcde_batch.job.shards import Division, Load, Shard, cost_of
+
+
+@dataclass(frozen=True)
+class Share:
+    """The part of a plan that one invocation answers for: all of it, or one shard's."""
+
+    plan: Plan
+    shard: Shard | None
+
+    @cached_property
+    def division(self) -> Division:
+        loads = (Load(cell.key, cell.runs, cell.cost) for cell in self.plan.cells)
+        return Division(loads, self.shard.count if self.shard else 1)
+
+    @cached_property
+    def cells(self) -> dict[str, Cell]:
+        """By key. Rows that ask for the same runs share those of the one that asks for most."""
+        longest: dict[str, Cell] = {}
+        for cell in self.plan.cells:
+            if cell.key not in longest or cell.runs > longest[cell.key].runs:
+                longest[cell.key] = cell
+        return longest
+
+    def runs_of(self, cell: Cell) -> list[PlannedRun]:
+        runs = self._runs[: cell.runs]
+        if self.shard is None:
+            return runs
+        ours, shard_of = self.shard.number, self.division.shard_of
+        return [run for run in runs if shard_of(cell.key, run.number) == ours]
+
+    @cached_property
+    def unknown_omegas(self) -> dict[str, Instance]:
+        """The graphs of the whole plan whose ω needs a search, by the key of that search."""
+        instances = {cell.instance.label: cell.instance for cell in self.plan.cells}.values()
+        return {search_key(one.summary): one for one in instances if one.omega is None}
+
+    @cached_property
+    def search_keys(self) -> set[str]:
+        """The searches are divided among the shards as the runs are."""
+        if self.shard is None:
+            return set(self.unknown_omegas)
+        loads = [
+            Load(key, 1, cost_of(search_seconds(one))) for key, one in self.unknown_omegas.items()
+        ]
+        division = Division(loads, self.shard.count)
+        return {one.key for one in loads if division.shard_of(one.key, 0) == self.shard.number}
+
+    @cached_property
+    def _runs(self) -> list[PlannedRun]:
+        most = max(cell.runs for cell in self.cells.values())
+        return [PlannedRun(*pair) for pair in enumerate(run_seeds(self.plan.job.seed, most))]
+
+
+def search_seconds(instance: Instance) -> float:
+    return solvers.algorithm(solvers.OMEGA_SEARCH).seconds(instance.summary, None)

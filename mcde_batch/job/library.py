@@ -1,0 +1,127 @@
+"""A job's graphs: the summary of each, and in memory only the small ones and the one in use.
+
+A summary that took long to make can be saved. It is found again by a hash of the file's content,
+of how it is read and of the readers' code, so an edited file never has an old summary.
+"""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from threading import Lock
+
+from pydantic import TypeAdapter
+
+from mcde_batch import graphs
+from mcde_batch.errors import InputError
+from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.sources import Source
+from mcde_batch.graphs.summary import GraphSummary
+from mcde_batch.job.limits import MOST_DRAWN
+
+_HELD_BYTES = 16 << 20  # of graphs that stay in memory. Further ones are read again when needed.
+_SAVED_FROM_BYTES = 200_000  # a smaller graph is read about as fast as its summary
+
+
+class Library:
+    """Reads the graphs of one job."""
+
+    def __init__(self, saved_in: Path | None = None) -> None:
+        """`saved_in` is a folder with what `unsaved` held in earlier invocations."""
+        self._saved_in, self._here = saved_in, Path.cwd()  # a solver may change the directory
+        self._summaries: dict[Source, list[GraphSummary]] = {}
+        self._held: dict[Source, list[Graph]] = {}
+        self._held_bytes = 0
+        self._latest: dict[Source, list[Graph]] = {}  # the last that was read and is not held
+        self._lock = Lock()
+        self.unsaved: dict[str, bytes] = {}  # by file name
+
+    def summaries(self, source: Source) -> list[GraphSummary]:
+        """Return one for each graph of the source. Raises InputError if it cannot be read."""
+        if source not in self._summaries:
+            name = _saved_name(source) if self._saved_in else None
+            self._summaries[source] = self._saved(name) or self._summarise(source, name)
+        return self._summaries[source]
+
+    def holds(self, source: Source) -> bool:
+        return source in self._held
+
+    def will_hold(self, source: Source) -> bool:
+        """Whether the source's graphs stay in memory once they have been read.
+
+        Those of a file that has several are needed at many times, and can only be read together.
+        """
+        summaries = self._summaries[source]
+        return self.holds(source) or len(summaries) > 1 or summaries[0].vertices <= MOST_DRAWN
+
+    def graph(self, source: Source, position: int) -> Graph:
+        """Return a graph that has been summarised, and read it again if it is not in memory."""
+        if source in self._held:
+            return self._held[source][position]
+        with self._lock:
+            if source not in self._latest:
+                self._latest = {}
+                self._keep(source, self._read_again(source))
+            return (self._held.get(source) or self._latest[source])[position]
+
+    def _saved(self, name: str | None) -> list[GraphSummary] | None:
+        if self._saved_in and name:
+            with suppress(OSError, ValueError):  # it only saves time
+                return _adapter().validate_json((self._saved_in / name).read_bytes())
+        return None
+
+    def _summarise(self, source: Source, name: str | None) -> list[GraphSummary]:
+        self._latest = {}
+        found = source.load()
+        summaries = self._summaries[source] = list(map(GraphSummary.of, found))
+        self._keep(source, [made.graph for made in found])
+        is_large = sum(one.memory for one in summaries) >= _SAVED_FROM_BYTES
+        if name and is_large and name == _saved_name(source):  # it was not edited meanwhile
+            with suppress(ValueError):  # a name that is not valid Unicode
+                self.unsaved[name] = _adapter().dump_json(summaries)
+        return summaries
+
+    def _keep(self, source: Source, read: list[Graph]) -> None:
+        memory = sum(one.memory for one in self._summaries[source])
+        if self.will_hold(source) or self._held_bytes + memory <= _HELD_BYTES:
+            self._held[source] = read
+            self._held_bytes += memory
+        else:
+            self._latest = {source: read}
+
+    def _read_again(self, source: Source) -> list[Graph]:
+        is_file = isinstance(source.origin, Path)
+        found = (replace(source, origin=self._here / str(source)) if is_file else source).load()
+        now = [(made.graph.fingerprint, made.graph.labels_digest) for made in found]
+        if now != [(one.fingerprint, one.labels_digest) for one in self._summaries[source]]:
+            cause = "the graph has changed since this job began. Finished runs are saved"
+            raise InputError(f"{cause}; run the job again", str(source))
+        return [made.graph for made in found]
+
+
+def _saved_name(source: Source) -> str | None:
+    origin: object = source.origin
+    if isinstance(origin, Path):
+        try:
+            if not origin.is_file():
+                return None
+            with origin.open("rb") as file:
+                origin = origin.name, hashlib.file_digest(file, "sha256").hexdigest()
+        except (OSError, ValueError):
+            return None  # reading it will say what is wrong
+    facts = origin, source.options, source.complement, source.pick, _readers_digest()
+    return f"{hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]}.json"
+
+
+@cache
+def _readers_digest() -> str:
+    """A hash of the code that reads and builds graphs, and of the catalogue of published ω."""
+    package = Path(graphs.__file__).parent
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+@cache
+def _adapter() -> TypeAdapter[list[GraphSummary]]:
+    return TypeAdapter(list[GraphSummary])

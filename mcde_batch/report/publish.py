@@ -1,0 +1,109 @@
+"""Bringing a folder's tables up to date with its journals, and telling whether they are.
+
+Any process may do this at any time, since the files follow from the manifest and the journals. One
+that was paused can put old tables back. So a stamp says what belongs together, and whoever writes
+looks once more afterwards.
+"""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mcde_batch.errors import Stopped
+from mcde_batch.report.files import render_files, shorten_lists, tables_of, write_files
+from mcde_batch.report.formats import delimited
+from mcde_batch.report.tables.table import Table
+from mcde_batch.results.claims import Claim
+from mcde_batch.results.folder import RUNS, STATE, content_of, digest, digest_of, replace_file
+from mcde_batch.results.journals.copies import copy_is_current, update_copies
+from mcde_batch.results.journals.reading import Stored, read_journals
+from mcde_batch.results.manifest import NAME, Manifest, parse_manifest, render_manifest
+from mcde_batch.results.owned import stays_inside
+from mcde_batch.results.record import Record
+from mcde_batch.results.study import Study, join
+
+_STAMP = Path(STATE, "tables-made-from.json")  # the digests of the tables, runs and manifest
+_MOST_ATTEMPTS = 5
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A folder's manifest and journals at one moment."""
+
+    manifest_content: bytes
+    lacks_searches: bool  # the manifest's file has yet to take them from the journals
+    stored: Stored[Record]
+    study: Study
+
+
+class Publisher:
+    """Holds one snapshot of a claimed folder at a time, since each may be large."""
+
+    def __init__(self, claim: Claim, warn: Callable[[str], None]) -> None:
+        self._claim, self._warn = claim, warn
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        path = self._claim.folder / NAME
+        if (content := content_of(path)) is None:
+            self._claim.check()
+            raise Stopped(f"{path} was removed while this job used it; run the job again")
+        written = parse_manifest(content, path)
+        stored = read_journals(self._claim.folder, self._warn, Record.for_tables)
+        manifest = written.with_searches(stored.searches)
+        lacks_searches = manifest.searches != written.searches
+        return Snapshot(content, lacks_searches, stored, join(manifest, stored.runs))
+
+    def publish(self) -> list[Table]:
+        """Write until the folder is seen to be up to date, and return the tables."""
+        for _ in range(_MOST_ATTEMPTS):
+            if (tables := self.write_once()) is not None:
+                shorten_lists(self._claim)
+                return tables
+            del self.snapshot
+        cause = "its runs keep changing while the tables are written"
+        raise Stopped(f"{self._claim.folder}: {cause}; the same command tries again")
+
+    def write_once(self) -> list[Table] | None:
+        """Write the tables and the copies of the runs. None says that they are outdated already."""
+        claim, snapshot = self._claim, self.snapshot
+        folder, stored, manifest = claim.folder, snapshot.stored, snapshot.manifest_content
+        tables = tables_of(snapshot.study)
+        files = render_files(snapshot.study, tables)
+        # A folder of an older format stays as it is for as long as its runs do.
+        if snapshot.lacks_searches or not copy_is_current(stored):
+            if content_of(folder / NAME) != manifest:
+                return None
+            manifest = render_manifest(snapshot.study.manifest)
+            replace_file(folder / NAME, manifest, claim.scratch)
+        write_files(claim, files)
+        if not update_copies(claim, stored):
+            return None
+        stamp = {name: digest(content) for name, content in files.items()}
+        stamp |= {NAME: digest(manifest), RUNS: stored.digest}
+        replace_file(folder / _STAMP, json.dumps(stamp, indent=1).encode() + b"\n", claim.scratch)
+        is_current = not stored.journals.have_changed() and _are_on_disk(stamp, folder)
+        return tables if is_current else None
+
+
+def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) -> bool:
+    """Whether the tables, and the copy of the runs, show all that is stored and nothing else."""
+    if not copy_is_current(stored) or not stored.searches.keys() <= manifest.searches.keys():
+        return False
+    with suppress(ValueError, AttributeError):  # no stamp, or a damaged one
+        stamp = dict(json.loads(content_of(folder / _STAMP) or b"").items())
+        return stamp.pop(RUNS, None) == stored.digest and _are_on_disk(stamp, folder)
+    # An older or a copied folder has no stamp, so its tables must be made to be compared.
+    runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
+    files = {f"{t.id}.csv": delimited.render(t).encode() for t in tables_of(join(manifest, runs))}
+    return _are_on_disk({name: digest(content) for name, content in files.items()}, folder)
+
+
+def _are_on_disk(digests: dict[str, str], folder: Path) -> bool:
+    return all(
+        stays_inside(name) and digest_of(folder / name) == one for name, one in digests.items()
+    )

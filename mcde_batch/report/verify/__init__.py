@@ -1,0 +1,1 @@
+"""Checking a results folder against its job's graphs, and its tables against its runs."""

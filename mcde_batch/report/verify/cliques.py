@@ -1,0 +1,98 @@
+"""Checking each stored clique against its graph."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from mcde_batch.graphs.graph import Graph, Label
+from mcde_batch.job.plan import Instance
+from mcde_batch.report.verify.graphs import JobGraphs
+from mcde_batch.results.journals.reading import Line
+from mcde_batch.results.manifest import Manifest
+from mcde_batch.results.record import Clique, StoredRun, StoredSearch
+
+
+@dataclass(frozen=True, slots=True)
+class _Claim:
+    """A line that says that some vertices are a clique."""
+
+    where: str  # the line, and its run
+    clique: Clique
+    is_proof: bool  # it also says that none is larger
+    is_run: bool
+    graph_is_sure: bool  # if not, the run may be of an earlier graph with this label
+
+
+class CliqueCheck:
+    """Watches the lines of the journals go by, and then checks them graph by graph."""
+
+    def __init__(self, graphs: JobGraphs, manifest: Manifest) -> None:
+        self._graphs = graphs
+        self._repeatable = {row.key for row in manifest.rows if row.time_limit is None}
+        self._claims: defaultdict[str, list[_Claim]] = defaultdict(list)  # by the graph's label
+        self._first_answers: dict[tuple[str, int], tuple[Clique, float, str]] = {}
+        self.faults: list[str] = []
+        self.checked = self.unchecked = 0  # runs
+
+    def watch(self, lines: Iterable[Line]) -> Iterator[Line]:
+        for line in lines:
+            entry = None if line.is_set_aside else line.entry
+            if line.entry is None:
+                advice = "restore the line, or delete it and run the job again"
+                self.faults.append(f"{line.place}: not a run record; {advice}")
+            elif isinstance(entry, StoredRun):
+                self._note_run(entry, line.place)
+            elif isinstance(entry, StoredSearch) and entry.search_key in self._graphs.by_key:
+                label = self._graphs.by_key[entry.search_key].label
+                where = f"{line.place}: {label}, the search for ω"
+                self._claims[label].append(_Claim(where, entry.clique, entry.proved, False, True))
+            yield line
+
+    def _note_run(self, run: StoredRun, place: str) -> None:
+        where = f"{place}: {run.graph}, {run.algorithm}, run {run.run} (seed {run.seed})"
+        answer = run.clique, run.objective, place
+        first = self._first_answers.setdefault((run.key, run.seed), answer)
+        if first[:2] != answer[:2] and run.key in self._repeatable:
+            self.faults.append(f"{where}: another answer than in {first[2]}")
+        is_sure, is_first = run.key in self._graphs.by_key, first is answer
+        if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
+            claim = _Claim(where, run.clique, run.optimal, is_first, is_sure)
+            self._claims[instance.label].append(claim)
+        else:
+            self.unchecked += is_first
+
+    def check(self) -> None:
+        for label, claims in self._claims.items():
+            instance = self._graphs.with_label(label)
+            assert instance is not None
+            self._check_on(instance, claims)
+
+    def _check_on(self, instance: Instance, claims: list[_Claim]) -> None:
+        graph = instance.graph
+        numbers = {label: number for number, label in enumerate(graph.labels)}
+        fault_in = cache(lambda clique: _fault_in(clique, graph, numbers))
+        largest = max((len(c.clique) for c in claims if not fault_in(c.clique)), default=0)
+        for claim in claims:
+            fault = fault_in(claim.clique)
+            if not fault and claim.is_proof and len(claim.clique) < largest:
+                fault = f"it claims that ω is {len(claim.clique)}, and a clique has {largest}"
+            if fault and not claim.graph_is_sure:
+                self.unchecked += claim.is_run
+                continue
+            self.checked += claim.is_run
+            if fault:
+                self.faults.append(f"{claim.where}: {fault}")
+
+
+def _fault_in(clique: Clique, graph: Graph, numbers: dict[Label, int]) -> str | None:
+    if not clique:
+        return "the clique has no vertices"
+    if strangers := [label for label in clique if label not in numbers]:
+        return f"the graph has no vertex {strangers[0]!r}"
+    if len(set(clique)) < len(clique):
+        return f"vertex {next(v for v in clique if clique.count(v) > 1)!r} is in the clique twice"
+    if pair := graph.non_adjacent_pair([numbers[label] for label in clique]):
+        u, v = (graph.labels[number] for number in pair)
+        return f"not a clique: {u!r} and {v!r} are not adjacent"
+    return None

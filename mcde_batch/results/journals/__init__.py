@@ -1,0 +1,1 @@
+"""The stored work: a journal for each invocation, which nobody else changes or removes."""

@@ -1,0 +1,242 @@
+"""Reading all the journals of a folder as one. Nothing here writes, so a job may be running."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+from mcde_batch.graphs.omega import Omega
+from mcde_batch.results.folder import (
+    JOURNALS,
+    RUNS,
+    SHARDS,
+    STATE,
+    again_if_replaced,
+    content_of,
+    lines_of,
+    listing,
+    shortened,
+    size_of,
+)
+from mcde_batch.results.journals import fresh
+from mcde_batch.results.record import (
+    Clique,
+    Entry,
+    Failure,
+    Record,
+    StoredRun,
+    StoredSearch,
+    parse_line,
+)
+
+# Format 2 kept runs in `shards/` until they were gathered, and failures in files of their own.
+_FORMER_JOURNAL = re.compile(r"\d+-of-\d+\.\w+\.\w+\.jsonl")
+_FORMER_FAILURES = Path(STATE, "failures")
+
+Finished = Mapping[str, Mapping[int, Record]]  # by key, and then by seed
+
+
+class RunSummary(NamedTuple):
+    """Enough of a run to count it."""
+
+    graph: str
+    algorithm: str
+    seconds: float
+    clique: Clique
+    objective: float
+
+    @classmethod
+    def of(cls, run: Record) -> "RunSummary":
+        return cls(run.graph, run.algorithm, run.seconds, run.clique, run.objective)
+
+
+Kept = TypeVar("Kept", Record, RunSummary)
+
+
+class Line(NamedTuple):
+    """A line, where it stands, and what it holds."""
+
+    path: Path
+    number: int
+    text: bytes
+    mark: int  # the text's hash, which stands for it where a million lines would not fit
+    entry: Entry | None  # None if it is damaged
+    is_set_aside: bool
+    in_copy: bool  # and in no journal
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}:{self.number}"
+
+
+def number_of(path: Path) -> int:
+    """Return the number that a file in `JOURNALS` starts with, which gives their order."""
+    found = re.match(r"[0-9]+", path.name)
+    return int(found[0]) if found else 0
+
+
+def _copies_in(folder: Path) -> list[Path]:
+    """Return the other files that hold runs. In a shrunk or older folder, they alone do."""
+    former = [path for path in listing(folder / SHARDS) if _FORMER_JOURNAL.fullmatch(path.name)]
+    return [folder / RUNS, *former]
+
+
+def list_journals(folder: Path) -> list[Path]:
+    """Return the journals and notes in their order. Hidden files are other programs'."""
+    paths = (path for path in listing(folder / JOURNALS) if not path.name.startswith("."))
+    return sorted(paths, key=number_of)
+
+
+class Journals:
+    """A folder's journals and notes, as one listing found them."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.listed = list_journals(folder)
+        self._journals = [path for path in self.listed if path.suffix == ".jsonl"]
+        self._copies = _copies_in(folder)
+        notes = ((content_of(p), p) for p in self.listed if p.name.endswith(fresh.SUFFIX))
+        self.notes = [fresh.parse_note(content, p) for content, p in notes if content is not None]
+        self._sizes: dict[Path, int] = {}  # as far as `lines` has read each file
+        self.copy_digest = (
+            ""  # of `RUNS` as `lines` found it, which is as if empty where it is absent
+        )
+
+    def lines(self, with_curves: bool = False) -> Iterator[Line]:
+        """Yield each distinct line once: those of the journals, and then those of the copies."""
+        set_aside, seen = fresh.SetAside(self.notes), set[int]()
+        for path in [*listing(self.folder / _FORMER_FAILURES), *self._journals, *self._copies]:
+            in_copy = path in self._copies
+            for number, found in enumerate(self._lines_of(path), 1):
+                text = ended(found)
+                if (mark := hash(text)) in seen or text.isspace():
+                    continue
+                try:
+                    entry: Entry | None = parse_line(text, with_curves)
+                except ValueError:
+                    if text is not found:
+                        continue  # it has no end: it is being written, or a kill cut it short
+                    entry = None
+                seen.add(mark)
+                is_set_aside = entry is not None and set_aside.has(entry)
+                yield Line(path, number, text, mark, entry, is_set_aside, in_copy)
+
+    def _lines_of(self, path: Path) -> Iterator[bytes]:
+        size, is_hashed, content = 0, path == self.folder / RUNS, hashlib.sha256()
+        for text in lines_of(path):
+            size += len(text)
+            if is_hashed:
+                content.update(text)
+            yield text
+        self._sizes[path] = size
+        if is_hashed:
+            self.copy_digest = shortened(content)
+
+    def texts(self, marks: set[int]) -> Iterator[bytes]:
+        """Read these lines again, in their order."""
+        wanted = set(marks)
+        for path in [*self._journals, *self._copies]:
+            for text in map(ended, lines_of(path)) if wanted else ():
+                if hash(text) in wanted:
+                    wanted.remove(hash(text))
+                    yield text
+
+    def have_changed(self) -> bool:
+        """Whether anything was stored since `lines` read them."""
+        if list_journals(self.folder) != self.listed:
+            return True
+        return any(size_of(path) != self._sizes[path] for path in self._journals)
+
+
+def holds_runs(path: Path) -> bool:
+    """Whether a file is empty, or has a run record in it."""
+    for text in lines_of(path):
+        with suppress(ValueError):
+            if isinstance(parse_line(text), StoredRun):
+                return True
+    return size_of(path) == 0
+
+
+def ended(text: bytes) -> bytes:
+    return text if text.endswith(b"\n") else text + b"\n"
+
+
+@dataclass
+class Stored(Generic[Kept]):
+    """All that a folder's journals hold, with each run counted once."""
+
+    journals: Journals
+    generation: int  # the highest
+    runs: dict[str, dict[int, Kept]] = field(default_factory=dict)  # by key, and then by seed
+    searches: dict[str, Omega] = field(default_factory=dict)
+    failures: dict[tuple[str, int], Failure] = field(default_factory=dict)  # each run's last
+    digest: str = ""  # of the lines of `runs`, and so of what `RUNS` should hold
+    # The marks of those lines, of the runs that are set aside, and of what no journal holds.
+    counted: set[int] = field(default_factory=set)
+    set_aside: set[int] = field(default_factory=set)
+    only_in_copies: set[int] = field(default_factory=set)
+
+
+def read_journals(
+    folder: Path,
+    warn: Callable[[str], None],
+    keep: Callable[[Record], Kept],
+    with_curves: bool = False,
+) -> Stored[Kept]:
+    """Join the journals. `keep` says how much of each run to keep in memory.
+
+    Of a run that was made twice, the first counts. A damaged line costs only its own run.
+    """
+
+    def read() -> Stored[Kept]:
+        journals = Journals(folder)
+        return join_lines(journals, journals.lines(with_curves), warn, keep)
+
+    return again_if_replaced(read)
+
+
+def join_lines(
+    journals: Journals,
+    lines: Iterable[Line],
+    warn: Callable[[str], None],
+    keep: Callable[[Record], Kept],
+) -> Stored[Kept]:
+    newest = max((note.generation for note in journals.notes), default=0)
+    stored: Stored[Kept] = Stored(journals, newest)
+    counted, damaged, disputed = hashlib.sha256(), [], []
+    for line in lines:
+        if line.in_copy:
+            stored.only_in_copies.add(line.mark)
+        if (entry := line.entry) is None:
+            damaged.append(line.place)
+            continue
+        if entry.generation > stored.generation:
+            stored.generation = entry.generation
+        if line.is_set_aside:
+            if isinstance(entry, StoredRun):
+                stored.set_aside.add(line.mark)
+        elif isinstance(entry, StoredRun):
+            by_seed = stored.runs.setdefault(entry.key, {})
+            if (first := by_seed.get(entry.seed)) is None:
+                by_seed[entry.seed] = keep(entry)
+                stored.counted.add(line.mark)
+                counted.update(line.text)
+            elif (first.clique, first.objective) != (entry.clique, entry.objective):
+                disputed.append(line.place)
+        elif isinstance(entry, StoredSearch):
+            stored.searches.setdefault(entry.search_key, entry.omega)
+        else:
+            stored.failures[entry.key, entry.seed] = entry
+    stored.digest = shortened(counted)
+    _warn_of(damaged, "skipped a line that is not a run record", warn)
+    _warn_of(disputed, "skipped a second, different answer for a run", warn)
+    return stored
+
+
+def _warn_of(places: list[str], what: str, warn: Callable[[str], None]) -> None:
+    if places:
+        more = f", and {len(places) - 1:,} more" if places[1:] else ""
+        warn(f"{places[0]}: {what}{more}")
