@@ -14,6 +14,7 @@ QUICK = (
     "sparse",
     "reading",
     "status",
+    "growth",
 )
 LONG = ("dimacs", "ablation", "de_plus", "reference")
 

@@ -5,8 +5,6 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from mcde_batch.results.journal import read_lines
-
 from benchmarks.measuring import MCDE, measure, show
 from mcde_batch.results.record import RunSummary
 
@@ -25,8 +23,8 @@ def main() -> None:
             for _ in range(rounds):
                 shutil.rmtree(out)
                 usage = measure(*command, runs)
-                runs_made = read_lines(out, RunSummary.from_json, print)
-                inside = sum(run.seconds for _, run in runs_made) / WORKERS
+                (stored,) = read_journals(out, print, RunSummary.of).runs.values()
+                inside = sum(run.seconds for run in stored.values()) / WORKERS
                 samples.append((usage.seconds, inside, usage.own_cpu_seconds, usage.megabytes))
             wall, inside, driver, megabytes = map(median, zip(*samples, strict=True))
             each = f"{1e3 * (wall - inside) / runs:.3f} ms" if runs > 2 else "–"

@@ -1,52 +1,62 @@
-"""How long `status` takes on 100,000 runs: in one journal, and in those of 50 running shards."""
+"""How long `status` and `verify` take on 100,000 runs, however the folder came by them."""
 
-from contextlib import ExitStack
+import shutil
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-
-from mcde_batch.results.journal import NAME, Journal, shard_journal
 
 import mcde_batch
 from benchmarks.measuring import MCDE, ROOT, measure, show
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.shards import Shard
 from mcde_batch.results.claims import claiming
+from mcde_batch.results.folder import JOURNALS, RUNS
+from mcde_batch.results.journals.writing import Journal
+from mcde_batch.results.record import format_line
 
-ROUNDS, SHARDS = 5, 50
+ROUNDS, SHARDS, INVOCATIONS = 5, 50, 1000
 RUNS_A_GRAPH = 3704  # on the paper's 27 graphs
+JOB = ROOT / "jobs/paper.yaml"
 
 
 def main() -> None:
     rows = []
     with TemporaryDirectory() as scratch, ExitStack() as claims:
-        out, job = Path(scratch), ROOT / "jobs/paper.yaml"
-        # One real run on each graph, copied under the other seeds, gives lines of the true length.
-        mcde_batch.run(job, out=out, runs=1, quiet=True)
-        models = mcde_batch.load_results(out)
-        seeds = list(enumerate(run_seeds(0, RUNS_A_GRAPH)))
-        records = [replace(model, run=run, seed=seed) for model in models for run, seed in seeds]
-        lines = [record.to_json().encode() + b"\n" for record in records]
+        out = Path(scratch)
+        # 40 real runs on each graph, copied under the other seeds, give lines of the true length.
+        mcde_batch.run(JOB, out=out, runs=40, quiet=True)
+        real = mcde_batch.load_results(out)
+        lines = [
+            format_line(replace(real[first + run % 40], run=run, seed=seed), 0)
+            for first in range(0, len(real), 40)
+            for run, seed in enumerate(run_seeds(0, RUNS_A_GRAPH))
+        ]
 
-        def time_status(layout: str) -> None:
-            assert mcde_batch.status(out).done == len(records)
-            samples = [measure(*MCDE, "status", out) for _ in range(ROUNDS)]
-            seconds = median(usage.seconds for usage in samples)
-            cpu = median(usage.own_cpu_seconds for usage in samples)
-            size = f"{sum(map(len, lines)) / 1e6:.0f} MB"
-            rows.append([layout, f"{len(records):,}", size, f"{seconds:.2f} s", f"{cpu:.2f} s"])
+        def empty() -> None:
+            shutil.rmtree(out / JOURNALS)
+            (out / RUNS).write_bytes(b"")
 
-        (out / NAME).write_bytes(b"".join(lines))
-        mcde_batch.run(job, out=out, runs=RUNS_A_GRAPH, quiet=True)
-        time_status("one journal")
+        def seconds(*command: object) -> str:
+            return f"{median(measure(*MCDE, *command).seconds for _ in range(ROUNDS)):.2f} s"
 
-        mcde_batch.run(job, out=out, runs=RUNS_A_GRAPH, shard=(1, SHARDS), quiet=True)
-        (out / NAME).write_bytes(b"")
-        for number in range(1, SHARDS + 1):
-            claim = claims.enter_context(claiming(out, print, Shard(number, SHARDS), "digest"))
-            journal = Journal(shard_journal(out, claim.name))
-            journal.append_lines(lines[number - 1 :: SHARDS])
-            journal.close()
-        time_status(f"{SHARDS} running shards")
-    show(["Folder", "Runs", "Journals", "Wall", "CPU"], rows)
+        for name, count in (("One invocation", 1), (f"{INVOCATIONS:,} invocations", INVOCATIONS)):
+            empty()
+            for number in range(count):
+                with claiming(out, print) as claim, closing(Journal(claim)) as journal:
+                    journal.append(lines[number::count])
+            assert mcde_batch.run(JOB, out=out, runs=RUNS_A_GRAPH, quiet=True).made == 0
+            assert mcde_batch.status(out).tables_current
+            rows.append([name, seconds("status", out), seconds("verify", JOB, "--out", out)])
+
+        mcde_batch.run(JOB, out=out, runs=RUNS_A_GRAPH, shard=(1, SHARDS), quiet=True)
+        empty()
+        for number in range(SHARDS):
+            claim = claims.enter_context(claiming(out, print, Shard(number + 1, SHARDS), "digest"))
+            with closing(Journal(claim)) as journal:
+                journal.append(lines[number::SHARDS])
+        assert mcde_batch.status(out).done == len(lines)
+        rows.append([f"{SHARDS} running shards", seconds("status", out), ""])
+    print(f"{len(lines):,} runs in {sum(map(len, lines)) / 1e6:.0f} MB\n")
+    show(["The runs are those of", "status", "verify"], rows)

@@ -530,6 +530,19 @@ def new_scratch_folder(place: Path, prefix: str, mode: int = 0o700) -> Path:
     return folder
 
 
+@contextmanager
+def scratch_folder(place: Path, prefix: str, mode: int = 0o700) -> Iterator[Path]:
+    """Have a scratch folder for the length of a block, and remove what kills left of such."""
+    from shutil import rmtree
+
+    remove_abandoned_scratch(place, prefix)
+    folder = new_scratch_folder(place, prefix, mode)
+    try:
+        yield folder
+    finally:
+        rmtree(folder, ignore_errors=True)
+
+
 def remove_abandoned_scratch(place: Path, prefix: str) -> None:
     """Remove the scratch folders with this prefix whose owners are known to have ended."""
     from shutil import rmtree

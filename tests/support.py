@@ -102,11 +102,33 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def journal(folder):
-    """Return the whole lines of a journal, which a running job may be writing."""
-    path = folder / "runs.jsonl"
+def _whole_lines(path):
     lines = path.read_text("utf-8", "replace").splitlines(keepends=True) if path.exists() else []
     return [json.loads(line) for line in lines if line.endswith("\n")]
+
+
+def journal(folder):
+    """Return the runs in `runs.jsonl`, which is up to date once a job has ended."""
+    return _whole_lines(folder / "runs.jsonl")
+
+
+def journal_files(folder):
+    return sorted(folder.glob("runs.jsonl.d/*.jsonl"))
+
+
+def made(folder):
+    """Return every run that was ever stored, as often as it was. The job may be running."""
+    return [line for path in journal_files(folder) for line in _whole_lines(path) if "size" in line]
+
+
+def shrink(folder):
+    """Leave the runs in `runs.jsonl` alone, as the manual says."""
+    shutil.rmtree(folder / "runs.jsonl.d")
+    return folder
+
+
+def everything(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def tables(folder):

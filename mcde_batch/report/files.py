@@ -1,12 +1,11 @@
 """Writing a study's files into its folder, and never over a file of the user's own."""
 
-import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import fault_in_file_name, new_scratch_folder, remove_abandoned_scratch
+from mcde_batch.platforms import fault_in_file_name, scratch_folder
 from mcde_batch.report.formats import FORMATS, markdown
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.comparison import comparison_tables
@@ -83,9 +82,7 @@ def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
     """Write the figures, which are given by file name, into a folder that may be the user's."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        remove_abandoned_scratch(folder, SCRATCH)
-        scratch = new_scratch_folder(folder, SCRATCH, mode=0o777)
-    try:
+    with writing(folder), scratch_folder(folder, SCRATCH, mode=0o777) as scratch:
         ours = OwnedFiles(folder, scratch)
         unlisted = [name for name in figures.keys() - ours.names if (folder / name).is_file()]
         # Release 1 kept no list of its figures. What may be one of them is not refused, but kept.
@@ -96,8 +93,6 @@ def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
         ours.adopt(unlisted)
         ours.write(figures)
         ours.shorten_lists()
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str]:
@@ -141,7 +136,7 @@ def _our_files(claim: Claim) -> OwnedFiles:
             likely += _HEADINGS
         elif listed:
             likely.append(_REPLICATION)
-        if (folder / _FORMER_LOCK).exists():
+        if is_file(folder / _FORMER_LOCK):
             vouched.append(LOG)
         # Runs are a record themselves, and the job is resumed from them.
         vouched += [name for name in (RUNS, SET_ASIDE) if holds_runs(folder / name)]

@@ -2,7 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from support import cli, journal, run, write
+from support import cli, journal, run, shrink, write
 
 import mcde_batch
 from mcde_batch import InputError, RunError
@@ -61,9 +61,9 @@ def test_a_run_counts_as_failed_until_it_is_made(tmp_path, shard):
 def test_the_time_left_follows_the_timed_runs_and_the_workers(tmp_path):
     run(JOB, tmp_path, shard=(2, 2))
     slow = (json.dumps(record | {"seconds": 10.0}) + "\n" for record in journal(tmp_path))
-    write(tmp_path / "runs.jsonl", "".join(slow))
+    write(shrink(tmp_path) / "runs.jsonl", "".join(slow))
     with claiming(tmp_path, print, Shard(1, 2), "digest") as claim:
-        claim.presence.count_workers(4)
+        claim.heartbeat.announce(workers=4)
         state = mcde_batch.status(tmp_path)
         assert (
             "Running: 1 of 2 shards, with 4 workers; about 15.0 s left."
@@ -81,7 +81,7 @@ def test_a_line_that_a_resume_would_make_again_is_not_done(tmp_path):
         *(r.to_json() for r in others),
         second.to_json()[:-9],
     ]
-    write(tmp_path / "runs.jsonl", "\n".join(lines))
+    write(shrink(tmp_path) / "runs.jsonl", "\n".join(lines))
     with pytest.warns(UserWarning, match="runs.jsonl:1: skipped"):
         remaining = mcde_batch.status(tmp_path).remaining
     assert remaining == run(JOB, tmp_path).made > 0

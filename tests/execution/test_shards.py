@@ -89,7 +89,8 @@ def test_fresh_in_a_shard_redoes_its_own_share_and_no_other(tmp_path):
 def test_an_arrays_fresh_takes_effect_once_and_a_requeued_task_keeps_its_shard(
     tmp_path, monkeypatch
 ):
-    def task(index, job=7):
+    def task(index, job=7, requeues=0):
+        monkeypatch.setenv("SLURM_RESTART_COUNT", str(requeues))
         facts = {"JOB_ID": job, "TASK_ID": index, "TASK_MIN": 1, "TASK_MAX": 9, "TASK_COUNT": 3}
         for name, value in facts.items():
             monkeypatch.setenv(f"SLURM_ARRAY_{name}", str(value))
@@ -98,20 +99,20 @@ def test_an_arrays_fresh_takes_effect_once_and_a_requeued_task_keeps_its_shard(
     run(JOB, tmp_path)
     first = task(9)
     assert len(journal(tmp_path)) == first.made < 15  # no old run passes for a new one
-    done = [first, task(1), task(9), task(4)]
+    done = [first, task(1), task(9, requeues=1), task(4)]
     assert [str(one.shard) for one in done] == ["1/3", "2/3", "1/3", "3/3"]
     assert sum(one.made for one in done) == len(journal(tmp_path)) == 15
     assert task(4, job=8).made == len(journal(tmp_path)) < 15
 
 
 @pytest.mark.slow
-def test_of_shards_that_finish_at_one_moment_one_writes_the_whole_tables(tmp_path, gated):
+def test_of_shards_that_finish_at_one_moment_none_leaves_partial_tables(tmp_path, gated):
     shards = gated("1/3", "2/3", "3/3")
     assert {shard.state for shard in mcde_batch.status(tmp_path / "o").shards} == {"running"}
     (tmp_path / "hold").unlink()
     shown = [shard.communicate(timeout=90)[0] for shard in shards]
     assert [shard.returncode for shard in shards] == [0, 0, 0]
-    assert [text for text in shown if text] == [(tmp_path / "o/table.md").read_text()]
+    assert set(shown) - {""} == {(tmp_path / "o/table.md").read_text()}
     assert len(set(identities(tmp_path / "o"))) == len(journal(tmp_path / "o")) == 12
     assert "incomplete" not in (tmp_path / "o/table.md").read_text()
 
@@ -157,19 +158,6 @@ def test_a_running_shards_runs_survive_anothers_fresh_and_its_own_kill(tmp_path,
     assert [state[key] for key in ("done", "failed", "remaining", "running")] == [8, 0, 4, False]
     assert "4 runs made and 8 reused" in cli(*common, cwd=tmp_path).stderr
     assert len(set(identities(tmp_path / "o"))) == len(journal(tmp_path / "o")) == 12
-
-
-def test_a_gathering_that_was_cut_short_records_no_run_twice(tmp_path):
-    run(JOB, tmp_path)
-    lines = (tmp_path / "runs.jsonl").read_bytes().splitlines(keepends=True)
-    (tmp_path / "shards").mkdir()
-    (tmp_path / "shards/1-of-2.abc.def.jsonl").write_bytes(b"".join(lines[5:]) + lines[0][:30])
-    (tmp_path / "shards/mine.jsonl").write_text("not a journal of ours")
-    (tmp_path / "runs.jsonl").write_bytes(b"".join(lines[:9]) + lines[9][:30])
-    assert not mcde_batch.status(tmp_path).tables_current
-    assert run(JOB, tmp_path).made == 0
-    assert (tmp_path / "runs.jsonl").read_bytes() == b"".join(lines)
-    assert [path.name for path in (tmp_path / "shards").iterdir()] == ["mine.jsonl"]
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from mcde_batch.results.journal import read_journal
 from support import run, write
 
 from mcde_batch import load_job
 from mcde_batch.job.plan import make_plan
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.describe import describe
+from mcde_batch.results.journals.reading import RunSummary, read_journals
 from mcde_batch.results.manifest import read_manifest
 
 FILES = {
@@ -34,7 +34,7 @@ def stored(tmp_path_factory):
     for name, text in FILES.items():
         write(folder / name, text)
     run(folder / "job.yaml", folder / "o")
-    return read_manifest(folder / "o"), read_journal(folder / "o", pytest.fail)
+    return read_manifest(folder / "o"), read_journals(folder / "o", pytest.fail, RunSummary.of).runs
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Taking turns and holding claims, with no help from the file system's locks."""
+"""Holding claims, with no help from the file system's locks or from the clocks."""
 
 import errno
 import os
@@ -8,24 +8,28 @@ import sys
 import time
 
 import pytest
-from support import cli, journal, start, wait_for, write
+from support import cli, journal, journal_files, made, run, start, wait_for, write
 
 import mcde_batch
-from mcde_batch import InputError, Stopped
-from mcde_batch.results import claims, presence
-from mcde_batch.results.claims import claiming, turn
+from mcde_batch import InputError
+from mcde_batch.results import heartbeat
+from mcde_batch.results.claims import claiming
 
 COUNTER = """
 import os, pathlib, sys
-from mcde_batch.results.claims import turn
-folder = pathlib.Path(sys.argv[1])
-for step in range(40):
-    with turn(folder):
-        count = int((folder / "count").read_text())
-        os.sched_yield()
-        (folder / "count").write_text(str(count + 1))
-        if step == int(sys.argv[2]):
-            os._exit(0)
+from mcde_batch import InputError
+from mcde_batch.results.claims import claiming
+folder, steps = pathlib.Path(sys.argv[1]), 0
+while True:
+    try:
+        with claiming(folder, print):
+            count = int((folder / "count").read_text())
+            os.sched_yield()
+            (folder / "count").write_text(str(count + 1))
+            if (steps := steps + 1) == int(sys.argv[2]):
+                os._exit(0)
+    except InputError:
+        pass
 """
 # A node of its own, whose file system refuses every kind of lock.
 NODE = """
@@ -67,7 +71,7 @@ def held(tmp_path, on_node):
     (tmp_path / "hold").touch()
     driver = start(*ARGUMENTS, **on_node("a"))
     try:
-        wait_for(lambda: len(journal(tmp_path / "o")) == 2)
+        wait_for(lambda: len(made(tmp_path / "o")) == 2)
         yield driver
     finally:
         driver.kill()
@@ -80,13 +84,13 @@ def a_minute_passes(folder):
 
 
 @pytest.mark.needs("posix", "it calls sched_yield")
-def test_turns_never_overlap_though_their_owners_die_in_them(tmp_path):
+def test_claims_never_overlap_though_their_owners_die_in_them(tmp_path):
     write(tmp_path / "count", "0")
-    last_steps = [3, 11, 39, 39]
+    steps = [4, 12, 40, 40]
     command = [sys.executable, "-c", COUNTER, tmp_path]
-    processes = [subprocess.Popen([*command, str(last)]) for last in last_steps]
+    processes = [subprocess.Popen([*command, str(count)]) for count in steps]
     assert [process.wait(120) for process in processes] == [0] * 4
-    assert int((tmp_path / "count").read_text()) == sum(last + 1 for last in last_steps)
+    assert int((tmp_path / "count").read_text()) == sum(steps)
 
 
 @pytest.mark.parametrize(
@@ -112,19 +116,18 @@ def test_another_node_is_refused_while_the_driver_lives_and_resumes_after_its_ki
 @pytest.mark.slow
 def test_a_paused_driver_whose_folder_was_taken_over_adds_nothing(tmp_path, on_node, held):
     held.send_signal(signal.SIGSTOP)
-    paused = time.monotonic()
     a_minute_passes(tmp_path / "o")
     state = mcde_batch.status(tmp_path / "o")
     assert not state.running and [(one.host, one.silent) for one in state.processes] == [
         ("a", True)
     ]
+    assert "its last heartbeat is 6" in cli("status", tmp_path / "o").stdout
     (tmp_path / "hold").unlink()
     cli(*ARGUMENTS, **on_node("b"))
-    time.sleep(max(0, paused + 2 * presence.TOUCH_SECONDS - time.monotonic()))
     held.send_signal(signal.SIGCONT)
     assert "took over" in held.communicate(timeout=60)[1]
     assert held.returncode == 75
-    assert len(journal(tmp_path / "o")) == 6
+    assert len(journal(tmp_path / "o")) == len(made(tmp_path / "o")) == 6
     assert "incomplete" not in (tmp_path / "o/table.csv").read_text()
 
 
@@ -135,18 +138,70 @@ def test_a_paused_process_on_this_machine_keeps_its_claim(tmp_path):
             pass
 
 
-def test_a_claim_from_the_future_does_not_block_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(claims, "SILENT_SECONDS", 0.2)
-    with claiming(tmp_path, print) as claim:
-        copied = write(claim.presence.path.with_name("all.copied"), "")
-    os.utime(copied, (time.time() + 3600,) * 2)
+def claim_from_elsewhere(folder, name="all.elsewhere"):
+    (folder / ".mcde-state/claims").mkdir(parents=True, exist_ok=True)
+    return write(folder / ".mcde-state/claims" / name, '{"host": "far", "pid": 1}\n')
+
+
+@pytest.mark.parametrize("skew", [-3600, 3600])
+def test_a_silent_claim_is_watched_for_its_time_whatever_its_date(tmp_path, monkeypatch, skew):
+    monkeypatch.setattr(heartbeat, "SILENT_SECONDS", 0.5)
+    os.utime(other := claim_from_elsewhere(tmp_path), (time.time() + skew,) * 2)
     said = []
     with claiming(tmp_path, said.append):
-        assert not copied.exists()
-    assert "waiting up to" in said[0]
+        assert not other.exists()
+    assert said == ["waiting up to 0.5 s to see whether process 1 on far is still at work"]
 
 
-def test_waiting_for_a_turn_ends_with_the_name_of_its_owner(tmp_path, monkeypatch):
-    monkeypatch.setattr(claims, "_TURN_PATIENCE", 0.05)
-    with turn(tmp_path), pytest.raises(Stopped, match=f"process {os.getpid()}"), turn(tmp_path):
-        pass
+def test_a_living_driver_whose_clock_is_behind_keeps_the_folder(tmp_path, on_node, held):
+    (claim,) = (tmp_path / "o/.mcde-state/claims").iterdir()
+    rival = start(*ARGUMENTS, **on_node("b"))
+    while rival.poll() is None:
+        os.utime(claim, (1e9, 1e9))  # whatever stamps the file, does so by a clock that stands
+        time.sleep(0.001)
+    assert rival.returncode == 2 and "in use by another" in rival.communicate()[1]
+    (tmp_path / "hold").unlink()
+    assert held.wait(60) == 0 and len(made(tmp_path / "o")) == 6
+
+
+@pytest.mark.needs("posix", "it sends SIGTERM")
+def test_a_wait_says_what_it_is_for_and_heeds_sigterm(tmp_path, on_node):
+    other = claim_from_elsewhere(tmp_path / "o")
+    waiting = start(*ARGUMENTS, **on_node("b"))
+    assert "to see whether process 1 on far" in waiting.stderr.readline()
+    waiting.terminate()
+    assert "stopped by SIGTERM" in waiting.communicate(timeout=60)[1]
+    assert waiting.returncode == 75 and other.exists()
+
+
+def test_files_of_other_programs_and_of_format_2_make_nobody_wait(tmp_path):
+    for name in ("claims/.nfs0001", "claims/.DS_Store", "turn/.nfs0002", "waiting-ab/ab"):
+        (tmp_path / ".mcde-state" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / ".mcde-state" / name).touch()
+    with claiming(tmp_path, pytest.fail):
+        assert [path.name for path in (tmp_path / ".mcde-state").iterdir()] == ["claims"]
+
+
+def test_a_silent_claim_that_cannot_be_removed_is_waited_for_once(tmp_path, monkeypatch):
+    """As another user's is, in a shared folder with the sticky bit."""
+    monkeypatch.setattr(heartbeat, "SILENT_SECONDS", 0.25)
+    other, unlink, said = claim_from_elsewhere(tmp_path), os.unlink, []
+
+    def refusing(path, **options):
+        if path == other:
+            raise PermissionError(errno.EPERM, "Operation not permitted")
+        unlink(path, **options)
+
+    monkeypatch.setattr(os, "unlink", refusing)
+    with claiming(tmp_path, said.append):
+        assert len(said) == 1 and other.exists()
+
+
+def test_a_shard_writes_the_tables_if_the_only_other_has_died_elsewhere(tmp_path, monkeypatch):
+    monkeypatch.setattr("mcde_batch.commands.run.BEAT_SECONDS", 0.2)
+    job = {"runs": 6, "algorithm": {"ng": 5}, "graphs": ["myciel3"]}
+    run(job, tmp_path, shard=(1, 3))
+    division = journal_files(tmp_path)[0].name.split(".")[1]
+    claim_from_elsewhere(tmp_path, f"3-of-3.{division}.0")
+    run(job, tmp_path, shard=(2, 3))
+    assert "incomplete: 4 of 6" in (tmp_path / "table.csv").read_text()

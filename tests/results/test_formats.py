@@ -4,13 +4,14 @@ When FORMAT_VERSION is raised, add one: put a job.yaml into tests/results/format
 file from the top of the repository: PYTHONPATH=tests python tests/results/test_formats.py
 """
 
+import json
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 import pytest
-from support import cli, run, tables
+from support import cli, everything, journal, journal_files, run, tables
 
 import mcde_batch
 from mcde_batch.results.manifest import FORMAT_VERSION, read_manifest
@@ -19,8 +20,9 @@ HERE = Path(__file__).parent
 
 
 def stored_runs(folder):
-    journals = [folder / "runs.jsonl", *folder.glob("shards/*.jsonl")]
-    return sum(len(path.read_bytes().splitlines()) for path in journals)
+    files = [folder / "runs.jsonl", *folder.glob("shards/*.jsonl"), *journal_files(folder)]
+    runs = [json.loads(line) for path in files for line in path.read_bytes().splitlines()]
+    return len({(run["key"], run["seed"]) for run in runs if "size" in run})
 
 
 def lasting_tables(folder):
@@ -67,17 +69,73 @@ def test_it_takes_more_runs_from_shards_and_from_a_merge(stored, copy, tmp_path)
     assert tables(copy) == tables(merged.folder) == tables(whole.folder)
 
 
+def test_it_passes_verify_and_reading_changes_nothing(stored, copy):
+    before = everything(copy)
+    found = mcde_batch.verify(stored / "job.yaml", copy, rerun=4)
+    assert (found.faults, found.runs, found.rerun) == ((), stored_runs(stored), 4)
+    mcde_batch.status(copy)
+    assert everything(copy) == before
+
+
+def test_its_runs_and_the_manifest_are_enough(stored, copy, tmp_path):
+    run(stored / "job.yaml", copy)
+    (bare := tmp_path / "bare").mkdir()
+    for name in ("runs.jsonl", "manifest.json"):
+        shutil.copy(copy / name, bare)
+    assert mcde_batch.load_results(bare) == mcde_batch.load_results(stored)
+    assert not mcde_batch.status(bare).searches_left and not mcde_batch.status(bare).tables_current
+    assert run(stored / "job.yaml", bare).made == 0
+    assert tables(bare) == tables(copy) and not journal_files(bare)
+
+
+def test_fresh_sets_its_runs_aside_for_good(stored, copy):
+    before = [record.seconds for record in mcde_batch.load_results(copy)]
+    assert run(stored / "job.yaml", copy, fresh=True).made == len(before) == len(journal(copy))
+    old = [json.loads(line) for line in (copy / "runs.jsonl.old").read_bytes().splitlines()]
+    assert set(before) <= {run["seconds"] for run in old}
+    assert [record.seconds for record in mcde_batch.load_results(copy)] != before
+
+
+def test_what_a_killed_job_of_format_2_left_is_understood_and_cleared(tmp_path, monkeypatch):
+    folder = shutil.copytree(HERE / "format-2", tmp_path / "o")
+    job, lines = folder / "job.yaml", (folder / "runs.jsonl").read_bytes().splitlines(True)
+    (folder / "runs.jsonl").write_bytes(b"".join(lines[1:]) + lines[0][:40])
+    (folder / "shards/mine.jsonl").write_bytes(lines[0])
+    failure = {k: json.loads(lines[0])[k] for k in ("graph", "algorithm", "run", "seed", "key")}
+    for name, text in {
+        "failures/all.jsonl": json.dumps(failure | {"cause": "bad luck"}) + "\n",
+        "waiting-abc/abc": "",
+        "turn/.nfs0001": "",
+        "array-7-1-9-2.json": "[9]",
+    }.items():
+        (path := folder / ".mcde-state" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    manifest = json.loads((folder / "manifest.json").read_bytes())
+    (folder / "manifest.json").write_text(json.dumps(manifest | {"fresh_marks": ["array 7"]}))
+    state = mcde_batch.status(folder)
+    assert (state.failed, state.remaining) == (1, 0) and "bad luck" in state.failures[0]
+
+    done = []
+    for task in (1, 9):
+        facts = {"JOB_ID": 7, "TASK_ID": task, "TASK_MIN": 1, "TASK_MAX": 9, "TASK_COUNT": 2}
+        for name, value in facts.items():
+            monkeypatch.setenv(f"SLURM_ARRAY_{name}", str(value))
+        done.append(run(job, folder, shard="array", fresh=True))
+    assert [str(one.shard) for one in done] == ["2/2", "1/2"] and sum(o.made for o in done) == 1
+    assert not [*folder.glob(".mcde-state/waiting-*"), *folder.glob(".mcde-state/turn")]
+    assert (folder / "shards/mine.jsonl").read_bytes() == lines[0]
+
+
 def store_the_present_format():
-    """Write the folder with half of its runs in a shard's journal, as a killed shard leaves it."""
+    """Write the folder after a `--fresh`, and as if its last shard was killed at the very end."""
     target = HERE / f"format-{FORMAT_VERSION}"
     with tempfile.TemporaryDirectory() as scratch:
         out, job = Path(scratch), target.relative_to(Path.cwd()) / "job.yaml"
-        first = run(job, out, shard=(1, 2)).made
+        run(job, out, runs=1)
+        run(job, out, shard=(1, 2), fresh=True)
+        copied = (out / "runs.jsonl").read_bytes()
         run(job, out, shard=(2, 2))
-        lines = (out / "runs.jsonl").read_bytes().splitlines(keepends=True)
-        (out / "runs.jsonl").write_bytes(b"".join(lines[:first]))
-        (out / "shards").mkdir(exist_ok=True)
-        (out / "shards/2-of-2.0.0.jsonl").write_bytes(b"".join(lines[first:]))
+        (out / "runs.jsonl").write_bytes(copied)
         shutil.rmtree(out / ".mcde-state")
         shutil.copytree(out, target, dirs_exist_ok=True)
     print(f"wrote {target}", file=sys.stderr)

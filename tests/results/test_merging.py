@@ -2,7 +2,7 @@ import json
 import shutil
 
 import pytest
-from support import cli, journal, rows, run, tables, write
+from support import cli, everything, journal, rows, run, shrink, tables, write
 
 import mcde_batch
 from mcde_batch import InputError, merge
@@ -14,10 +14,6 @@ TABLES = [
 ]
 JOB = {"runs": 4, "algorithms": ALGORITHMS, "tables": TABLES}
 SMALL = {"runs": 3, "algorithm": {"ng": 20}, "graphs": ["queen5_5"]}
-
-
-def everything(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def as_format_1(folder):
@@ -98,7 +94,7 @@ def test_defaults_that_follow_a_graphs_size_are_one_algorithm(tmp_path, aged):
 
 
 def with_another_answer(folder, copy):
-    records = journal(shutil.copytree(folder, copy))
+    records = journal(shrink(shutil.copytree(folder, copy)))
     records[1] |= {"size": 1, "clique": [1]}
     write(copy / "runs.jsonl", "".join(json.dumps(record) + "\n" for record in records))
     return copy
@@ -106,7 +102,7 @@ def with_another_answer(folder, copy):
 
 def test_two_answers_for_a_repeatable_run_are_refused_with_both_places(tmp_path):
     a = run(SMALL, tmp_path / "a").folder
-    places = r"b/runs.jsonl:2: two answers for queen5_5, de, run 1 .*a/runs.jsonl:2"
+    places = r"b/runs.jsonl:2: two answers for queen5_5, de, run 1 .*a/runs.jsonl.d/0001-.*:2"
     with pytest.raises(InputError, match=places):
         merge(a, with_another_answer(a, tmp_path / "b"), out=tmp_path / "o")
 
@@ -141,3 +137,14 @@ def test_out_may_not_be_one_of_the_folders_nor_a_folder_be_missing(tmp_path):
         merge(a, out=tmp_path / "b/../a")
     with pytest.raises(InputError, match="absent: no such folder"):
         merge(a, tmp_path / "absent", out=tmp_path / "o")
+
+
+def test_a_merge_leaves_out_what_was_set_aside_and_is_not_hit_by_an_earlier_fresh(tmp_path):
+    timed = SMALL | {"time_limit": 60}
+    run(timed, tmp_path / "a")
+    run(timed, tmp_path / "a", fresh=True)
+    for _ in range(3):
+        run(timed, tmp_path / "o", seed=1, fresh=True)
+    merged = merge(tmp_path / "a", out=tmp_path / "o")
+    assert (merged.runs, merged.duplicates, merged.missing) == (6, 0, 0)
+    assert mcde_batch.load_results(tmp_path / "o")[:3] == mcde_batch.load_results(tmp_path / "a")

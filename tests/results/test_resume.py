@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import cli, journal, rows, run, tables, write
+from support import cli, journal, journal_files, made, rows, run, shrink, tables, write
 
 import mcde_batch
 from mcde_batch import InputError
@@ -94,10 +94,10 @@ def test_under_slurm_fresh_takes_effect_once_on_whichever_attempt_gets_that_far(
     tmp_path, monkeypatch
 ):
     run(JOB, tmp_path)
-    for job, attempt, runs, made in [(7, 1, 2, 4), (7, 2, 3, 2), (7, 3, 4, 2), (8, 1, 4, 8)]:
+    for job, attempt, runs, count in [(7, 1, 2, 4), (7, 2, 3, 2), (7, 3, 4, 2), (8, 1, 4, 8)]:
         monkeypatch.setenv("SLURM_JOB_ID", str(job))
         monkeypatch.setenv("SLURM_RESTART_COUNT", str(attempt))
-        assert run(JOB, tmp_path, fresh=True, runs=runs).made == made
+        assert run(JOB, tmp_path, fresh=True, runs=runs).made == count
 
 
 def test_omega_is_searched_for_once(tmp_path, monkeypatch):
@@ -129,7 +129,8 @@ def test_a_dry_run_foretells_what_fresh_does(tmp_path, only, searched):
 @pytest.mark.parametrize(("cut", "lost"), [(1, 0), (2, 1), (100, 1)])
 def test_a_torn_last_line_costs_at_most_its_own_run(tmp_path, cut, lost):
     run(JOB, tmp_path)
-    before, path = tables(tmp_path), tmp_path / "runs.jsonl"
+    before, (path,) = tables(tmp_path), journal_files(tmp_path)
+    (tmp_path / "runs.jsonl").unlink()  # as after a kill
     path.write_bytes(path.read_bytes()[:-cut])
     assert run(JOB, tmp_path).made == lost
     assert len(journal(tmp_path)) == 8
@@ -139,7 +140,7 @@ def test_a_torn_last_line_costs_at_most_its_own_run(tmp_path, cut, lost):
 @pytest.mark.parametrize("damage", [b"\0\0\xff", b"[]", b'{"seed": 1}'])
 def test_a_damaged_line_is_named_and_costs_only_its_own_run(tmp_path, capsys, damage):
     run(JOB, tmp_path)
-    path = tmp_path / "runs.jsonl"
+    path = shrink(tmp_path) / "runs.jsonl"
     lines = path.read_bytes().splitlines()
     path.write_bytes(b"\n".join([*lines[:2], damage, *lines[3:], b""]))
     assert run(JOB, tmp_path).made == 1
@@ -218,9 +219,9 @@ def test_a_full_disk_is_reported_and_loses_nothing_that_was_written(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
 
     done = cli(job, "--out", out, expect=2, preexec_fn=quota)
-    assert "runs.jsonl: cannot write" in done.stderr
+    assert ".jsonl: cannot write" in done.stderr
     assert "Traceback" not in done.stderr
-    saved = len(journal(out))
-    assert saved > 50
+    saved = len(made(out))
+    assert saved > 50 and not mcde_batch.status(out).tables_current
     assert run(job, out).made == 400 - saved
     assert tables(out) == tables(tmp_path / "undisturbed")

@@ -8,7 +8,19 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, ROOT, alive, cli, descendants, journal, start, tables, wait_for, write
+from support import (
+    COMMAND,
+    ROOT,
+    alive,
+    cli,
+    descendants,
+    journal,
+    made,
+    start,
+    tables,
+    wait_for,
+    write,
+)
 
 pytestmark = pytest.mark.needs("linux", "the simulation is built on it")
 slow = pytest.mark.slow
@@ -157,7 +169,7 @@ def test_a_stopped_job_leaves_no_process_and_resumes(system, tmp_path, how):
     arguments = [job, "--out", out, "--scheduler", "local", "--workers", 1]
     with start(*arguments, start_new_session=True) as driver:
         try:
-            wait_for(lambda: journal(out) and len(list(tmp_path.glob("*.begun"))) > 1)
+            wait_for(lambda: made(out) and len(list(tmp_path.glob("*.begun"))) > 1)
             family, keys = descendants(driver), list(tmp_path.rglob("key.pem"))
             os.killpg(driver.pid, signal.SIGKILL if how == "kill" else signal.SIGINT)
             assert driver.wait(60) == (-signal.SIGKILL if how == "kill" else 130)
@@ -170,7 +182,7 @@ def test_a_stopped_job_leaves_no_process_and_resumes(system, tmp_path, how):
     assert not keys[0].exists()
 
     (tmp_path / "gate").unlink()
-    saved = journal(out)
+    saved = made(out)
     assert "3 runs made and 1 reused" in cli(job, "--out", out, "--scheduler", "serial").stderr
     assert journal(out)[:1] == saved
 
@@ -222,15 +234,16 @@ def test_a_table_that_excel_has_open_costs_no_run(windows, tmp_path):
 def test_a_file_that_is_open_for_a_moment_is_waited_for(windows):
     code = """
 import pathlib, threading
+from mcde_batch.results.claims import claiming
 from mcde_batch.results.folder import replace_file
-from mcde_batch.results.presence import Presence
-presence = Presence(pathlib.Path("here"))
-threading.Timer(0.3, open("here").close).start()
-presence.withdraw()
-threading.Timer(0.3, open("one.py").close).start()
-print(replace_file(pathlib.Path("one.py"), "new"), presence.path.exists())
+with claiming(pathlib.Path("o"), print) as claim:
+    (file,) = pathlib.Path("o/.mcde-state/claims").iterdir()
+    threading.Timer(0.3, open("one.py").close).start()
+    replace_file(pathlib.Path("one.py"), b"new", claim.scratch)
+    threading.Timer(0.3, open(file).close).start()
+print(pathlib.Path("one.py").read_text(), file.exists())
 """
-    assert python(code) == "True False"
+    assert python(code) == "new False"
 
 
 @slow

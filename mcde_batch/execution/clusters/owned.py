@@ -1,7 +1,6 @@
 """A cluster that we start and end: the scheduler in the driver, and a supervisor on each node."""
 
 import logging
-import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
@@ -12,7 +11,7 @@ from mcde_batch.errors import InputError, Stopped
 from mcde_batch.execution.clusters.launching import Supervisors
 from mcde_batch.execution.clusters.logs import LogFile, dask_logging_to
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement
-from mcde_batch.execution.clusters.tls import new_credentials_folder, security, write_credentials
+from mcde_batch.execution.clusters.tls import credentials_folder, security, write_credentials
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
@@ -37,8 +36,7 @@ def owned_pool(
         log_file = log_path(folder, options.shard)
         with writing(folder):
             log_file.parent.mkdir(exist_ok=True)
-            credentials = new_credentials_folder(scratch)
-        stack.callback(shutil.rmtree, credentials, ignore_errors=True)
+            credentials = stack.enter_context(credentials_folder(scratch))
         # The supervisors start first, so that their imports and ours overlap.
         brief = {
             "backend": options.backend,

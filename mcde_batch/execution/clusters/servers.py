@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -16,6 +17,7 @@ from tornado import iostream
 
 from mcde_batch.execution.clusters.placement import LOOPBACK
 from mcde_batch.execution.clusters.tls import security
+from mcde_batch.platforms import scratch_folder
 from mcde_batch.solvers import source_digest
 
 SETTINGS: dict[str, Any] = {
@@ -81,6 +83,7 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
                 port=0,
                 protocol="tls",
                 security=security(credentials),
+                local_directory=str(scratch),
                 dashboard=dashboard,
                 dashboard_address=f"{LOOPBACK}:0",
             )
@@ -91,7 +94,11 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
         await scheduler.finished()
 
     routes: dict[str, Any] = {} if dashboard else {"distributed.scheduler.http.routes": []}
-    with dask.config.set(SETTINGS | routes), _without_system_certificates():
+    with (
+        scratch_folder(Path(tempfile.gettempdir()), "mcde-scheduler-") as scratch,
+        dask.config.set(SETTINGS | routes),
+        _without_system_certificates(),
+    ):
         thread = Thread(target=asyncio.run, args=[serve()], name="mcde-scheduler", daemon=True)
         thread.start()
         scheduler = started.result()

@@ -1,21 +1,21 @@
 """One job's TLS credentials. Whoever reaches a Dask scheduler can run code as its owner."""
 
 import os
+from contextlib import AbstractContextManager
 from datetime import UTC, datetime, timedelta
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from mcde_batch.platforms import new_scratch_folder, place_for_secrets, remove_abandoned_scratch
+from mcde_batch.platforms import place_for_secrets, scratch_folder
 from mcde_batch.results.folder import SCRATCH
 
 _CERTIFICATE, _KEY = "certificate.pem", "key.pem"
 
 
-def new_credentials_folder(scratch: Path) -> Path:
-    """Make a folder that only this user can read. The caller removes it."""
-    remove_abandoned_scratch(place_for_secrets(scratch), SCRATCH)
-    return new_scratch_folder(place_for_secrets(scratch), SCRATCH)
+def credentials_folder(scratch: Path) -> AbstractContextManager[Path]:
+    """Have a folder that only this user can read."""
+    return scratch_folder(place_for_secrets(scratch), SCRATCH)
 
 
 def write_credentials(folder: Path) -> None:

@@ -20,10 +20,10 @@ from urllib.parse import urlsplit
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.suites.catalogue import Benchmark
 from mcde_batch.platforms import (
-    new_scratch_folder,
     quoted,
     remove_abandoned_scratch,
     retry_while_file_in_use,
+    scratch_folder,
 )
 
 DEFAULT_MIRROR = (
@@ -130,15 +130,12 @@ def _fetch_one(benchmark: Benchmark, title: str | None) -> None:
     prefix = f"{_PARTIAL}{target.name}-"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = new_scratch_folder(target.parent, prefix, mode=0o777)
-        try:
+        with scratch_folder(target.parent, prefix, mode=0o777) as scratch:
             if _is_url(address):
                 _download(benchmark, address, scratch / target.name, title)
             else:
                 _copy(benchmark, address, scratch / target.name)
             retry_while_file_in_use((scratch / target.name).replace, target)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
     except (OSError, _MirrorFailure) as error:
         if is_cached(benchmark):
             return  # another process was quicker, and has cleared our folder away

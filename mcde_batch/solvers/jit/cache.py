@@ -52,9 +52,11 @@ def cache_folder() -> Path | None:
         try:
             folder = Path(base, name).absolute()
             folder.mkdir(parents=True, exist_ok=True)
-            probe = folder / f".probe-{os.urandom(6).hex()}"
+            probe = (
+                folder / ".probe"
+            )  # the same for all, so that one which a kill leaves goes next time
             probe.touch()
-            probe.unlink()
+            probe.unlink(missing_ok=True)
         except OSError:
             continue
         return folder

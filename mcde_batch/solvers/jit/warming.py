@@ -80,6 +80,9 @@ def _compile_once(name: str, say: Callable[[str], None]) -> None:
         with one_at_a_time(folder / "compiling.lock", _LONGEST_WAIT):
             if not stamp.exists():
                 say(f"compiling the {name} core; this happens once")
+                with suppress(OSError):  # what Numba was writing when a compiler was killed
+                    for partial in folder.glob("*/*.tmp.*"):
+                        partial.unlink()
                 warm("numba")
                 # Also if saving failed: the others then compile side by side, and not in turn.
                 with suppress(OSError):

@@ -148,14 +148,14 @@ def test_a_long_batch_sends_each_run_home_once_and_before_it_ends(client, tmp_pa
             # After the first few, go on only once the driver has stored some runs.
             solve.calls = getattr(solve, "calls", 0) + 1
             deadline, stored = time.monotonic() + 20, pathlib.Path(journal)
-            while solve.calls > 4 and not (stored.exists() and stored.stat().st_size):
+            while solve.calls > 4 and not any(file.stat().st_size for file in stored.glob("*")):
                 assert time.monotonic() < deadline, "nothing came home"
                 time.sleep(0.02)
             return [0]
         """,
     )
     monkeypatch.setattr(batching, "batch_seconds", lambda slots: 60)
-    params = {"journal": str(tmp_path / "o/runs.jsonl")}
+    params = {"journal": str(tmp_path / "o/runs.jsonl.d")}
     algorithm = {"python": f"{tmp_path / 'waits.py'}:solve", "params": params}
     job = {"runs": 120, "algorithm": algorithm, "graphs": ["myciel3"]}
     mcde_batch.run(job, client=client, out=tmp_path / "o", quiet=True)

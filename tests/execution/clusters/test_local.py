@@ -11,9 +11,22 @@ from urllib.request import ProxyHandler, build_opener
 import psutil
 import pytest
 from distributed import Client, Security
-from support import alive, cli, descendants, journal, rows, run, start, tables, wait_for, write
+from support import (
+    alive,
+    cli,
+    descendants,
+    journal,
+    made,
+    rows,
+    run,
+    start,
+    tables,
+    wait_for,
+    write,
+)
 
 from mcde_batch.execution.clusters.tls import security, write_credentials
+from mcde_batch.platforms import new_scratch_folder
 
 SOLVER = """
     import os, pathlib, signal, subprocess
@@ -123,6 +136,31 @@ def test_a_killed_driver_leaves_no_worker_lock_or_credentials(tmp_path, started)
     run(arguments[0], tmp_path / "o", runs=2)
 
 
+@pytest.mark.parametrize("scheduler", ["local", "serial"])
+@pytest.mark.needs("posix", "it runs sh")
+def test_the_next_invocation_removes_all_that_a_kill_of_every_process_left(
+    tmp_path, monkeypatch, started, scheduler
+):
+    (temporary := tmp_path / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    write(tmp_path / "slow.sh", f"touch {tmp_path}/mark; [ -e {tmp_path}/go ] || sleep 600; echo 1")
+    text = "runs: 2\ntime_limit: 600\nalgorithm: {command: 'sh slow.sh {graph}'}\ngraphs: [myciel3]"
+    arguments = write(tmp_path / "job.yaml", text), "--out", tmp_path / "o"
+    driver = started(*arguments, "--scheduler", scheduler, "--workers", 1)
+    wait_for((tmp_path / "mark").exists)
+    family = [psutil.Process(driver.pid), *descendants(driver)]
+    for step in (psutil.Process.suspend, psutil.Process.kill):  # so that none tidies up for another
+        list(map(step, alive(family)))
+    wait_for(lambda: not alive(family))
+    assert list(temporary.iterdir()) and list(tmp_path.glob("o/.mcde-tmp-*"))
+
+    ours = new_scratch_folder(temporary, "mcde-workers-")  # as of a job that is still running
+    (tmp_path / "go").touch()
+    cli(*arguments)
+    assert list(temporary.iterdir()) == [ours]
+    assert not [*tmp_path.glob("o/.mcde-tmp-*"), *tmp_path.glob("o/.mcde-state/claims/*")]
+
+
 @pytest.mark.needs("posix", "it reads the key's mode")
 def test_the_cluster_is_on_loopback_under_tls_with_no_http(tmp_path, started):
     driver = started(*faulty(tmp_path, "hang"), "--workers", 1)
@@ -203,8 +241,8 @@ def test_twenty_kills_at_random_moments_lose_and_repeat_nothing(tmp_path, starte
     driver = started(job, "--out", out, "--workers", 2)
     for _ in range(20):
         if chance.random() < 0.8:
-            saved = len(journal(out))
-            wait_for(lambda saved=saved: len(journal(out)) > saved)
+            saved = len(made(out))
+            wait_for(lambda saved=saved: len(made(out)) > saved)
         time.sleep(chance.uniform(0, 0.3))
         assert driver.poll() is None
         everyone += (family := alive(descendants(driver)))
@@ -217,7 +255,8 @@ def test_twenty_kills_at_random_moments_lose_and_repeat_nothing(tmp_path, starte
     driver.communicate(timeout=300)
     assert driver.returncode == 0
     wait_for(lambda: not alive(everyone), seconds=30)
-    records = journal(out)
+    records = made(out)
+    assert records == journal(out)
     assert len({(record["key"], record["seed"]) for record in records}) == len(records) == 7500
     cli(job, "--out", tmp_path / "undisturbed")
     assert tables(out) == tables(tmp_path / "undisturbed")

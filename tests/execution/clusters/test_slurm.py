@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, journal, run, tables, wait_for, write
+from support import ROOT, cli, journal, made, run, tables, wait_for, write
 
 import mcde_batch
 from mcde_batch.execution.clusters.slurm import spread
@@ -52,16 +52,16 @@ class Cluster:
 def cluster(slurm, tmp_path):
     for name in ("jobs", "graphs", "slurm"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    made = Cluster(slurm, tmp_path)
-    yield made
-    made("scancel", "--user=root")
-    made.drain()
+    cluster = Cluster(slurm, tmp_path)
+    yield cluster
+    cluster("scancel", "--user=root")
+    cluster.drain()
 
 
 def has_the_committed_bytes_and_each_run_once(out):
     records = journal(out)
     assert len({(record["key"], record["seed"]) for record in records}) == len(records) == 540
-    assert not list(out.glob("shards/*.jsonl"))
+    assert records == made(out) and mcde_batch.status(out).tables_current
     assert tables(out) == tables(ROOT / "results/paper")
     return True
 
@@ -87,10 +87,10 @@ def test_the_paper_job_uses_both_nodes_and_gives_the_committed_bytes(cluster, tm
 def test_usr1_saves_requeues_and_resumes_to_the_committed_bytes(cluster, tmp_path):
     out = tmp_path / "my results"
     job = cluster.submit("--nodes=2", arguments=["--out", out, "--fresh", "--workers", "1"])
-    wait_for(lambda: journal(out))
+    wait_for(lambda: made(out))
     cluster("scancel", "-b", "-s", "USR1", job)
     wait_for(lambda: cluster.field(job, "JobState") == "PENDING")
-    saved = journal(out)
+    saved = made(out)
     assert 0 < len(saved) < 540
     cluster("scontrol", "update", f"jobid={job}", "StartTime=now")
     code, log = cluster.finish(job)
@@ -104,13 +104,13 @@ def test_usr1_saves_requeues_and_resumes_to_the_committed_bytes(cluster, tmp_pat
 def test_an_array_with_a_cancelled_task_is_completed_by_submitting_it_again(cluster, tmp_path):
     out = tmp_path / "results/paper"
     job = cluster.submit("--array=0-5")
-    wait_for(lambda: any(path.stat().st_size for path in out.glob("shards/3-of-6.*.jsonl")), 200)
+    wait_for(lambda: any(path.stat().st_size for path in out.glob("runs.jsonl.d/*-3-of-6.*")), 200)
     cluster("scancel", "--full", "--signal=KILL", f"{job}_2")
     cluster.drain()
     state = mcde_batch.status(out)
     assert [shard.shard for shard in state.shards if shard.remaining] == ["3/6"]
     assert 0 < state.shards[2].done < 90 and not state.running
-    saved = journal(out)
+    saved = made(out)
 
     again = cluster.submit("--array=0-5")
     log = cluster.drain()
@@ -143,10 +143,10 @@ def test_jobs_that_are_suspended_for_70_seconds_give_the_committed_bytes(cluster
     jobs = []
     for out in outs:
         jobs.append(cluster.submit("--cpus-per-task=2", arguments=["--out", out, "--workers", "1"]))
-        wait_for(lambda out=out: journal(out), seconds=200)
+        wait_for(lambda out=out: made(out), seconds=200)
         cluster("scontrol", "suspend", jobs[-1])
     time.sleep(70)
-    assert all(len(journal(out)) < 540 for out in outs)
+    assert all(len(made(out)) < 540 for out in outs)
     cluster("scontrol", "resume", ",".join(jobs))
     for job, out in zip(jobs, outs, strict=True):
         code, log = cluster.finish(job)
@@ -158,7 +158,7 @@ def test_jobs_that_are_suspended_for_70_seconds_give_the_committed_bytes(cluster
 def test_a_job_whose_steps_get_sigterm_is_requeued_and_gives_the_committed_bytes(cluster, tmp_path):
     out = tmp_path / "results/paper"
     job = cluster.submit("--nodes=2")
-    wait_for(lambda: journal(out))
+    wait_for(lambda: made(out))
     cluster("scancel", "--signal=TERM", job)
     cluster.release(job)
     code, log = cluster.finish(job)
@@ -173,12 +173,12 @@ def test_a_job_that_is_preempted_with_a_grace_time_resumes_whatever_the_limit(cl
     out, nodes = tmp_path / "results/paper", "--nodes=2"
     cluster.environment["MCDE_MAX_REQUEUES"] = "0"
     job = cluster.submit("--partition=spare", nodes, arguments=["--runs", "400"])
-    wait_for(lambda: journal(out))
+    wait_for(lambda: made(out))
     cluster("sbatch", nodes, "--exclusive", "--wrap=true")
     wait_for(lambda: "preempted, and requeued" in (tmp_path / f"slurm-{job}.out").read_text())
-    saved = len(journal(out))
+    saved = len(made(out))
     cluster.release(job)
-    wait_for(lambda: len(journal(out)) > saved)
+    wait_for(lambda: len(made(out)) > saved)
     assert cluster.field(job, "PreemptTime") == "None"  # so its next requeue will count
 
 
@@ -327,7 +327,7 @@ def test_requeueing_is_bounded_and_every_cpu_gets_a_worker(cluster, tmp_path):
 @pytest.mark.slow
 def test_losing_every_worker_ends_the_job_with_a_reason(cluster, tmp_path):
     job = cluster.submit("--ntasks=2", arguments=["--runs", "5000"])
-    wait_for(lambda: journal(tmp_path / "results/paper"))
+    wait_for(lambda: made(tmp_path / "results/paper"))
     cluster("scancel", "-s", "KILL", f"{job}.0")
     code, log = cluster.finish(job)
     assert code == "75:0"

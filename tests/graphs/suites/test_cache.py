@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -207,3 +208,16 @@ def test_a_progress_bar_shows_only_on_a_terminal(monkeypatch, capsys, on_a_termi
     said = capsys.readouterr()
     assert said.out.startswith("Fetching 4 graphs from http://127.0.0.1")
     assert ("toy2 (2/4)" in said.err) == on_a_terminal
+
+
+@pytest.mark.parametrize("machine", ["this one", "another"])
+def test_what_a_killed_download_left_goes_with_the_next(mirror, toys, machine):
+    reader = []
+    mirror.faults.append(lambda: (reader[0].kill(), reader[0].wait()))
+    reader.append(start_reading("toy1"))
+    reader[0].communicate()
+    (partial,) = cache.folder().rglob(".partial-*")
+    if machine == "another":
+        partial.rename(partial.with_name(re.sub(r"-\w{8}(-\d+-\d+)", r"-00000000\1", partial.name)))
+    read_graph("toy1" if machine == "another" else "toy2")
+    assert not list(cache.folder().rglob(".partial-*"))

@@ -8,7 +8,7 @@ from report.studies import outcome, section, study
 from support import ROOT, cli, run, write
 
 from mcde_batch.report.page.curves import convergence, share_holding_omega
-from mcde_batch.report.page.write import write_page
+from mcde_batch.report.page.write import render_page
 from mcde_batch.results.study import open_study
 
 HOSTILE = [
@@ -115,15 +115,11 @@ def test_the_page_stays_under_3_mb_and_opens_whole(tmp_path, browser, runs):
     assert all(widths)
 
 
-def test_a_folder_with_few_or_no_runs_still_gets_its_page(tmp_path):
+def test_a_folder_with_few_or_no_runs_still_gets_its_page():
     sizes = {("g", "a"): [], ("g", "b"): [7], ("h", "a"): []}
     outcomes = [outcome(g, a, found, runs=3) for (g, a), found in sizes.items()]
-    for name, listed in {
-        "few": outcomes,
-        "none": [outcomes[0], outcome("g", "b", [], runs=3)],
-    }.items():
-        (tmp_path / name).mkdir()
-        write_page(study(section(*listed)), tmp_path / name)
-        page = (tmp_path / name / "report.html").read_text("utf-8")
+    for listed in (outcomes, [outcomes[0], outcome("g", "b", [], runs=3)]):
+        page = render_page(study(section(*listed)))
         assert "These results are incomplete" in page
         assert "there is no ranking" in page
+        assert "checked against its graph when its run was made" in page

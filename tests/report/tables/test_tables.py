@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from markdown_it import MarkdownIt
-from support import cli, rows, run, tables, write
+from support import cli, rows, run, shrink, tables, write
 
 from mcde_batch import InputError
 from mcde_batch.solvers.exact import omega_search
@@ -134,7 +134,7 @@ def test_the_users_own_files_are_never_replaced_or_removed(tmp_path):
 def test_report_without_a_journal_leaves_the_tables_alone(tmp_path):
     run(QUICK | {"graphs": ["myciel3"]}, tmp_path)
     before = tables(tmp_path)
-    (tmp_path / "runs.jsonl").unlink()
+    (shrink(tmp_path) / "runs.jsonl").unlink()
     assert "no runs.jsonl" in cli("report", tmp_path, expect=2).stderr
     assert tables(tmp_path) == before
 

@@ -229,9 +229,9 @@ def test_a_wrong_key_is_refused_at_its_line(tmp_path, line, message):
 def test_writing_the_tables_imports_neither_scipy_nor_matplotlib(tmp_path):
     out = run(write(tmp_path / "job.yaml", JOB), tmp_path / "o").folder
     code = (
-        "import sys, pathlib; from mcde_batch.report.files import write_tables;"
+        "import sys, pathlib; from mcde_batch.report.files import render_files, tables_of;"
         "from mcde_batch.results.study import open_study; out = pathlib.Path(sys.argv[1]);"
-        "write_tables(open_study(out, print), out);"
+        "study = open_study(out, print); render_files(study, tables_of(study));"
         "print(sorted({'scipy', 'matplotlib', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, out], text=True) == "[]\n"

@@ -38,6 +38,16 @@ def test_a_damaged_cache_is_named_and_repaired(tmp_path, options):
 
 
 @pytest.mark.slow
+def test_what_a_killed_compiler_was_writing_is_removed(tmp_path, options):
+    cli(*ARGUMENTS, **options)
+    (code,), (stamp,) = (tmp_path.glob(f"cache/**/*.{kind}") for kind in ("nbc", "compiled"))
+    stamp.unlink()
+    code.rename(f"{code}.tmp.0123456789abcdef")
+    cli(*ARGUMENTS, **options)
+    assert not list(tmp_path.glob("cache/**/*.tmp.*"))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("scheduler", ["local", "serial"])
 @pytest.mark.needs("posix", "it limits the size of files")
 def test_a_full_cache_is_named_and_stops_no_run(tmp_path, options, scheduler):
