@@ -6,7 +6,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import MCDE, measure, show
-from mcde_batch.results.record import RunSummary
+from mcde_batch.results.journals.reading import RunSummary, read_journals
 
 WORKERS = 2
 

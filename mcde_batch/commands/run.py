@@ -120,7 +120,7 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
         stopped=runner.stopped,
         seconds=time.monotonic() - start,
         shard=options.shard,
-        complete=study is not None and all(outcome.complete for outcome in study.outcomes),
+        complete=study is not None and study.is_complete,
     )
 
 
@@ -130,8 +130,7 @@ def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
     claim.check()
     # Each shard says this before it looks at the others, so the last to say it waits for none.
     claim.heartbeat.announce(finishing=True)
-    is_complete = all(outcome.complete for outcome in publisher.snapshot.study.outcomes)
-    tables = publisher.publish() if is_complete or not _another_will_publish(runner) else []
+    tables = publisher.publish(another_will=lambda: _another_is_at_work(runner))
     snapshot = publisher.snapshot
     if not runner.stopped and not runner.failures and (lost := _missing(runner.share, snapshot)):
         cause = f"{runner.folder} lacks {lost}: something removed or set aside what was stored"
@@ -144,7 +143,7 @@ def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
     return snapshot.study, tables
 
 
-def _another_will_publish(runner: Runner) -> bool:
+def _another_is_at_work(runner: Runner) -> bool:
     """Whether another shard is seen to be at work. A mistake only writes the tables twice."""
     at_work = [other for other in runner.claim.others() if not other.holder.finishing]
     if runner.stopped:  # there is no time to watch

@@ -9,11 +9,11 @@ from typing import Literal
 from mcde_batch.errors import InputError
 from mcde_batch.execution.estimate import Estimate, Workload, estimate
 from mcde_batch.job.shards import Division, Load, Shard
-from mcde_batch.report.publish import tables_are_current
+from mcde_batch.report.publish import stamp_of_finished_job, tables_are_current
 from mcde_batch.results.claims import read_claims, shard_of
 from mcde_batch.results.folder import not_a_folder
 from mcde_batch.results.heartbeat import SILENT_SECONDS, Heartbeat
-from mcde_batch.results.journals.reading import RunSummary, read_journals
+from mcde_batch.results.journals.reading import Journals, RunSummary, Stored, read_journals
 from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
 from mcde_batch.results.record import Failure
 
@@ -79,13 +79,16 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     # In this order, a job that ends meanwhile shows as running, and never as stopped short.
     claims = read_claims(folder)
     written = _manifest(folder, starting=bool(claims))
-    found = read_journals(folder, warn, RunSummary.of)
+    finished = stamp_of_finished_job(folder)
+    found: Stored[RunSummary] = Stored(Journals(folder), generation=0)
+    if not finished:
+        found = read_journals(folder, warn, RunSummary.of)
     manifest, failed = written.with_searches(found.searches), found.failures
     stored = defaultdict(dict, found.runs)
     running = not all(map(_is_silent, claims))
 
     def stage(key: str, seed: int) -> _Stage:
-        if seed in stored[key]:
+        if finished or seed in stored[key]:
             return "done"
         return "failed" if (key, seed) in failed else "remaining"
 
@@ -109,12 +112,12 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
         failed=total["failed"],
         remaining=total["remaining"],
         running=running,
-        tables_current=not running and tables_are_current(folder, written, found),
+        tables_current=not running and bool(finished or tables_are_current(folder, written, found)),
         seconds_left=_seconds_left(work, total["remaining"], shards, claims) if timed else None,
         worker_seconds_left=work.left if timed else None,
         untimed=work.guessed > 0,
         searches_left=len({g.search_key for g in manifest.graphs if manifest.omega_of(g) is None}),
-        left_out=len(left_out(manifest, stored)),
+        left_out=finished.left_out if finished else len(left_out(manifest, stored)),
         tables=_tables(manifest, stages),
         shards=shards,
         processes=tuple(map(_process, sorted(claims, key=_shard_number))),

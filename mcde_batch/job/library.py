@@ -4,6 +4,7 @@ A summary that took long to make can be saved. It is found again by a hash of th
 of how it is read and of the readers' code, so an edited file never has an old summary.
 """
 
+import gc
 import hashlib
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +23,7 @@ from mcde_batch.job.limits import MOST_DRAWN
 
 _HELD_BYTES = 16 << 20  # of graphs that stay in memory. Further ones are read again when needed.
 _SAVED_FROM_BYTES = 200_000  # a smaller graph is read about as fast as its summary
+_COLLECTED_FROM_BYTES = 1_000_000
 
 
 class Library:
@@ -89,6 +91,8 @@ class Library:
             self._held_bytes += memory
         else:
             self._latest = {source: read}
+        if memory >= _COLLECTED_FROM_BYTES:
+            gc.collect()  # reading leaves the file's text in cycles, of too few objects to start it
 
     def _read_again(self, source: Source) -> list[Graph]:
         is_file = isinstance(source.origin, Path)

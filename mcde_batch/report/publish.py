@@ -5,9 +5,7 @@ that was paused can put old tables back. So a stamp says what belongs together, 
 looks once more afterwards.
 """
 
-import json
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,15 +16,14 @@ from mcde_batch.report.files import render_files, shorten_lists, tables_of, writ
 from mcde_batch.report.formats import delimited
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import Claim
-from mcde_batch.results.folder import RUNS, STATE, content_of, digest, digest_of, replace_file
+from mcde_batch.results.folder import RUNS, content_of, digest, replace_file
 from mcde_batch.results.journals.copies import copy_is_current, update_copies
-from mcde_batch.results.journals.reading import Stored, read_journals
-from mcde_batch.results.manifest import NAME, Manifest, parse_manifest, render_manifest
-from mcde_batch.results.owned import stays_inside
+from mcde_batch.results.journals.reading import Journals, Stored, read_journals
+from mcde_batch.results.manifest import NAME, Manifest, left_out, parse_manifest, render_manifest
 from mcde_batch.results.record import Record
+from mcde_batch.results.stamp import Stamp, read_stamp
 from mcde_batch.results.study import Study, join
 
-_STAMP = Path(STATE, "tables-made-from.json")  # the digests of the tables, runs and manifest
 _MOST_ATTEMPTS = 5
 
 
@@ -58,9 +55,14 @@ class Publisher:
         lacks_searches = manifest.searches != written.searches
         return Snapshot(content, lacks_searches, stored, join(manifest, stored.runs))
 
-    def publish(self) -> list[Table]:
-        """Write until the folder is seen to be up to date, and return the tables."""
+    def publish(self, another_will: Callable[[], bool] = lambda: False) -> list[Table]:
+        """Write until the folder is seen to be up to date, and return the tables.
+
+        Return none if the job is incomplete, and `another_will` write them later.
+        """
         for _ in range(_MOST_ATTEMPTS):
+            if not self.snapshot.study.is_complete and another_will():
+                return []
             if (tables := self.write_once()) is not None:
                 shorten_lists(self._claim)
                 return tables
@@ -83,27 +85,32 @@ class Publisher:
         write_files(claim, files)
         if not update_copies(claim, stored):
             return None
-        stamp = {name: digest(content) for name, content in files.items()}
-        stamp |= {NAME: digest(manifest), RUNS: stored.digest}
-        replace_file(folder / _STAMP, json.dumps(stamp, indent=1).encode() + b"\n", claim.scratch)
-        is_current = not stored.journals.have_changed() and _are_on_disk(stamp, folder)
-        return tables if is_current else None
+        digests = {name: digest(content) for name, content in files.items()}
+        stamp = Stamp(digests | {NAME: digest(manifest), RUNS: stored.digest})
+        if snapshot.study.is_complete and not stored.has_bad_lines:
+            unshown = len(left_out(snapshot.study.manifest, stored.runs))
+            stamp = Stamp(stamp.files, stored.journals.digest(), unshown)
+        if stored.journals.have_changed():
+            return None
+        stamp.write(folder, claim.scratch)
+        return tables if stamp.is_true_of(folder) and not stored.journals.have_changed() else None
+
+
+def stamp_of_finished_job(folder: Path) -> Stamp | None:
+    """Return the stamp if it says that the job is complete, and no file has changed since."""
+    stamp = read_stamp(folder)
+    if stamp and stamp.complete_journals and stamp.is_true_of(folder):
+        return stamp if stamp.complete_journals == Journals(folder).digest() else None
+    return None
 
 
 def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) -> bool:
     """Whether the tables, and the copy of the runs, show all that is stored and nothing else."""
     if not copy_is_current(stored) or not stored.searches.keys() <= manifest.searches.keys():
         return False
-    with suppress(ValueError, AttributeError):  # no stamp, or a damaged one
-        stamp = dict(json.loads(content_of(folder / _STAMP) or b"").items())
-        return stamp.pop(RUNS, None) == stored.digest and _are_on_disk(stamp, folder)
+    if stamp := read_stamp(folder):
+        return stamp.files.get(RUNS) == stored.digest and stamp.is_true_of(folder)
     # An older or a copied folder has no stamp, so its tables must be made to be compared.
     runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
     files = {f"{t.id}.csv": delimited.render(t).encode() for t in tables_of(join(manifest, runs))}
-    return _are_on_disk({name: digest(content) for name, content in files.items()}, folder)
-
-
-def _are_on_disk(digests: dict[str, str], folder: Path) -> bool:
-    return all(
-        stays_inside(name) and digest_of(folder / name) == one for name, one in digests.items()
-    )
+    return Stamp({name: digest(content) for name, content in files.items()}).is_true_of(folder)

@@ -10,6 +10,7 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,6 +28,7 @@ SUMMARIES = f"{STATE}/graphs"  # of the graphs that are slow to read
 SCRATCH = ".mcde-tmp-"  # followed by the name of the claim whose files these are
 
 _MOST_REREADS = 4
+_BLOCK_BYTES = 1 << 16
 
 Value = TypeVar("Value")
 
@@ -94,9 +96,17 @@ def content_of(path: Path) -> bytes | None:
     return again_if_replaced(read)
 
 
+def blocks_of(path: Path) -> Iterator[list[bytes]]:
+    """Yield a file's lines, some hundreds at a time. Only the last of all may lack its end."""
+    with unless_absent(path), path.open("rb", buffering=_BLOCK_BYTES) as file:
+        while block := file.readlines(_BLOCK_BYTES):
+            yield block
+            if not block[-1].endswith(b"\n"):
+                return  # the rest of that line is being written, and is no line of its own
+
+
 def lines_of(path: Path) -> Iterator[bytes]:
-    with unless_absent(path), path.open("rb", buffering=1 << 18) as file:
-        yield from file
+    return chain.from_iterable(blocks_of(path))
 
 
 def shortened(sha256: Any) -> str:

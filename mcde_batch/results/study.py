@@ -166,6 +166,10 @@ class Study:
     def outcomes(self) -> list[Outcome]:
         return [outcome for graph in self.graphs for outcome in graph]
 
+    @property
+    def is_complete(self) -> bool:
+        return all(outcome.complete for section in self.sections for outcome in section.outcomes)
+
     @cached_property
     def algorithms(self) -> list[str]:
         return _algorithms(graph for section in self.sections for graph in section.graphs)

@@ -2,14 +2,16 @@
 
 import json
 import shutil
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
 from support import cli, journal_files, run, shrink, tables
 
 import mcde_batch
+from mcde_batch.job.shards import Shard
 from mcde_batch.report import publish
+from mcde_batch.results.claims import claiming
 from mcde_batch.results.journals import copies
 
 JOB = {"runs": 6, "algorithm": {"ng": 20}, "graphs": ["myciel3"]}
@@ -34,6 +36,23 @@ def test_an_older_file_that_is_put_back_is_seen(tmp_path, name, has_stamp):
     assert is_current(tmp_path)
 
 
+def test_a_finished_job_is_counted_alike_with_and_without_its_stamp(tmp_path, monkeypatch):
+    run(JOB, tmp_path, seed=1, runs=2)
+    for number in (1, 2):
+        run(JOB, tmp_path, shard=(number, 2))
+    with monkeypatch.context() as patch:
+        patch.setattr("mcde_batch.results.journals.reading.parse_line", None)
+        quick = mcde_batch.status(tmp_path)
+    stamp = (tmp_path / ".mcde-state").rename(tmp_path / "aside")
+    assert quick == mcde_batch.status(tmp_path) and (quick.done, quick.left_out) == (6, 2)
+
+    stamp.rename(tmp_path / ".mcde-state")
+    last = journal_files(tmp_path)[-1]
+    last.write_bytes(last.read_bytes().replace(b'"seed"', b'"sled"', 1))
+    with pytest.warns(UserWarning, match="skipped a line"):
+        assert mcde_batch.status(tmp_path).done == 6  # from the copy
+
+
 def test_runs_that_the_tables_lack_are_seen_and_said(tmp_path):
     run(JOB, tmp_path / "o", shard=(1, 2))
     run(JOB, tmp_path / "other", shard=(2, 2))
@@ -54,6 +73,25 @@ def test_a_shard_that_wakes_with_old_tables_in_hand_leaves_the_whole_ones(tmp_pa
     assert run(JOB, tmp_path / "o", shard=(1, 2)).complete
     assert is_current(tmp_path / "o") and not list(tmp_path.glob("o/*.kept*"))
     assert tables(tmp_path / "o") == tables(run(JOB, tmp_path / "whole").folder)
+
+
+def test_a_shard_that_starts_while_the_tables_are_written_is_left_to_write_them(
+    tmp_path, monkeypatch
+):
+    write_files, calls = publish.write_files, []
+
+    def while_another_stores(claim, files):
+        calls.append(claim.name.split(".")[1])
+        if len(calls) == 2:
+            others.enter_context(claiming(tmp_path, print, Shard(2, 2), calls[0]))
+        (tmp_path / "runs.jsonl.d").mkdir(exist_ok=True)
+        with (tmp_path / "runs.jsonl.d/0009-other.jsonl").open("a") as growing:
+            growing.write("\n")
+        write_files(claim, files)
+
+    monkeypatch.setattr(publish, "write_files", while_another_stores)
+    with ExitStack() as others:
+        assert run(JOB, tmp_path, shard=(1, 2)).tables == () and len(calls) == 2
 
 
 @pytest.mark.parametrize("moment", ["journals_folder", "digest_of"])

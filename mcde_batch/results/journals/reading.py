@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.results.folder import (
@@ -15,7 +15,10 @@ from mcde_batch.results.folder import (
     SHARDS,
     STATE,
     again_if_replaced,
+    blocks_of,
     content_of,
+    digest,
+    digest_of,
     lines_of,
     listing,
     shortened,
@@ -39,7 +42,8 @@ _FORMER_FAILURES = Path(STATE, "failures")
 Finished = Mapping[str, Mapping[int, Record]]  # by key, and then by seed
 
 
-class RunSummary(NamedTuple):
+@dataclass(slots=True)
+class RunSummary:
     """Enough of a run to count it."""
 
     graph: str
@@ -56,7 +60,8 @@ class RunSummary(NamedTuple):
 Kept = TypeVar("Kept", Record, RunSummary)
 
 
-class Line(NamedTuple):
+@dataclass(slots=True)
+class Line:
     """A line, where it stands, and what it holds."""
 
     path: Path
@@ -110,7 +115,7 @@ class Journals:
         set_aside, seen = fresh.SetAside(self.notes), set[int]()
         for path in [*listing(self.folder / _FORMER_FAILURES), *self._journals, *self._copies]:
             in_copy = path in self._copies
-            for number, found in enumerate(self._lines_of(path), 1):
+            for number, found in self._lines_of(path, unless_all_in=seen):
                 text = ended(found)
                 if (mark := hash(text)) in seen or text.isspace():
                     continue
@@ -121,18 +126,21 @@ class Journals:
                         continue  # it has no end: it is being written, or a kill cut it short
                     entry = None
                 seen.add(mark)
-                is_set_aside = entry is not None and set_aside.has(entry)
+                is_set_aside = set_aside.has(entry) if self.notes and entry else False
                 yield Line(path, number, text, mark, entry, is_set_aside, in_copy)
 
-    def _lines_of(self, path: Path) -> Iterator[bytes]:
-        size, is_hashed, content = 0, path == self.folder / RUNS, hashlib.sha256()
-        for text in lines_of(path):
-            size += len(text)
-            if is_hashed:
-                content.update(text)
-            yield text
+    def _lines_of(self, path: Path, unless_all_in: set[int]) -> Iterator[tuple[int, bytes]]:
+        """Yield the numbered lines, but pass over whole blocks that are known, as a copy's are."""
+        size, count, content = 0, 0, hashlib.sha256()
+        is_copy_of_runs = path == self._copies[0]
+        for block in blocks_of(path):
+            if not unless_all_in.issuperset(map(hash, block)):
+                yield from enumerate(block, count + 1)
+            size, count = size + sum(map(len, block)), count + len(block)
+            if is_copy_of_runs:
+                content.update(b"".join(block))
         self._sizes[path] = size
-        if is_hashed:
+        if is_copy_of_runs:
             self.copy_digest = shortened(content)
 
     def texts(self, marks: set[int]) -> Iterator[bytes]:
@@ -143,6 +151,11 @@ class Journals:
                 if hash(text) in wanted:
                     wanted.remove(hash(text))
                     yield text
+
+    def digest(self) -> str:
+        """Hash the files whole, which is many times as quick as parsing them."""
+        files = [*self.listed, *self._copies[1:]]
+        return digest(ascii([(path.name, digest_of(path)) for path in files]).encode())
 
     def have_changed(self) -> bool:
         """Whether anything was stored since `lines` read them."""
@@ -174,6 +187,7 @@ class Stored(Generic[Kept]):
     searches: dict[str, Omega] = field(default_factory=dict)
     failures: dict[tuple[str, int], Failure] = field(default_factory=dict)  # each run's last
     digest: str = ""  # of the lines of `runs`, and so of what `RUNS` should hold
+    has_bad_lines: bool = False
     # The marks of those lines, of the runs that are set aside, and of what no journal holds.
     counted: set[int] = field(default_factory=set)
     set_aside: set[int] = field(default_factory=set)
@@ -230,7 +244,7 @@ def join_lines(
             stored.searches.setdefault(entry.search_key, entry.omega)
         else:
             stored.failures[entry.key, entry.seed] = entry
-    stored.digest = shortened(counted)
+    stored.digest, stored.has_bad_lines = shortened(counted), bool(damaged or disputed)
     _warn_of(damaged, "skipped a line that is not a run record", warn)
     _warn_of(disputed, "skipped a second, different answer for a run", warn)
     return stored

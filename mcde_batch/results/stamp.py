@@ -1,0 +1,44 @@
+"""The folder's record of which runs its tables were made from."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from mcde_batch.results.folder import STATE, content_of, digest_of, replace_file
+from mcde_batch.results.owned import stays_inside
+
+_PATH = Path(STATE, "tables-made-from.json")
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """The files that were written together."""
+
+    files: dict[str, str]  # the digests of the tables, the manifest and the copy of the runs
+    # If the job was complete: the journals' digest, and the runs that were in no table. For as
+    # long as the journals are the same, `status` need not parse them.
+    complete_journals: str | None = None
+    left_out: int = 0
+
+    def write(self, folder: Path, scratch: Path) -> None:
+        replace_file(folder / _PATH, _adapter().dump_json(self, indent=1) + b"\n", scratch)
+
+    def is_true_of(self, folder: Path) -> bool:
+        files = self.files.items()
+        return all(stays_inside(name) and digest_of(folder / name) == one for name, one in files)
+
+
+def read_stamp(folder: Path) -> Stamp | None:
+    """Return None if there is none, or if it is damaged."""
+    content = content_of(folder / _PATH)
+    with suppress(ValueError):
+        return _adapter().validate_json(content or b"")
+    return None
+
+
+@cache
+def _adapter() -> TypeAdapter[Stamp]:
+    return TypeAdapter(Stamp)
