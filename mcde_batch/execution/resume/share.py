@@ -1,5 +1,7 @@
 """The runs and the searches for ω that one invocation answers for."""
 
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,11 +34,11 @@ class Share:
         return longest
 
     def runs_of(self, cell: Cell) -> list[PlannedRun]:
-        runs = self._runs[: cell.runs]
-        if self.shard is None:
-            return runs
-        ours, shard_of = self.shard.number, self.division.shard_of
-        return [run for run in runs if shard_of(cell.key, run.number) == ours]
+        numbers: Iterable[int] = range(cell.runs)
+        if self.shard:
+            ours, shard_of = self.shard.number, self.division.shard_of
+            numbers = (number for number in numbers if shard_of(cell.key, number) == ours)
+        return [PlannedRun(number, self._seeds[number]) for number in numbers]
 
     @cached_property
     def unknown_omegas(self) -> dict[str, Instance]:
@@ -56,9 +58,9 @@ class Share:
         return {one.key for one in loads if division.shard_of(one.key, 0) == self.shard.number}
 
     @cached_property
-    def _runs(self) -> list[PlannedRun]:
+    def _seeds(self) -> Sequence[int]:
         most = max(cell.runs for cell in self.cells.values())
-        return [PlannedRun(*pair) for pair in enumerate(run_seeds(self.plan.job.seed, most))]
+        return array("q", run_seeds(self.plan.job.seed, most))  # a fifth of the room of a list
 
 
 def search_seconds(instance: Instance) -> float:
