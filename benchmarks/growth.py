@@ -16,7 +16,7 @@ FILES, VERTICES, EDGES = 20, 100_000, 1_000_000
 def many_small_graphs(folder: Path) -> None:
     """With `serial`, all the work and all the writing are one process's."""
     rows = []
-    for count in (1, 250, 2000, 8000):
+    for count in (1, 250, 2000):
         names = ", ".join(f"gnp30_0.5_seed{seed}" for seed in range(count))
         job = folder / "small.yaml"
         job.write_text(f"runs: 1\nalgorithm: {{np: 4, ng: 1}}\ngraphs: [{names}]\n", "utf-8")

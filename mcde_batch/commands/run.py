@@ -11,8 +11,8 @@ from mcde_batch.errors import RunError, Stopped, counted, whole_number
 from mcde_batch.execution.clusters.choice import check_options, memory_for_a_run
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.progress import Progress, duration
-from mcde_batch.execution.resume.fresh import fresh_mark
 from mcde_batch.execution.resume.pending import Pending, survey
+from mcde_batch.execution.resume.request import fresh_group
 from mcde_batch.execution.resume.share import Share
 from mcde_batch.execution.runner import Runner
 from mcde_batch.job.limits import MAX_RUNS
@@ -103,10 +103,10 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     with suppress(OSError):  # there is no such folder
         remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")
 
-    with claiming(named, progress.warn, options.shard, division, fresh_mark(options)) as claim:
+    with claiming(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
         reserve(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
-        runner.execute(outdate_tables=lambda: Publisher(claim, _say_nothing).write_once())
+        runner.execute(write_first_tables=lambda: Publisher(claim, _say_nothing).write_once())
         study, tables = _finish(runner)
     for section in study.sections if study else ():
         for warning in beaten_warnings(section):

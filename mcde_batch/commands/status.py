@@ -83,9 +83,15 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     found: Stored[RunSummary] = Stored(Journals(folder), generation=0)
     if not finished:
         found = read_journals(folder, warn, RunSummary.of)
-    manifest, failed = written.with_searches(found.searches), found.failures
+    manifest = written.with_searches(found.searches)
+    heard = [claim.path.name for claim in claims if not _is_silent(claim)]
+    running = bool(heard)
+    failed = {
+        run: failure
+        for run, (failure, journal) in found.failures.items()
+        if not _is_tried_again(journal, heard)
+    }
     stored = defaultdict(dict, found.runs)
-    running = not all(map(_is_silent, claims))
 
     def stage(key: str, seed: int) -> _Stage:
         if finished or seed in stored[key]:
@@ -132,6 +138,16 @@ def _manifest(folder: Path, starting: bool) -> Manifest:
         raise InputError(f"a job is starting here, and has not written {NAME} yet", folder)
     cause = f"no {NAME} here, so no job has started in this folder"
     raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
+
+
+def _is_tried_again(journal: Path, running: list[str]) -> bool:
+    """Whether a failure in this journal is left over from before the claims with these names."""
+    writer = journal.stem.partition("-")[2]
+    if not running or writer in running:
+        return False
+    theirs, ours = shard_of(writer), set(map(shard_of, running))
+    is_other_share = theirs and all(one and one.count == theirs.count for one in ours)
+    return theirs in ours or not is_other_share
 
 
 def _workload(row: RowFacts, stored: dict[int, RunSummary], left: int) -> Workload:

@@ -12,20 +12,22 @@ from mcde_batch.execution.batching import Demand, RunQueue
 from mcde_batch.execution.dispatch import dispatch
 from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.pools.serial import serial_pool
+from mcde_batch.execution.runner import search_demand
 from mcde_batch.execution.worker.messages import PlannedRun, Result, cell_assignment
+from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.limits import MAX_RUNS
-from mcde_batch.job.plan import Plan, make_plan
+from mcde_batch.job.plan import Instance, Plan, make_plan
 from mcde_batch.job.spec import Job
 from mcde_batch.platforms import quoted
-from mcde_batch.report.files import COMPARISON, render_files, tables_of
+from mcde_batch.report.files import COMPARISON, refuse_bad_names, render_files, tables_of
+from mcde_batch.report.verify.against_job import JobGraphs
 from mcde_batch.report.verify.cells import CellCheck
 from mcde_batch.report.verify.cliques import CliqueCheck
-from mcde_batch.report.verify.graphs import JobGraphs
 from mcde_batch.results.claims import read_claims
 from mcde_batch.results.folder import RUNS, again_if_replaced
 from mcde_batch.results.journals.copies import copy_is_current
 from mcde_batch.results.journals.reading import Journals, Stored, join_lines
-from mcde_batch.results.manifest import Manifest
+from mcde_batch.results.manifest import Manifest, left_out_note
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.results.study import Study, join, require_manifest
 
@@ -69,6 +71,7 @@ def verify_folder(
     cliques.check()
     study = join(manifest.with_searches(stored.searches), stored.runs)
     files = render_files(study, tables_of(study))
+    refuse_bad_names(files, folder)
     cells = CellCheck()
     if manifest.format_version == 1 and COMPARISON in files:
         del files[COMPARISON]
@@ -77,8 +80,14 @@ def verify_folder(
 
     chosen = _spread(plan, study, rerun)
     faults = [*graphs.faults(), *cliques.faults, *cells.faults]
-    faults += _make_again(plan, study, chosen, say)
-    notes = [*_notes(plan, study, stored, cliques.unchecked), *cells.notes]
+    searched = [g.search_key for g in manifest.graphs if g.search_key in study.manifest.searches]
+    searches = {key: graphs.by_key[key] for key in searched if key in graphs.by_key}
+    again = dict(islice(searches.items(), rerun))
+    faults += _make_again(plan, study, chosen, again, say)
+    notes = [*_notes(study, stored, cliques.unchecked), *graphs.notes(), *cells.notes]
+    if believed := len(searches.keys() - cliques.searches - again.keys()):
+        count = counted(believed, "graph")
+        notes.append(f"ω of {count} is taken from the manifest; --rerun searches for it again")
     if len(chosen) < rerun:
         notes.append(f"only {len(chosen):,} of the stored runs are this job's and repeatable")
     return Verification(
@@ -93,7 +102,7 @@ def verify_folder(
 
 def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
     """Read every graph anew, and download none."""
-    plan = make_plan(job, runs=1, download=False)
+    plan = make_plan(job, download=False)
     shown = {graph.label for graph in manifest.graphs}
     if lacking := [graph.label for graph, _ in plan.unfetched if graph.label in shown]:
         command = f"mcde-batch fetch {quoted(str(job.file or lacking[0]))}"
@@ -110,20 +119,18 @@ def _read(
     return cliques, join_lines(journals, lines, lambda warning: None, Record.for_tables)
 
 
-def _notes(plan: Plan, study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str]:
+def _notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str]:
     folder = stored.journals.folder
     if read_claims(folder):
         yield "a job is running here, or was killed, so the tables may be behind the runs"
     if missing := sum(outcome.row.runs - len(outcome.records) for outcome in study.outcomes):
         yield f"the job is incomplete: its tables lack {counted(missing, 'run')}"
     if unchecked:
-        yield f"not checked: {counted(unchecked, 'run')} on graphs that the job does not have"
+        yield f"not checked: {counted(unchecked, 'run')} on graphs that the job no longer has"
     if not copy_is_current(stored):
         yield f"{folder / RUNS} is not a copy of the runs that count; report writes it anew"
-    keys = {cell.key for cell in plan.cells}
-    if others := dict.fromkeys(r.algorithm for r in study.manifest.rows if r.key not in keys):
-        what = "another graph, other settings or other code than the job now gives"
-        yield f"some runs of {', '.join(others)} were made with {what}"
+    if note := left_out_note(study.manifest, stored.runs, folder):
+        yield note
 
 
 def _spread(plan: Plan, study: Study, count: int) -> list[Record]:
@@ -138,15 +145,19 @@ def _spread(plan: Plan, study: Study, count: int) -> list[Record]:
 
 
 def _make_again(
-    plan: Plan, study: Study, chosen: list[Record], say: Callable[[str], None]
+    plan: Plan,
+    study: Study,
+    chosen: list[Record],
+    searches: dict[str, Instance],
+    say: Callable[[str], None],
 ) -> list[str]:
-    """Make these runs in this process, and say which gave another answer."""
+    """Make these runs and searches in this process, and say which gave another answer."""
     cells = {cell.key: cell for cell in plan.cells}
     omegas = {o.row.key: study.manifest.omega_of(o.graph) for o in study.outcomes}
     runs: defaultdict[str, deque[PlannedRun]] = defaultdict(deque)
     for run in chosen:
         runs[run.key].append(PlannedRun(run.run, run.seed))
-    demands = []
+    demands = [search_demand(instance) for instance in searches.values()]
     for key, waiting in runs.items():
         cell = cells[key]
         assignment = cell_assignment(cell, omegas[key], "numba")
@@ -165,6 +176,15 @@ def _make_again(
         if difference := _difference(run, again.get((run.key, run.seed))):
             name = f"{run.graph}, {run.algorithm}, run {run.run} (seed {run.seed})"
             faults.append(f"{name}: made again, it {difference}")
+    for key, instance in searches.items():
+        result, stated = again[key, 0], study.manifest.searches[key]
+        found = (
+            Omega(result.size, result.optimal, "search") if isinstance(result, Record) else result
+        )
+        if found != stated:
+            faults.append(
+                f"{instance.label}: the search for ω gives {found}, and {stated} is stored"
+            )
     return faults
 
 
@@ -177,4 +197,7 @@ def _difference(stored: Record, again: Result | None) -> str | None:
         before, now = getattr(stored, name), getattr(again, name)
         if repr(before) != repr(now):
             return f"gives the {name} {now}, and {before} is stored"
-    return None
+    steps, stored_steps = ([(work, size) for work, _, size in run.trace] for run in (again, stored))
+    return (
+        f"gives the trace {steps}, and {stored_steps} is stored" if steps != stored_steps else None
+    )

@@ -16,7 +16,6 @@ from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
-from mcde_batch.execution.resume.fresh import fresh_mark
 from mcde_batch.execution.resume.pending import Missing, Pending, survey
 from mcde_batch.execution.resume.share import Share, search_seconds
 from mcde_batch.execution.resume.store import Store, begin, refuse_to_discard_running_work
@@ -33,9 +32,10 @@ from mcde_batch.job.plan import Cell, Instance
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.claims import Claim
 from mcde_batch.results.describe import describe, gather_provenance
-from mcde_batch.results.folder import log_path
+from mcde_batch.results.folder import JOURNALS, RUNS, is_file, log_path
 from mcde_batch.results.manifest import Manifest
 from mcde_batch.results.record import Failure, Record, Search
+from mcde_batch.results.stamp import read_stamp
 from mcde_batch.solvers.contract import SLOWDOWN
 
 _MOST_FAILURES_SHOWN = 50
@@ -57,18 +57,21 @@ class Runner:
     reused: int = 0
     explained: bool = False  # whether the user has been told why stored runs are not reused
 
-    def execute(self, outdate_tables: Callable[[], object]) -> None:
-        """`outdate_tables` is called where old tables might pass for this job's after a kill."""
+    def execute(self, write_first_tables: Callable[[], object]) -> None:
+        """Call `write_first_tables` where old tables might pass for this job's after a kill."""
         pending = survey(self.share, self.folder, self.options, self.progress.warn)
-        todo, searches = pending.todo, list(map(_search, pending.unsearched))
+        todo, searches = pending.todo, list(map(search_demand, pending.unsearched))
         self.reused, self.searches = pending.done, dict(pending.searches)
         manifest = self._manifest(pending)
+        if self.reused and read_stamp(self.folder) and not is_file(self.folder / RUNS):
+            kept = f"{self.folder / RUNS} was removed, but {JOURNALS} still holds its runs"
+            self.progress.warn(f"{kept}, so they are reused. To make them anew, use --fresh.")
         if not pending.sets_aside:
             for reason in explain_changes(pending.previous, manifest, pending.finished):
                 self.progress.note(reason)
                 self.explained = True
         elif pending.note and not pending.note.seeds:
-            refuse_to_discard_running_work(self.claim, fresh_mark(self.options), self.progress.warn)
+            refuse_to_discard_running_work(self.claim, self.progress.warn)
 
         with on_stop_signal(self._stop), ExitStack() as stack:
             # The folder is changed only once there is a cluster, so a wrong address loses nothing.
@@ -78,7 +81,7 @@ class Runner:
                 return
             same_job = pending.previous and pending.previous.tables == manifest.tables
             if pending.sets_aside or not (self.options.shard and same_job):
-                outdate_tables()
+                write_first_tables()
             store = Store(self.claim, self.options.shard, pending.generation)
             stack.enter_context(closing(store))
             try:
@@ -176,7 +179,7 @@ class Runner:
         return self.stopped is not None or (self.options.fail_fast and bool(self.failures))
 
 
-def _search(instance: Instance) -> Demand:
+def search_demand(instance: Instance) -> Demand:
     assignment = search_assignment(instance.summary, instance.label)
     runs = deque([PlannedRun(0, 0)])
     return Demand(assignment, search_seconds(instance), runs, instance.is_read_on_demand)

@@ -30,14 +30,14 @@ class Library:
     """Reads the graphs of one job."""
 
     def __init__(self, saved_in: Path | None = None) -> None:
-        """`saved_in` is a folder with what `unsaved` held in earlier invocations."""
+        """`saved_in` is a folder with what `summaries_to_save` held in earlier invocations."""
         self._saved_in, self._here = saved_in, Path.cwd()  # a solver may change the directory
         self._summaries: dict[Source, list[GraphSummary]] = {}
         self._held: dict[Source, list[Graph]] = {}
         self._held_bytes = 0
         self._latest: dict[Source, list[Graph]] = {}  # the last that was read and is not held
         self._lock = Lock()
-        self.unsaved: dict[str, bytes] = {}  # by file name
+        self.summaries_to_save: dict[str, bytes] = {}  # by file name
 
     def summaries(self, source: Source) -> list[GraphSummary]:
         """Return one for each graph of the source. Raises InputError if it cannot be read."""
@@ -81,7 +81,7 @@ class Library:
         is_large = sum(one.memory for one in summaries) >= _SAVED_FROM_BYTES
         if name and is_large and name == _saved_name(source):  # it was not edited meanwhile
             with suppress(ValueError):  # a name that is not valid Unicode
-                self.unsaved[name] = _adapter().dump_json(summaries)
+                self.summaries_to_save[name] = _adapter().dump_json(summaries)
         return summaries
 
     def _keep(self, source: Source, read: list[Graph]) -> None:
@@ -96,11 +96,15 @@ class Library:
 
     def _read_again(self, source: Source) -> list[Graph]:
         is_file = isinstance(source.origin, Path)
-        found = (replace(source, origin=self._here / str(source)) if is_file else source).load()
+        advice = "Finished runs are saved, and the same command resumes"
+        try:
+            found = (replace(source, origin=self._here / str(source)) if is_file else source).load()
+        except InputError as error:
+            cause = f"the running job needs this graph again: {error.cause}. {advice}"
+            raise InputError(cause, str(source), error.line) from None
         now = [(made.graph.fingerprint, made.graph.labels_digest) for made in found]
         if now != [(one.fingerprint, one.labels_digest) for one in self._summaries[source]]:
-            cause = "the graph has changed since this job began. Finished runs are saved"
-            raise InputError(f"{cause}; run the job again", str(source))
+            raise InputError(f"the graph has changed since this job began. {advice}", str(source))
         return [made.graph for made in found]
 
 

@@ -101,9 +101,14 @@ class Plan:
     job: Job
     library: Library
     tables: tuple[PlannedTable, ...]
-    partial: bool  # only some of the job's graphs or algorithms
+    patterns: tuple[tuple[str, ...], tuple[str, ...]]  # of `--only` and of `--only-algorithm`
     unfetched: tuple[tuple[UnreadGraph, int], ...] = ()  # what a dry run lacks, with its runs
     passed_over: frozenset[str] = frozenset()  # the algorithms that `--only-algorithm` leaves out
+
+    @property
+    def partial(self) -> bool:
+        """Whether only some of the job's graphs or algorithms were asked for."""
+        return any(self.patterns)
 
     def makes(self, cell: Cell) -> bool:
         return cell.variant.label not in self.passed_over
@@ -173,15 +178,16 @@ def make_plan(
     for (line, cause), first_case in conflicts.items():
         problems.add(line, f"{first_case}: {cause}")
     problems.raise_any()
-    names = [table.id for table in job.tables] + [i.label for listed in instances for i in listed]
-    names += [one.label for one in unread]
+    names = [table.id for table in job.tables] + [one.label for one in unread]
+    names += [one.label for listed in instances for one in listed]
     aliases = [name for listed in instances for one in listed for name in one.names]
     for pattern in only:
         if not _matches([pattern], *names, *aliases):
             cause = f'--only "{pattern}" matches no table or graph ({_some_of(names)})'
             raise InputError(cause, job.file)
     unfetched = tuple((one, runs or one.entry.runs or job.runs) for one in unread if one.chosen)
-    return Plan(job, library, tuple(tables), bool(only or only_algorithm), unfetched, passed_over)
+    patterns = tuple(only), tuple(only_algorithm)
+    return Plan(job, library, tuple(tables), patterns, unfetched, passed_over)
 
 
 def _passed_over(job: Job, patterns: Sequence[str]) -> frozenset[str]:

@@ -25,7 +25,7 @@ from mcde_batch.results.folder import (
 )
 from mcde_batch.results.journals.reading import holds_runs
 from mcde_batch.results.manifest import read_manifest
-from mcde_batch.results.owned import OwnedFiles, stays_inside
+from mcde_batch.results.our_files import OwnedFiles, stays_inside
 from mcde_batch.results.study import Study
 
 PAGE = "report.html"
@@ -56,7 +56,7 @@ def render_files(study: Study, tables: list[Table]) -> dict[str, bytes]:
 
 
 def write_files(claim: Claim, files: dict[str, bytes]) -> None:
-    _refuse_bad_names(files, claim.folder)
+    refuse_bad_names(files, claim.folder)
     ours = _our_files(claim)
     ours.refuse_foreign(files)
     # What an earlier job wrote here, and this one does not, would pass for current.
@@ -107,7 +107,7 @@ def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str
 
 def reserve(claim: Claim, names: list[str]) -> None:
     """Stop before any work if a file of the user's own stands where one of ours will go."""
-    _refuse_bad_names(names, claim.folder)
+    refuse_bad_names(names, claim.folder)
     ours = _our_files(claim)
     ours.refuse_foreign([*names, *_ANY_CONTENT])
     ours.adopt(_ANY_CONTENT)
@@ -158,7 +158,7 @@ def _files_of(ids: Iterable[str]) -> list[str]:
     return [f"{stem}.{suffix}" for stem in ids for suffix in FORMATS]
 
 
-def _refuse_bad_names(names: Iterable[str], folder: Path) -> None:
+def refuse_bad_names(names: Iterable[str], folder: Path) -> None:
     for name in names:
         if not stays_inside(name):  # a manifest may come from anyone
             raise InputError(f'the table file "{name}" would lie outside the folder', folder)

@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mcde_batch.errors import Stopped
-from mcde_batch.report.files import render_files, shorten_lists, tables_of, write_files
-from mcde_batch.report.formats import delimited
+from mcde_batch.report.files import COMPARISON, render_files, shorten_lists, tables_of, write_files
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import RUNS, content_of, digest, replace_file
@@ -89,7 +88,8 @@ class Publisher:
         stamp = Stamp(digests | {NAME: digest(manifest), RUNS: stored.digest})
         if snapshot.study.is_complete and not stored.has_bad_lines:
             unshown = len(left_out(snapshot.study.manifest, stored.runs))
-            stamp = Stamp(stamp.files, stored.journals.digest(), unshown)
+            names = tuple(path.name for path in stored.journals.listed)
+            stamp = Stamp(stamp.files, stored.journals.digest(), unshown, names)
         if stored.journals.have_changed():
             return None
         stamp.write(folder, claim.scratch)
@@ -112,5 +112,8 @@ def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) ->
         return stamp.files.get(RUNS) == stored.digest and stamp.is_true_of(folder)
     # An older or a copied folder has no stamp, so its tables must be made to be compared.
     runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
-    files = {f"{t.id}.csv": delimited.render(t).encode() for t in tables_of(join(manifest, runs))}
+    study = join(manifest, runs)
+    files = render_files(study, tables_of(study))
+    if manifest.format_version == 1:  # whose release made other tests
+        files.pop(COMPARISON, None)
     return Stamp({name: digest(content) for name, content in files.items()}).is_true_of(folder)

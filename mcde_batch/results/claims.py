@@ -17,7 +17,7 @@ from mcde_batch.errors import InputError, OutputError, Stopped
 from mcde_batch.job.shards import Shard
 from mcde_batch.platforms import retry_while_file_in_use
 from mcde_batch.results import heartbeat
-from mcde_batch.results.folder import JOURNALS, SCRATCH, STATE, listing, size_of, writing
+from mcde_batch.results.folder import JOURNALS, SCRATCH, STATE, digest, listing, size_of, writing
 from mcde_batch.results.heartbeat import Heartbeat, OwnHeartbeat, first_sign_of_life, read_heartbeat
 
 _CLAIMS = Path(STATE, "claims")
@@ -29,15 +29,15 @@ _FORMER_LOCKS = re.compile(r"turn|waiting-\w+")  # format 2 kept them in STATE
 class Claim:
     """This process's notice that it works in the folder, and its scratch folder there.
 
-    The name holds the shard and the digest of the division, so that a thousand shards can see from
-    one listing that they belong together.
+    The name holds the shard, and digests of the division and of the array in whose `--fresh` it
+    takes part. So a thousand shards can see from one listing that they belong together.
     """
 
-    def __init__(self, folder: Path, name: str, fresh_mark: str) -> None:
+    def __init__(self, folder: Path, name: str) -> None:
         self.folder, self.name = folder.absolute(), name
         self.scratch = self.folder / f"{SCRATCH}{name}"
         self._path = self.folder / _CLAIMS / name
-        self.heartbeat = OwnHeartbeat(self._path, fresh_mark)
+        self.heartbeat = OwnHeartbeat(self._path)
 
     def check(self) -> None:
         """Raise Stopped if the folder is no longer this process's to work in."""
@@ -50,6 +50,11 @@ class Claim:
     def others(self, among: Callable[[str], bool] = lambda name: True) -> list[Heartbeat]:
         """Return the other claims, but for those whose processes are known to have ended."""
         return read_claims(self.folder, lambda name: name != self.name and among(name))
+
+    def outside_its_fresh(self) -> list[Heartbeat]:
+        """Return the other claims that take no part in the same `--fresh` as this one."""
+        group = self.name.partition("_")[2]
+        return self.others(lambda name: name.partition("_")[2] != group)
 
     def displace(self, rivals: list[Heartbeat], say: Callable[[str], None]) -> Heartbeat | None:
         """Return a rival that is alive. If all stay silent, remove their claims."""
@@ -76,13 +81,13 @@ class Claim:
             if _FORMER_LOCKS.fullmatch(path.name):
                 _remove(path)
 
-    def put_up(self) -> None:
+    def create(self) -> None:
         with writing(self.folder):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self.heartbeat.start()
             self.scratch.mkdir(exist_ok=True)
 
-    def take_down(self) -> None:
+    def withdraw(self) -> None:
         self.heartbeat.stop()
         _remove(self.scratch)
         _remove(self._path)
@@ -94,12 +99,12 @@ def claiming(
     say: Callable[[str], None],
     shard: Shard | None = None,
     division: str = "",
-    fresh_mark: str = "",
+    fresh_group: str = "",
 ) -> Iterator[Claim]:
     """Claim the whole folder, or one shard of the division that has this digest."""
-    token = secrets.token_hex(4)
+    token = secrets.token_hex(4) + (f"_{digest(fresh_group.encode())[:8]}" if fresh_group else "")
     name = f"{shard.stem}.{division}.{token}" if shard else f"all.{token}"
-    claim = Claim(folder, name, fresh_mark)
+    claim = Claim(folder, name)
 
     def rivals() -> list[Heartbeat]:
         return claim.others(lambda other: not _are_shards_of_same_job(name, other))
@@ -110,10 +115,10 @@ def claiming(
             known = rivals()
             if rival := claim.displace(known, say):
                 raise InputError(_refusal(rival, shard), folder)
-            claim.put_up()
+            claim.create()
             if {one.path for one in rivals()} <= {one.path for one in known}:
                 break
-            claim.take_down()
+            claim.withdraw()
             time.sleep(random.uniform(0, 0.02 * 2**attempt))
         else:
             raise InputError("other mcde-batch commands keep starting here; try again", folder)
@@ -124,7 +129,7 @@ def claiming(
             claim.check()  # which may be the true cause
             raise
     finally:
-        claim.take_down()
+        claim.withdraw()
 
 
 def read_claims(folder: Path, among: Callable[[str], bool] = lambda name: True) -> list[Heartbeat]:

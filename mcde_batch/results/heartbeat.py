@@ -12,9 +12,12 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any
+
+from pydantic import TypeAdapter
 
 from mcde_batch.platforms import birth_time, is_alive, this_machine
 from mcde_batch.results.folder import unless_absent
@@ -33,7 +36,6 @@ class Holder:
     pid: int = 0
     born: float = 0.0
     workers: int = 0
-    fresh_mark: str = ""  # the array in whose `--fresh` it takes part
     finishing: bool = False  # it has stored its last run
 
     def __str__(self) -> str:
@@ -52,17 +54,17 @@ class Heartbeat:
 
     @property
     def age(self) -> float:
-        """Seconds since the last beat, if the clocks agree. It is shown, and never acted on."""
+        """Seconds since the last beat, if the clocks agree. Only `status` relies on that."""
         return max(0.0, time.time() - self.modified)
 
 
 class OwnHeartbeat:
     """This process's file, to which a thread keeps adding until it is stopped."""
 
-    def __init__(self, path: Path, fresh_mark: str) -> None:
+    def __init__(self, path: Path) -> None:
         self._path, self._stopped, self._lock = path, Event(), Lock()
         host = os.environ.get("SLURMD_NODENAME") or platform.node()
-        self._holder = Holder(host, this_machine(), os.getpid(), birth_time(), 0, fresh_mark)
+        self._holder = Holder(host, this_machine(), os.getpid(), birth_time())
 
     def start(self) -> None:
         self._path.write_bytes(_line_of(self._holder))
@@ -92,6 +94,11 @@ class OwnHeartbeat:
         return False
 
 
+@cache
+def _adapter() -> TypeAdapter[Holder]:
+    return TypeAdapter(Holder)
+
+
 def _line_of(holder: Holder) -> bytes:
     return json.dumps(asdict(holder)).encode() + b"\n"
 
@@ -102,8 +109,8 @@ def read_heartbeat(path: Path) -> Heartbeat | None:
     with unless_absent(path), path.open("rb") as file:
         modified, content, holder = os.fstat(file.fileno()).st_mtime, file.read(), Holder()
         for line in filter(None, content.splitlines()):
-            with suppress(ValueError, TypeError):  # a line that is being written
-                holder = Holder(**json.loads(line))
+            with suppress(ValueError):  # a line that is being written
+                holder = _adapter().validate_json(line)
         is_here = holder.machine == this_machine()
         alive = is_alive(holder.pid, holder.born) if is_here else None
         return Heartbeat(path, holder, len(content), modified, alive)

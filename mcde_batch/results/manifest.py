@@ -13,7 +13,9 @@ from pydantic import TypeAdapter, ValidationError
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.omega import Omega
+from mcde_batch.job.columns import COLUMNS
 from mcde_batch.job.identity import run_seeds
+from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.spec import Presentation, Published
 from mcde_batch.results.folder import content_of
 
@@ -191,7 +193,27 @@ def parse_manifest(content: bytes, path: Path) -> Manifest:
         cause = f"format version {version} is newer than this mcde-batch reads ({FORMAT_VERSION})"
         raise InputError(f"{cause}; upgrade mcde-batch, or choose another folder", path)
     try:
-        return _adapter().validate_python(data)
+        manifest = _adapter().validate_python(data)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"damaged at {where}; {advice}", path) from None
+    if part := next(_impossible_parts(manifest), None):
+        raise InputError(f"damaged at {part}; {advice}", path)
+    return manifest
+
+
+def _impossible_parts(manifest: Manifest) -> Iterator[str]:
+    """Name what has the right types, but could come from no job."""
+    if not manifest.tables:
+        yield "tables"
+    for table in manifest.tables:
+        if not table.graphs or not all(graph.rows for graph in table.graphs):
+            yield f"the graphs of {table.id}"
+        if not COLUMNS.keys() >= {*manifest.columns, *(table.presentation.columns or ())}:
+            yield f"the columns of {table.id}"
+    for row in manifest.rows:
+        runs_by_seed = {series.seed: series.runs for series in manifest.series_of(row)}
+        are_counts = all(1 <= runs <= MAX_RUNS for runs in runs_by_seed.values())
+        is_each_once = len(runs_by_seed) == len(manifest.series_of(row))
+        if not (are_counts and is_each_once and sum(runs_by_seed.values()) == row.runs):
+            yield f"the runs of {row.algorithm}"

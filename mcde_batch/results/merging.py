@@ -79,7 +79,7 @@ def _two_answers(first: Record, first_line: Line, second: Record) -> str:
     return (
         f"two answers for {run}: {here} here, and {there} in "
         f"{first_line.path}:{first_line.number}. The solver is not repeatable, or a journal was "
-        "edited; leave out one folder, or remove one of the lines"
+        "edited; leave out one folder, or remove one of the lines and its copy in runs.jsonl"
     )
 
 

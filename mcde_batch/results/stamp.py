@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from mcde_batch.results.folder import STATE, content_of, digest_of, replace_file
-from mcde_batch.results.owned import stays_inside
+from mcde_batch.results.our_files import stays_inside
 
 _PATH = Path(STATE, "tables-made-from.json")
 
@@ -22,6 +22,7 @@ class Stamp:
     # long as the journals are the same, `status` need not parse them.
     complete_journals: str | None = None
     left_out: int = 0
+    journal_names: tuple[str, ...] = ()  # likewise only if it was complete
 
     def write(self, folder: Path, scratch: Path) -> None:
         replace_file(folder / _PATH, _adapter().dump_json(self, indent=1) + b"\n", scratch)

@@ -53,9 +53,20 @@ def test_a_run_counts_as_failed_until_it_is_made(tmp_path, shard):
     made, state = len(journal(tmp_path / "o")), mcde_batch.status(tmp_path / "o")
     assert counts(state) == (made, 8 - made, 0)
     assert ["ValueError: odd" in failure for failure in state.failures] == [True]
+    with claiming(tmp_path / "o", print, shard and Shard(*shard), "digest"):  # as the next try
+        assert counts(mcde_batch.status(tmp_path / "o")) == (made, 0, 8 - made)
     (tmp_path / "mended").touch()
     run(job, tmp_path / "o")
     assert counts(mcde_batch.status(tmp_path / "o")) == (8, 0, 0)
+
+
+def test_a_shards_failures_stay_while_another_shard_runs(tmp_path):
+    solver = write(tmp_path / "bad.py", "def solve(graph, seed): return []")
+    job = {"runs": 4, "algorithm": f"{solver}:solve", "graphs": ["myciel3"]}
+    with pytest.raises(RunError):
+        run(job, tmp_path / "o", shard=(1, 2))
+    with claiming(tmp_path / "o", print, Shard(2, 2), "digest"):
+        assert counts(mcde_batch.status(tmp_path / "o")) == (0, 2, 2)
 
 
 def test_the_time_left_follows_the_timed_runs_and_the_workers(tmp_path):

@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from support import cli, everything, journal, journal_files, run, shrink, write
 
 import mcde_batch
 from mcde_batch import InputError, verify
+from mcde_batch.report.publish import Publisher
+from mcde_batch.results.claims import claiming
 
 JOB = """
     runs: 3
@@ -69,6 +72,7 @@ def test_a_set_that_is_no_clique_is_named_wherever_it_stands(out, where):
     seed = next(line["seed"] for line in journal(out) if line["run"] == 1)
     place = f"{paths[where][-1].name}:{number}: friends, de, run 1 (seed {seed})"
     said = cli("verify", "job.yaml", expect=1).stdout
+    assert ("another answer than in" in said) == (where in ("copy", "journal"))
     assert f"{place}: not a clique: 'Ada' and 'Di' are not adjacent" in said
 
 
@@ -78,7 +82,8 @@ def test_a_set_that_is_no_clique_is_named_wherever_it_stands(out, where):
         ({"clique": ["Ada", "Bo", "Zed"]}, "the graph has no vertex 'Zed'"),
         ({"clique": ["Ada", "Bo", "Bo"]}, "vertex 'Bo' is in the clique twice"),
         ({"clique": [], "size": 0}, "the clique has no vertices"),
-        ({"size": 4}, "not a run record"),
+        ({"size": 4}, "): its size is 4, and its clique has 3"),
+        ({"seed": None}, "not a run record"),
         ({"clique": ["Ada"], "size": 1, "optimal": True}, "claims that ω is 1, and a clique has 3"),
         (
             {"clique": ["Ada"], "size": 1},
@@ -108,6 +113,7 @@ def test_a_wrong_run_that_was_set_aside_is_no_fault(out):
         ("wide.md", "5.00", "5.01", "wide.md:3: queen5_5, "),
         ("long.csv", "Min,Max", "Max,Min", 'long.csv:1: the heading Min is "Max"'),
         ("long.csv", "\n1,", "\n9,mine,1,1,1,x,1,1,1,1\n1,", "long.csv:2: the runs give no row"),
+        ("long.md", "\n|     2", "\n9 | mine | 1\n|     2", "long.md:5: the runs give no row"),
         ("tables.json", '"runs": 3', '"runs": 30', "tables.json:3: the row should be"),
         ("manifest.json", '"edges": 160', '"edges": 161', "queen5_5: the manifest says V = 25 and"),
     ],
@@ -131,11 +137,113 @@ def test_a_missing_row_or_file_is_a_fault_and_other_line_ends_and_captions_are_n
     assert 'long.csv:2: the row "1, friends' in row and "wide.csv: the file is missing" in file
 
 
-def test_a_lower_omega_in_the_manifest_is_found(out):
-    manifest = json.loads((out / "manifest.json").read_bytes())
-    manifest["tables"][1]["graphs"][0]["omega"]["value"] = 4
+def forge(out, change):
+    """Edit the manifest of a shrunk folder, and make the tables follow from it."""
+    manifest = json.loads((shrink(out) / "manifest.json").read_bytes())
+    friends, random, queen = (graph for table in manifest["tables"] for graph in table["graphs"])
+    change(SimpleNamespace(all=manifest, friends=friends, random=random, queen=queen))
     (out / "manifest.json").write_text(json.dumps(manifest))
-    assert "queen5_5: the manifest has ω 4, and the job gives 5" in verify("job.yaml").faults
+    with claiming(out, print) as claim:
+        Publisher(claim, print).publish()
+
+
+def swap_keys(one, other):
+    one["key"], other["key"] = other["key"], one["key"]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda m: m.queen["omega"].update(value=4), "the manifest has ω 4, and the job gives 5"),
+        (lambda m: swap_keys(*m.queen["rows"]), "de: the row shows the runs of another algorithm"),
+        (lambda m: swap_keys(m.queen["rows"][0], m.random["rows"][0]), "runs of another graph"),
+        (
+            lambda m: m.queen["rows"][0]["parameters"].update(ng=2),
+            "says that ng is 2, and its runs",
+        ),
+        (lambda m: m.random.update(search_key=m.friends["search_key"]), "searched for on another"),
+        (lambda m: m.queen.update(omega=None, search_key="x"), "searched for on another"),
+        (lambda m: m.queen.update(label="friends"), "made on another graph than the job's"),
+        (lambda m: m.queen.update(label="x", fingerprint="y"), "the job does not list this graph"),
+    ],
+)
+def test_a_manifest_that_contradicts_the_job_is_found_though_the_tables_follow_it(
+    out, change, fault
+):
+    forge(out, change)
+    faults = verify("job.yaml").faults
+    assert any(fault in line for line in faults), faults
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        (
+            lambda m: m.queen.update(label="brock800_4"),
+            "other labels for these rows: brock800_4, de",
+        ),
+        (lambda m: m.all["tables"].pop(), "the tables lack 2 rows of the job"),
+        (
+            lambda m: m.queen["rows"][0].update(runs=1),
+            "number of runs for these rows: queen5_5, de",
+        ),
+        (lambda m: m.queen["rows"][0].update(runs=1), "2 stored runs are in no table"),
+        (lambda m: m.queen.update(published={"min": 1, "max": 1, "ns": 0, "runs": 9}), "published"),
+    ],
+)
+def test_tables_that_show_a_choice_of_the_jobs_runs_get_a_note(out, change, note):
+    forge(out, change)
+    found = verify("job.yaml")
+    assert not found and any(note in line for line in found.notes), found.notes
+
+
+def test_a_searched_omega_without_its_clique_is_noted_and_a_rerun_checks_it(out):
+    forge(out, lambda m: m.all["searches"][m.friends["search_key"]].update(value=4))
+    assert "ω of 2 graphs is taken from the manifest" in verify("job.yaml").notes[0]
+    assert verify("job.yaml", rerun=2).faults == (
+        "friends: the search for ω gives 3, and 4 is stored",
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda m: m.queen["rows"][0].update(series=[{"seed": 0, "runs": 1}] * 3),
+        lambda m: m.queen.update(rows=[]),
+        lambda m: m.all.update(columns=["zz"]),
+    ],
+)
+def test_a_manifest_that_no_job_gives_is_damaged(out, change):
+    with pytest.raises(InputError, match="damaged at the"):
+        forge(out, change)
+
+
+def test_a_table_outside_the_folder_is_not_read(out):
+    edit(out / "manifest.json", '"id": "long"', '"id": "../long"')
+    with pytest.raises(InputError, match="would lie outside"):
+        verify("job.yaml")
+
+
+def test_a_rerun_finds_a_forged_trace(out):
+    edit_run([shrink(out) / "runs.jsonl"], {"trace": [[1, 0.0, 3]]})
+    assert "[(1, 3)] is stored" in verify("job.yaml", rerun=12).faults[-1]
+
+
+def test_runs_of_an_earlier_job_are_no_fault(out, tmp_path):
+    write(out.parent.parent / "friends.txt", "a b\nb c\n")
+    run("job.yaml", out)
+    edit(out.parent.parent / "job.yaml", "ng: 20", "ng: 21")
+    found = verify("job.yaml")
+    assert not found and "not checked: 6 runs" in found.notes[0]
+    assert any("runs of de were made with another" in note for note in found.notes)
+
+
+def test_one_label_may_have_other_vertex_names_in_another_table(tmp_path):
+    (tmp_path / "x").mkdir()
+    files = write(tmp_path / "A.txt", "a b\nb c\n"), write(tmp_path / "x/A.txt", "p q\nq r\n")
+    job = {"runs": 1, "algorithm": {"ng": 5}, "tables": [{"graphs": [str(f)]} for f in files]}
+    found = verify(job, run(job, tmp_path / "o"), rerun=2)
+    assert (found.faults, found.notes, found.runs) == ((), (), 2)
 
 
 def test_the_graph_is_read_anew(out):
@@ -161,7 +269,8 @@ def test_a_folder_made_with_other_flags_or_merged_passes(out, tmp_path):
     part = run("job.yaml", tmp_path / "part", runs=2, seed=5, only="gnp*", shard=(1, 2))
     found = verify("job.yaml", part, rerun=99)
     assert not found and found.runs == found.rerun == 2
-    assert "incomplete: its tables lack 2 runs" in found.notes[0] and "only 2 of" in found.notes[1]
+    for said in ("its tables lack 2 runs", "lack 4 rows of the job", "another seed", "only 2 of"):
+        assert said in "\n".join(found.notes)
     merged = mcde_batch.merge(out, part, out=tmp_path / "merged")
     assert not (found := verify("job.yaml", merged)) and found.runs == 20
 

@@ -111,14 +111,17 @@ def test_a_damaged_summary_only_costs_the_reading(job, reads, tmp_path):
     assert run(job, tmp_path / "o").made == 0 and len(reads) == 5
 
 
-def test_a_file_that_changes_while_the_job_runs_stops_it(job, reads, tmp_path):
+@pytest.mark.parametrize(
+    ("added", "message"), [("1 3", "the graph has changed"), ("\\0", "the running job needs this")]
+)
+def test_a_file_that_changes_while_the_job_runs_stops_it(job, reads, tmp_path, added, message):
     code = f"""
         def solve(graph, seed):
-            open({str(tmp_path / "g3.txt")!r}, "a").write("1 3\\n")
+            open({str(tmp_path / "g3.txt")!r}, "a").write("{added}\\n")
             return [0]
     """
     job["algorithms"] = [f"{write(tmp_path / 'mine.py', code)}:solve"]
-    with pytest.raises(InputError, match=r"g3\.txt: the graph has changed since this job began"):
+    with pytest.raises(InputError, match=rf"g3\.txt: {message}.*Finished runs are saved"):
         run(job, tmp_path / "o")
     assert mcde_batch.status(tmp_path / "o").done == 6
 

@@ -22,7 +22,7 @@ def is_current(folder):
 
 
 @pytest.mark.parametrize("has_stamp", [True, False])
-@pytest.mark.parametrize("name", ["table.csv", "runs.jsonl"])
+@pytest.mark.parametrize("name", ["table.csv", "table.tex", "runs.jsonl"])
 def test_an_older_file_that_is_put_back_is_seen(tmp_path, name, has_stamp):
     run(JOB, tmp_path, shard=(1, 2))
     older = (tmp_path / name).read_bytes()

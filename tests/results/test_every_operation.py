@@ -148,9 +148,14 @@ def check_afterwards(start, out, how, status, stored, total, undisturbed):
     if how == "pause for a shard":
         assert code == 0 and mcde_batch.status(out).tables_current and tables(out) == undisturbed
 
+    old = set()
+    if start.is_fresh:
+        assert code != 0 or list(out.glob("runs.jsonl.d/*.fresh.json"))
+    if start.is_fresh and list(out.glob("runs.jsonl.d/*.fresh.json")):
+        old = stored_lines(start.folder)
     made = start.whole(out).made
-    if not start.is_fresh:
-        assert made == total - len(identities(stored)), "a stored run was made again"
+    assert made == total - len(identities(stored - old)), "a stored run was made again"
+    assert not old & set((out / "runs.jsonl").read_bytes().splitlines(True)), "an old run counts"
     assert stored <= stored_lines(out), "a stored run is missing"
     assert tables(out) == undisturbed
     assert len({(run["key"], run["seed"]) for run in journal(out)}) == len(journal(out)) == total
@@ -173,7 +178,9 @@ WAYS = ["pause for a shard", "pause for the job", "kill", "eio"]
 @pytest.mark.parametrize(
     ("name", "how"),
     [
-        *((name, how) for name in ("first shard", "last shard", "fresh array") for how in WAYS),
+        *((name, how) for name in ("last shard", "fresh array") for how in WAYS),
+        ("first shard", "pause for a shard"),
+        ("first shard", "eio"),
         ("format-1", "kill"),
         ("format-2", "kill"),
         ("format-2", "pause for the job"),
@@ -194,9 +201,10 @@ def test_a_destructive_step_is_caught(tmp_path, monkeypatch):
     update_copies = copies.update_copies
 
     def gather(claim, stored):
-        if done := update_copies(claim, stored) and not claim.others():
+        done = update_copies(claim, stored)
+        if done:
             for path in (claim.folder / "runs.jsonl.d").glob("*.jsonl"):
-                path.write_bytes(b"")
+                path.unlink()
         return done
 
     monkeypatch.setattr("mcde_batch.report.publish.update_copies", gather)

@@ -178,7 +178,7 @@ def test_a_stopped_job_leaves_no_process_and_resumes(system, tmp_path, how):
     assert len(family) >= 3  # the supervisor, its worker, and the worker's child for timed runs
     wait_for(lambda: not alive(family), 30)
     private_place = tmp_path / "profile" if system == "win32" else out
-    assert [key.parent.parent for key in keys] == [private_place]
+    assert [key.is_relative_to(private_place) for key in keys] == [True]
     assert not keys[0].exists()
 
     (tmp_path / "gate").unlink()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mcde_batch.execution.options import Options
-from mcde_batch.execution.resume.fresh import fresh_note
+from mcde_batch.execution.resume.request import fresh_note
 from mcde_batch.execution.resume.share import Share
 from mcde_batch.execution.worker.messages import PlannedRun
 from mcde_batch.graphs.omega import Omega
@@ -82,7 +82,10 @@ def survey(share: Share, folder: Path, options: Options, warn: Callable[[str], N
     previous = read_manifest(folder)
     stored = read_journals(folder, warn, RunSummary.of)
     finished = {key: set(runs) for key, runs in stored.runs.items()}
-    searches = (previous.searches if previous else {}) | stored.searches
+    searches = stored.searches
+    # The manifest's copy has no generations, so after a `--fresh` of everything it may be old.
+    if previous and not any(earlier.everything for earlier in stored.journals.notes):
+        searches = previous.searches | searches
     generation = stored.generation
     if (note := fresh_note(share, options, stored, previous)) and note.selects:
         set_aside = SetAside([note])

@@ -23,15 +23,14 @@ def begin(claim: Claim, pending: Pending, manifest: Manifest) -> None:
     if pending.note:
         write_note(claim, pending.note)
     with suppress(OSError, InputError, OutputError):  # they only save time
-        for name, summaries in pending.share.plan.library.unsaved.items():
+        for name, summaries in pending.share.plan.library.summaries_to_save.items():
             (claim.folder / SUMMARIES).mkdir(exist_ok=True)
             replace_file(claim.folder / SUMMARIES / name, summaries, claim.scratch)
 
 
-def refuse_to_discard_running_work(claim: Claim, mark: str, say: Callable[[str], None]) -> None:
+def refuse_to_discard_running_work(claim: Claim, say: Callable[[str], None]) -> None:
     """A `--fresh` that reaches past its own share must not meet shards that are no part of it."""
-    strangers = [other for other in claim.others() if other.holder.fresh_mark != mark]
-    if other := claim.displace(strangers, say):
+    if other := claim.displace(claim.outside_its_fresh(), say):
         cause = f"--fresh would discard the work of {other.holder}, which is running"
         raise InputError(f"{cause}; wait for it, or cancel it", claim.folder)
 

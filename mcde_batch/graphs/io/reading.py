@@ -69,8 +69,10 @@ def name_of_only_graph(path: Path, options: ReadOptions) -> str | None:
     except InputError:
         return None
     formats: list[Container | GraphFormat] = [*CONTAINERS.values(), *FORMATS.values()]
-    has_other_uses = any(content.suffix[1:] in each.own_suffixes.split() for each in formats)
-    if has_other_uses or (name in FORMATS and FORMATS[name].several):
+    name_depends_on_format = any(
+        content.suffix[1:] in each.own_suffixes.split() for each in formats
+    )
+    if name_depends_on_format or (name in FORMATS and FORMATS[name].several):
         return None
     return _strip(path.name, {*PACKING_SUFFIXES, *SUFFIXES})
 

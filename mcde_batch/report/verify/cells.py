@@ -28,8 +28,10 @@ def _csv_cells(line: str) -> list[str] | None:
 
 
 def _markdown_cells(line: str) -> list[str] | None:
-    is_row = line.startswith("|") and line.strip("|:- ")
-    return re.split(r"(?<!\\)\|", line.removeprefix("|").removesuffix("|")) if is_row else None
+    cells = re.split(r"(?<!\\)\|", line)
+    if len(cells) == 1 or not line.strip("|:- "):
+        return None
+    return cells[line.startswith("|") : -1 if cells[-1] == "" else None]
 
 
 def _latex_cells(line: str) -> list[str] | None:

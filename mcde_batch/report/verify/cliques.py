@@ -1,13 +1,14 @@
 """Checking each stored clique against its graph."""
 
-from collections import defaultdict
+import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.job.plan import Instance
-from mcde_batch.report.verify.graphs import JobGraphs
+from mcde_batch.report.verify.against_job import JobGraphs
 from mcde_batch.results.journals.reading import Line
 from mcde_batch.results.manifest import Manifest
 from mcde_batch.results.record import Clique, StoredRun, StoredSearch
@@ -21,7 +22,7 @@ class _Claim:
     clique: Clique
     is_proof: bool  # it also says that none is larger
     is_run: bool
-    graph_is_sure: bool  # if not, the run may be of an earlier graph with this label
+    only_label_matches: bool  # so it may be of an earlier graph with this label
 
 
 class CliqueCheck:
@@ -30,9 +31,10 @@ class CliqueCheck:
     def __init__(self, graphs: JobGraphs, manifest: Manifest) -> None:
         self._graphs = graphs
         self._repeatable = {row.key for row in manifest.rows if row.time_limit is None}
-        self._claims: defaultdict[str, list[_Claim]] = defaultdict(list)  # by the graph's label
+        self._claims: dict[tuple[str, str], tuple[Instance, list[_Claim]]] = {}  # by graph
         self._first_answers: dict[tuple[str, int], tuple[Clique, float, str]] = {}
         self.faults: list[str] = []
+        self.searches: set[str] = set()  # the keys of those whose cliques are stored
         self.checked = self.unchecked = 0  # runs
 
     def watch(self, lines: Iterable[Line]) -> Iterator[Line]:
@@ -40,13 +42,14 @@ class CliqueCheck:
             entry = None if line.is_set_aside else line.entry
             if line.entry is None:
                 advice = "restore the line, or delete it and run the job again"
-                self.faults.append(f"{line.place}: not a run record; {advice}")
+                self.faults.append(f"{line.place}: {_damage_in(line.text)}; {advice}")
             elif isinstance(entry, StoredRun):
                 self._note_run(entry, line.place)
             elif isinstance(entry, StoredSearch) and entry.search_key in self._graphs.by_key:
-                label = self._graphs.by_key[entry.search_key].label
-                where = f"{line.place}: {label}, the search for ω"
-                self._claims[label].append(_Claim(where, entry.clique, entry.proved, False, True))
+                instance = self._graphs.by_key[entry.search_key]
+                where = f"{line.place}: {instance.label}, the search for ω"
+                self._add(instance, _Claim(where, entry.clique, entry.proved, False, False))
+                self.searches.add(entry.search_key)
             yield line
 
     def _note_run(self, run: StoredRun, place: str) -> None:
@@ -55,17 +58,18 @@ class CliqueCheck:
         first = self._first_answers.setdefault((run.key, run.seed), answer)
         if first[:2] != answer[:2] and run.key in self._repeatable:
             self.faults.append(f"{where}: another answer than in {first[2]}")
-        is_sure, is_first = run.key in self._graphs.by_key, first is answer
+        is_unknown, is_first = run.key not in self._graphs.by_key, first is answer
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
-            claim = _Claim(where, run.clique, run.optimal, is_first, is_sure)
-            self._claims[instance.label].append(claim)
+            self._add(instance, _Claim(where, run.clique, run.optimal, is_first, is_unknown))
         else:
             self.unchecked += is_first
 
+    def _add(self, instance: Instance, claim: _Claim) -> None:
+        graph = instance.summary.fingerprint, instance.summary.labels_digest
+        self._claims.setdefault(graph, (instance, []))[1].append(claim)
+
     def check(self) -> None:
-        for label, claims in self._claims.items():
-            instance = self._graphs.with_label(label)
-            assert instance is not None
+        for instance, claims in self._claims.values():
             self._check_on(instance, claims)
 
     def _check_on(self, instance: Instance, claims: list[_Claim]) -> None:
@@ -77,12 +81,22 @@ class CliqueCheck:
             fault = fault_in(claim.clique)
             if not fault and claim.is_proof and len(claim.clique) < largest:
                 fault = f"it claims that ω is {len(claim.clique)}, and a clique has {largest}"
-            if fault and not claim.graph_is_sure:
+            if fault and claim.only_label_matches:
                 self.unchecked += claim.is_run
                 continue
             self.checked += claim.is_run
             if fault:
                 self.faults.append(f"{claim.where}: {fault}")
+
+
+def _damage_in(text: bytes) -> str:
+    """Name the run of a line that does not parse, if all that is wrong is its size."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        run = json.loads(text)
+        if run["size"] != len(run["clique"]):
+            name = f"{run['graph']}, {run['algorithm']}, run {run['run']} (seed {run['seed']})"
+            return f"{name}: its size is {run['size']}, and its clique has {len(run['clique'])}"
+    return "not a run record"
 
 
 def _fault_in(clique: Clique, graph: Graph, numbers: dict[Label, int]) -> str | None:

@@ -34,7 +34,7 @@ class FreshNote:
 
     @property
     def selects(self) -> bool:
-        """Whether it sets anything aside. It does not if another has seen to its request."""
+        """Whether it sets anything aside. If not, an earlier note has met its request."""
         return bool(self.everything or self.keys or self.seeds)
 
     def render(self) -> bytes:

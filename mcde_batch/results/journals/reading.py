@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.results.folder import (
     JOURNALS,
@@ -34,7 +35,9 @@ from mcde_batch.results.record import (
     StoredSearch,
     parse_line,
 )
+from mcde_batch.results.stamp import read_stamp
 
+_OWN_JOURNAL = re.compile(r"\d+-(all|\d+-of-\d+)\..*\.jsonl")  # of an invocation
 # Format 2 kept runs in `shards/` until they were gathered, and failures in files of their own.
 _FORMER_JOURNAL = re.compile(r"\d+-of-\d+\.\w+\.\w+\.jsonl")
 _FORMER_FAILURES = Path(STATE, "failures")
@@ -67,7 +70,7 @@ class Line:
     path: Path
     number: int
     text: bytes
-    mark: int  # the text's hash, which stands for it where a million lines would not fit
+    hashed: int  # the text's hash, which stands for it where a million lines would not fit
     entry: Entry | None  # None if it is damaged
     is_set_aside: bool
     in_copy: bool  # and in no journal
@@ -92,7 +95,8 @@ def _copies_in(folder: Path) -> list[Path]:
 def list_journals(folder: Path) -> list[Path]:
     """Return the journals and notes in their order. Hidden files are other programs'."""
     paths = (path for path in listing(folder / JOURNALS) if not path.name.startswith("."))
-    return sorted(paths, key=number_of)
+    ours = (path for path in paths if path.name.endswith((".jsonl", fresh.SUFFIX)))
+    return sorted(ours, key=number_of)
 
 
 class Journals:
@@ -106,9 +110,8 @@ class Journals:
         notes = ((content_of(p), p) for p in self.listed if p.name.endswith(fresh.SUFFIX))
         self.notes = [fresh.parse_note(content, p) for content, p in notes if content is not None]
         self._sizes: dict[Path, int] = {}  # as far as `lines` has read each file
-        self.copy_digest = (
-            ""  # of `RUNS` as `lines` found it, which is as if empty where it is absent
-        )
+        # Of `RUNS` as `lines` found it. An absent one has the digest of an empty one.
+        self.copy_digest = ""
 
     def lines(self, with_curves: bool = False) -> Iterator[Line]:
         """Yield each distinct line once: those of the journals, and then those of the copies."""
@@ -117,7 +120,7 @@ class Journals:
             in_copy = path in self._copies
             for number, found in self._lines_of(path, unless_all_in=seen):
                 text = ended(found)
-                if (mark := hash(text)) in seen or text.isspace():
+                if (hashed := hash(text)) in seen or text.isspace():
                     continue
                 try:
                     entry: Entry | None = parse_line(text, with_curves)
@@ -125,9 +128,9 @@ class Journals:
                     if text is not found:
                         continue  # it has no end: it is being written, or a kill cut it short
                     entry = None
-                seen.add(mark)
+                seen.add(hashed)
                 is_set_aside = set_aside.has(entry) if self.notes and entry else False
-                yield Line(path, number, text, mark, entry, is_set_aside, in_copy)
+                yield Line(path, number, text, hashed, entry, is_set_aside, in_copy)
 
     def _lines_of(self, path: Path, unless_all_in: set[int]) -> Iterator[tuple[int, bytes]]:
         """Yield the numbered lines, but pass over whole blocks that are known, as a copy's are."""
@@ -143,9 +146,9 @@ class Journals:
         if is_copy_of_runs:
             self.copy_digest = shortened(content)
 
-    def texts(self, marks: set[int]) -> Iterator[bytes]:
+    def texts(self, hashes: set[int]) -> Iterator[bytes]:
         """Read these lines again, in their order."""
-        wanted = set(marks)
+        wanted = set(hashes)
         for path in [*self._journals, *self._copies]:
             for text in map(ended, lines_of(path)) if wanted else ():
                 if hash(text) in wanted:
@@ -185,10 +188,11 @@ class Stored(Generic[Kept]):
     generation: int  # the highest
     runs: dict[str, dict[int, Kept]] = field(default_factory=dict)  # by key, and then by seed
     searches: dict[str, Omega] = field(default_factory=dict)
-    failures: dict[tuple[str, int], Failure] = field(default_factory=dict)  # each run's last
+    # The last failure of each run, and the journal that holds it.
+    failures: dict[tuple[str, int], tuple[Failure, Path]] = field(default_factory=dict)
     digest: str = ""  # of the lines of `runs`, and so of what `RUNS` should hold
     has_bad_lines: bool = False
-    # The marks of those lines, of the runs that are set aside, and of what no journal holds.
+    # The hashes of those lines, of the runs that are set aside, and of what no journal holds.
     counted: set[int] = field(default_factory=set)
     set_aside: set[int] = field(default_factory=set)
     only_in_copies: set[int] = field(default_factory=set)
@@ -223,7 +227,7 @@ def join_lines(
     counted, damaged, disputed = hashlib.sha256(), [], []
     for line in lines:
         if line.in_copy:
-            stored.only_in_copies.add(line.mark)
+            stored.only_in_copies.add(line.hashed)
         if (entry := line.entry) is None:
             damaged.append(line.place)
             continue
@@ -231,26 +235,47 @@ def join_lines(
             stored.generation = entry.generation
         if line.is_set_aside:
             if isinstance(entry, StoredRun):
-                stored.set_aside.add(line.mark)
+                stored.set_aside.add(line.hashed)
         elif isinstance(entry, StoredRun):
             by_seed = stored.runs.setdefault(entry.key, {})
             if (first := by_seed.get(entry.seed)) is None:
                 by_seed[entry.seed] = keep(entry)
-                stored.counted.add(line.mark)
+                stored.counted.add(line.hashed)
                 counted.update(line.text)
             elif (first.clique, first.objective) != (entry.clique, entry.objective):
                 disputed.append(line.place)
         elif isinstance(entry, StoredSearch):
             stored.searches.setdefault(entry.search_key, entry.omega)
         else:
-            stored.failures[entry.key, entry.seed] = entry
+            stored.failures[entry.key, entry.seed] = entry, line.path
     stored.digest, stored.has_bad_lines = shortened(counted), bool(damaged or disputed)
+    _refuse_mixed_folders(stored)
     _warn_of(damaged, "skipped a line that is not a run record", warn)
     _warn_of(disputed, "skipped a second, different answer for a run", warn)
     return stored
 
 
+def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
+    """Copying a folder over an earlier one of the same name leaves that one's journals in it.
+
+    It shows in a journal that the finished job's stamp lacks, though its number is no later one.
+    """
+    folder, listed = stored.journals.folder, stored.journals.listed
+    stamp = read_stamp(folder)
+    if not stamp or not stamp.journal_names or stamp.files.get(RUNS) == stored.digest:
+        return
+    names = set(stamp.journal_names)
+    known = [path for path in listed if path.name in names]
+    unknown = [p for p in listed if p.name not in names and _OWN_JOURNAL.fullmatch(p.name)]
+    if len(known) < len(names) or not unknown or number_of(unknown[0]) > number_of(known[-1]):
+        return
+    if stamp.is_true_of(folder):
+        cause = "this journal is another folder's, as when one folder is copied over another"
+        advice = "copy it to a new place, or with rsync --delete. To join folders, use merge"
+        raise InputError(f"{cause}; {advice}", unknown[0])
+
+
 def _warn_of(places: list[str], what: str, warn: Callable[[str], None]) -> None:
     if places:
         more = f", and {len(places) - 1:,} more" if places[1:] else ""
-        warn(f"{places[0]}: {what}{more}")
+        warn(f"{places[0]}: {what}{more}. This is said until the line is deleted.")

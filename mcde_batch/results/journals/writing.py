@@ -27,8 +27,8 @@ class Journal:
     def append(self, lines: Iterable[bytes]) -> None:
         if not (data := b"".join(lines)):
             return
-        self._claim.check()
         file = self._file_in_folder()
+        self._claim.check()  # so whoever takes over later, knows of this journal
         with writing(self._path):
             _write_all(file, data)
             if time.monotonic() - self._synced > _SYNC_SECONDS:

@@ -52,11 +52,10 @@ def cache_folder() -> Path | None:
         try:
             folder = Path(base, name).absolute()
             folder.mkdir(parents=True, exist_ok=True)
-            probe = (
-                folder / ".probe"
-            )  # the same for all, so that one which a kill leaves goes next time
-            probe.touch()
-            probe.unlink(missing_ok=True)
+            # It has one name for all, so that one which a kill leaves goes next time.
+            (folder / ".probe").touch()
+            with suppress(OSError):  # another process may be at it too
+                (folder / ".probe").unlink()
         except OSError:
             continue
         return folder

@@ -3,10 +3,11 @@
 import shutil
 
 import pytest
-from support import journal, journal_files, rows, run, shrink, write
+from support import journal_files, rows, run, shrink, tables, write
 
 import mcde_batch
 from mcde_batch import InputError
+from mcde_batch.commands.report import rebuild
 from mcde_batch.results.journals.fresh import FreshNote, SetAside
 
 
@@ -89,10 +90,54 @@ def test_a_shrunk_folder_keeps_its_runs_and_takes_another_fresh(study, tmp_path)
     assert len((tmp_path / "o/runs.jsonl.old").read_bytes().splitlines()) == 8 + 4
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_slip_is_undone_as_the_manual_says(study, tmp_path):
     study(2, fresh=True)
-    shutil.move(shrink(tmp_path / "o") / "runs.jsonl.old", tmp_path / "o/runs.jsonl")
-    assert study(3) == "11 11" and len(journal(tmp_path / "o")) == 8
+    study(3, fresh=True)
+    files = sorted(tmp_path.glob("o/runs.jsonl.d/*"))
+    last_note = max(tmp_path.glob("o/runs.jsonl.d/*.fresh.json"))
+    for path in [*files[files.index(last_note) :], tmp_path / "o/runs.jsonl"]:
+        path.unlink()
+    assert study(4) == "22 22" and len(mcde_batch.load_results(tmp_path / "o")) == 8
+
+
+def test_removing_the_copy_makes_nothing_anew_and_the_job_says_so(study, tmp_path, capsys):
+    (tmp_path / "o/runs.jsonl").unlink()
+    assert study(2) == "11 11"
+    assert "To make them anew, use --fresh" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("fresh", [False, True])
+def test_a_restarted_folder_that_is_copied_over_its_old_copy_is_refused(study, tmp_path, fresh):
+    study(2, fresh=fresh)
+    copy = shutil.copytree(tmp_path / "o", tmp_path / "laptop")
+    first = journal_files(copy)[0]
+    first.rename(first.with_name("0001-all.0.jsonl"))  # so that it comes before the new one
+    shutil.rmtree(tmp_path / "o")
+    study(3)
+    shutil.copytree(tmp_path / "o", copy, dirs_exist_ok=True)
+    with pytest.raises(InputError, match="copied over another"):
+        rebuild(copy, None, print)
+    assert tables(copy) == tables(tmp_path / "o")
+
+
+def test_editing_the_job_while_an_array_waits_makes_no_second_fresh(tmp_path, slurm_says):
+    for task, label in enumerate(["first", "second"]):
+        slurm_says(task, tasks=2)
+        job = {"runs": 6, "algorithm": {"ng": 5, "label": label}, "graphs": ["myciel3"]}
+        run(job, tmp_path, shard="array", fresh=True)
+    assert mcde_batch.status(tmp_path).done == 6
+
+
+def test_a_task_does_not_trust_a_search_from_before_its_arrays_fresh(tmp_path, slurm_says):
+    job = {"runs": 2, "algorithm": {"ng": 5}, "graphs": ["gnp12_0.5", "gnp13_0.5"]}
+    old = (run(job, tmp_path).folder / "manifest.json").read_bytes()
+    slurm_says(0, tasks=2)
+    run(job, tmp_path, shard="array", fresh=True)
+    (tmp_path / "manifest.json").write_bytes(old)  # as the next task may have read it
+    slurm_says(1, tasks=2)
+    run(job, tmp_path, shard="array", fresh=True)
+    assert '"search_key"' in journal_files(tmp_path)[-1].read_text()
 
 
 def test_a_damaged_note_is_an_error_and_brings_no_old_run_back(study, tmp_path):

@@ -11,12 +11,13 @@ from typing import Any
 
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.resume.share import Share
+from mcde_batch.job.plan import Plan
 from mcde_batch.results.journals.fresh import FreshNote
 from mcde_batch.results.journals.reading import Stored
 from mcde_batch.results.manifest import Manifest
 
 
-def fresh_mark(options: Options) -> str:
+def fresh_group(options: Options) -> str:
     """Name the Slurm job or array in whose `--fresh` this invocation takes part, if any."""
     if not options.fresh:
         return ""
@@ -30,24 +31,24 @@ def fresh_mark(options: Options) -> str:
 def fresh_note(
     share: Share, options: Options, stored: Stored[Any], manifest: Manifest | None
 ) -> FreshNote | None:
-    """Return the note that this invocation is to leave. It selects nothing if another has."""
+    """Return the note that this invocation is to leave. It is empty if the request is met."""
     if not options.fresh:
         return None
     note, repeats = FreshNote(stored.generation + 1), 0
-    if mark := fresh_mark(options):
+    if group := fresh_group(options):
         notes, attempt = stored.journals.notes, os.environ.get("SLURM_RESTART_COUNT", "0")
         task = options.array.index if options.array else 0
-        request = f"{mark}, rows {_digest_of_rows(share)}"
+        request = f"{group}, command {_digest_of_command(share.plan)}"
         asked_by = f"{request}, task {task}, attempt {attempt}"
         if repeats := sum(other.asked_by == asked_by for other in notes):
             request += f", task {task}, repeat {repeats}"
         note = replace(note, request=request, asked_by=asked_by)
         # Format 2 noted in the manifest only that some `--fresh` of this job had taken effect.
-        is_marked = manifest is not None and mark in manifest.fresh_marks
+        is_marked = manifest is not None and group in manifest.fresh_marks
         by_format_2 = is_marked and not repeats and (attempt != "0" or options.array is not None)
         if by_format_2 or any(other.request == request for other in notes):
             return replace(note, generation=stored.generation)
-    # A shard that acts alone has nothing by which to know the new runs of the others.
+    # Outside an array's common request, the other shards' runs may be new. They must stay.
     if options.shard and (repeats or not options.array):
         seeds = {key: share.runs_of(cell) for key, cell in share.cells.items()}
         return replace(note, seeds={k: tuple(r.seed for r in v) for k, v in seeds.items() if v})
@@ -56,7 +57,7 @@ def fresh_note(
     return replace(note, everything=True)
 
 
-def _digest_of_rows(share: Share) -> str:
-    """Rows go by their labels, so that an edit while the job waits makes no second request."""
-    rows = sorted({(cell.instance.label, cell.variant.label) for cell in share.plan.cells})
-    return hashlib.sha256(ascii((share.plan.job.seed, rows)).encode()).hexdigest()[:12]
+def _digest_of_command(plan: Plan) -> str:
+    """Hash what was typed, so that editing the job while it waits makes no second request."""
+    typed = plan.job.file.name if plan.job.file else plan.job.name, plan.job.seed, plan.patterns
+    return hashlib.sha256(ascii(typed).encode()).hexdigest()[:12]
