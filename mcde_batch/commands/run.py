@@ -204,7 +204,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options) -> Table:
     rows = []
     for table in plan.tables:
         for cell in filter(plan.makes, table.cells):
-            wanted, missing = len(pending.share.runs_of(cell)), len(pending.missing(cell))
+            wanted, missing = pending.share.count_of(cell), len(pending.missing(cell))
             names = table.id, cell.instance.label, cell.variant.label
             rows.append((*names, str(wanted - missing), str(missing)))
     for graph, runs in plan.unfetched:

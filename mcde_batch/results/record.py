@@ -66,11 +66,10 @@ class Record:
         Tables are made with every run in memory, so equal values are shared and traces packed.
         """
         kind: Any = type(self)
-        values = dict(zip(_names_of(kind), _values_of(kind)(self), strict=True))
-        for name in ("graph", "algorithm", "clique", "evaluations", "key", "host"):
-            values[name] = _shared(values[name])
-        values.update(trace=PackedTrace(self.trace), objective_trace=())
-        return kind(**values)
+        values = list(_values_of(kind)(self))
+        for position, shrink in _shrinkers_of(kind):
+            values[position] = shrink(values[position])
+        return kind(*values)
 
     def same_answer(self, other: "Record") -> bool:
         """Whether two makings of one run agree. Their times and hosts need not."""
@@ -89,6 +88,17 @@ class Record:
 def _shared(value: Any) -> Any:
     """Return an equal value that was seen lately, or else this one."""
     return value
+
+
+@cache
+def _shrinkers_of(kind: Any) -> list[tuple[int, Callable[[Any], Any]]]:
+    """Say what `for_tables` does to which field. It keeps any other as it is."""
+    shrinkers: dict[str, Callable[[Any], Any]] = {
+        **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _shared),
+        "trace": PackedTrace,
+        "objective_trace": lambda curve: (),
+    }
+    return [(_names_of(kind).index(name), shrink) for name, shrink in shrinkers.items()]
 
 
 @cache

@@ -180,12 +180,12 @@ def test_a_manifest_that_contradicts_the_job_is_found_though_the_tables_follow_i
     [
         (
             lambda m: m.queen.update(label="brock800_4"),
-            "other labels for these rows: brock800_4, de",
+            "other labels for these rows: de on brock800_4",
         ),
         (lambda m: m.all["tables"].pop(), "the tables lack 2 rows of the job"),
         (
             lambda m: m.queen["rows"][0].update(runs=1),
-            "number of runs for these rows: queen5_5, de",
+            "number of runs for these rows: de on queen5_5",
         ),
         (lambda m: m.queen["rows"][0].update(runs=1), "2 stored runs are in no table"),
         (lambda m: m.queen.update(published={"min": 1, "max": 1, "ns": 0, "runs": 9}), "published"),

@@ -1,6 +1,6 @@
 """A plan, less what its results folder already holds, and less the shares of other shards."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -36,7 +36,7 @@ class Pending:
     searches: dict[str, Omega]  # likewise
     generation: int  # of the lines to come
     journals: Journals
-    only_in_copies: set[int]
+    only_in_copies: Sequence[int]
 
     @property
     def sets_aside(self) -> bool:
@@ -61,7 +61,7 @@ class Pending:
 
     @property
     def done(self) -> int:
-        wanted = sum(len(self.share.runs_of(cell)) for cell in self.share.cells.values())
+        wanted = sum(map(self.share.count_of, self.share.cells.values()))
         return wanted - self.remaining
 
     @cached_property

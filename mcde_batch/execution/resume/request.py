@@ -50,8 +50,9 @@ def fresh_note(
             return replace(note, generation=stored.generation)
     # Outside an array's common request, the other shards' runs may be new. They must stay.
     if options.shard and (repeats or not options.array):
-        seeds = {key: share.runs_of(cell) for key, cell in share.cells.items()}
-        return replace(note, seeds={k: tuple(r.seed for r in v) for k, v in seeds.items() if v})
+        cells = [cell for cell in share.cells.values() if share.count_of(cell)]
+        seeds = {cell.key: tuple(run.seed for run in share.runs_of(cell)) for cell in cells}
+        return replace(note, seeds=seeds)
     if share.plan.partial:
         return replace(note, keys=tuple(share.cells))
     return replace(note, everything=True)

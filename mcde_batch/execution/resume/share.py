@@ -1,7 +1,7 @@
 """The runs and the searches for ω that one invocation answers for."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,12 +33,17 @@ class Share:
                 longest[cell.key] = cell
         return longest
 
-    def runs_of(self, cell: Cell) -> list[PlannedRun]:
-        numbers: Iterable[int] = range(cell.runs)
-        if self.shard:
-            ours, shard_of = self.shard.number, self.division.shard_of
-            numbers = (number for number in numbers if shard_of(cell.key, number) == ours)
-        return [PlannedRun(number, self._seeds[number]) for number in numbers]
+    def runs_of(self, cell: Cell) -> Iterator[PlannedRun]:
+        return (PlannedRun(number, self._seeds[number]) for number in self._numbers_of(cell))
+
+    def count_of(self, cell: Cell) -> int:
+        return len(self._numbers_of(cell))
+
+    def _numbers_of(self, cell: Cell) -> Sequence[int]:
+        if self.shard is None:
+            return range(cell.runs)
+        ours, shard_of = self.shard.number, self.division.shard_of
+        return [number for number in range(cell.runs) if shard_of(cell.key, number) == ours]
 
     @cached_property
     def unknown_omegas(self) -> dict[str, Instance]:

@@ -51,12 +51,12 @@ class JobGraphs:
         if others := _listed(r.algorithm for _, r in rows if r.key not in self._cells):
             yield f"runs of {others} were made with another graph, settings or code than the job's"
         renamed = ((g.label, r.algorithm) for g, r in rows if r.key in self._cells)
-        if names := _listed(", ".join(row) for row in renamed if row not in self._rows):
+        if names := _listed(f"{row[1]} on {row[0]}" for row in renamed if row not in self._rows):
             yield f"the job has other labels for these rows: {names}"
         if lacking := len(self._rows - {(facts.label, row.algorithm) for facts, row in rows}):
             yield f"the tables lack {counted(lacking, 'row')} of the job"
         other_runs = (
-            f"{facts.label}, {row.algorithm}"
+            f"{row.algorithm} on {facts.label}"
             for facts, row in rows
             if (cells := self._cells.get(row.key))
             and all(

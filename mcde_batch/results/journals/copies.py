@@ -42,8 +42,8 @@ def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
 def _add_set_aside(claim: Claim, stored: Stored[Any]) -> None:
     """The file only grows, since it alone holds what was set aside before a folder was shrunk."""
     path = claim.folder / SET_ASIDE
-    held = (hash(ended(text)) for text in lines_of(path))
-    if stored.set_aside and (new := stored.set_aside.difference(held)):
+    held = {hash(ended(text)) for text in lines_of(path)} if stored.set_aside else set()
+    if new := [line for line in stored.set_aside if line not in held]:
         with drafting(path, _draft_path(claim)) as draft:
             draft.write(chain(map(ended, lines_of(path)), stored.journals.texts(new)))
             draft.become(path)

@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableSequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -146,14 +147,15 @@ class Journals:
         if is_copy_of_runs:
             self.copy_digest = shortened(content)
 
-    def texts(self, hashes: set[int]) -> Iterator[bytes]:
-        """Read these lines again, in their order."""
-        wanted = set(hashes)
-        for path in [*self._journals, *self._copies]:
-            for text in map(ended, lines_of(path)) if wanted else ():
-                if hash(text) in wanted:
-                    wanted.remove(hash(text))
+    def texts(self, hashes: Iterable[int]) -> Iterator[bytes]:
+        """Read lines again, by their hashes in the order in which `lines` gave them."""
+        files = [*self._journals, *self._copies]
+        remaining = (ended(text) for path in files for text in lines_of(path))
+        for wanted in hashes:
+            for text in remaining:
+                if hash(text) == wanted:
                     yield text
+                    break
 
     def digest(self) -> str:
         """Hash the files whole, which is many times as quick as parsing them."""
@@ -180,6 +182,10 @@ def ended(text: bytes) -> bytes:
     return text if text.endswith(b"\n") else text + b"\n"
 
 
+def _no_hashes() -> MutableSequence[int]:
+    return array("q")
+
+
 @dataclass
 class Stored(Generic[Kept]):
     """All that a folder's journals hold, with each run counted once."""
@@ -193,9 +199,9 @@ class Stored(Generic[Kept]):
     digest: str = ""  # of the lines of `runs`, and so of what `RUNS` should hold
     has_bad_lines: bool = False
     # The hashes of those lines, of the runs that are set aside, and of what no journal holds.
-    counted: set[int] = field(default_factory=set)
-    set_aside: set[int] = field(default_factory=set)
-    only_in_copies: set[int] = field(default_factory=set)
+    counted: MutableSequence[int] = field(default_factory=_no_hashes)
+    set_aside: MutableSequence[int] = field(default_factory=_no_hashes)
+    only_in_copies: MutableSequence[int] = field(default_factory=_no_hashes)
 
 
 def read_journals(
@@ -227,7 +233,7 @@ def join_lines(
     counted, damaged, disputed = hashlib.sha256(), [], []
     for line in lines:
         if line.in_copy:
-            stored.only_in_copies.add(line.hashed)
+            stored.only_in_copies.append(line.hashed)
         if (entry := line.entry) is None:
             damaged.append(line.place)
             continue
@@ -235,12 +241,12 @@ def join_lines(
             stored.generation = entry.generation
         if line.is_set_aside:
             if isinstance(entry, StoredRun):
-                stored.set_aside.add(line.hashed)
+                stored.set_aside.append(line.hashed)
         elif isinstance(entry, StoredRun):
             by_seed = stored.runs.setdefault(entry.key, {})
             if (first := by_seed.get(entry.seed)) is None:
                 by_seed[entry.seed] = keep(entry)
-                stored.counted.add(line.hashed)
+                stored.counted.append(line.hashed)
                 counted.update(line.text)
             elif (first.clique, first.objective) != (entry.clique, entry.objective):
                 disputed.append(line.place)

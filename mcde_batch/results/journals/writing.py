@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -70,7 +70,7 @@ def write_note(claim: Claim, note: fresh.FreshNote) -> None:
     replace_file(_new_path(claim, claim.name + fresh.SUFFIX), note.render(), claim.scratch)
 
 
-def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: set[int]) -> None:
+def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: Sequence[int]) -> None:
     """Make a journal of the lines that only the copies hold, so that those may be replaced.
 
     This is all that a folder of format 1 or 2 needs. The journal is named by its content, so the
