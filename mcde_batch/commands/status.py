@@ -13,7 +13,13 @@ from mcde_batch.report.publish import stamp_of_finished_job, tables_are_current
 from mcde_batch.results.claims import read_claims, shard_of
 from mcde_batch.results.folder import not_a_folder
 from mcde_batch.results.heartbeat import SILENT_SECONDS, Heartbeat
-from mcde_batch.results.journals.reading import Journals, RunSummary, Stored, read_journals
+from mcde_batch.results.journals.reading import (
+    Journals,
+    RunSummary,
+    Stored,
+    read_journals,
+    writer_of,
+)
 from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
 from mcde_batch.results.record import Failure
 
@@ -142,7 +148,7 @@ def _manifest(folder: Path, starting: bool) -> Manifest:
 
 def _is_tried_again(journal: Path, running: list[str]) -> bool:
     """Whether a failure in this journal is left over from before the claims with these names."""
-    writer = journal.stem.partition("-")[2]
+    writer = writer_of(journal)
     if not running or writer in running:
         return False
     theirs, ours = shard_of(writer), set(map(shard_of, running))

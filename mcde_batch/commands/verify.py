@@ -102,7 +102,7 @@ def verify_folder(
 
 def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
     """Read every graph anew, and download none."""
-    plan = make_plan(job, download=False)
+    plan = make_plan(job, runs=1, download=False)  # its own counts may be over the limit
     shown = {graph.label for graph in manifest.graphs}
     if lacking := [graph.label for graph, _ in plan.unfetched if graph.label in shown]:
         command = f"mcde-batch fetch {quoted(str(job.file or lacking[0]))}"

@@ -1,13 +1,15 @@
 import json
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from support import cli, journal, run, shrink, write
+from support import cli, journal, journal_files, run, shrink, write
 
 import mcde_batch
 from mcde_batch import InputError, RunError
 from mcde_batch.job.shards import Shard
 from mcde_batch.results.claims import claiming
+from mcde_batch.results.journals.writing import Journal
 
 JOB = {
     "runs": 6,
@@ -58,6 +60,17 @@ def test_a_run_counts_as_failed_until_it_is_made(tmp_path, shard):
     (tmp_path / "mended").touch()
     run(job, tmp_path / "o")
     assert counts(mcde_batch.status(tmp_path / "o")) == (8, 0, 0)
+
+
+def test_a_run_that_fails_again_counts_as_failed_while_the_job_goes_on(tmp_path):
+    solver = write(tmp_path / "bad.py", "def solve(graph, seed): return []")
+    job = {"runs": 4, "algorithm": f"{solver}:solve", "graphs": ["myciel3"]}
+    with pytest.raises(RunError):
+        run(job, tmp_path / "o")
+    again = journal_files(tmp_path / "o")[0].read_bytes().splitlines(keepends=True)[:3]
+    with claiming(tmp_path / "o", print) as claim, closing(Journal(claim)) as second:
+        second.append(again)
+        assert counts(mcde_batch.status(tmp_path / "o")) == (0, 3, 1)
 
 
 def test_a_shards_failures_stay_while_another_shard_runs(tmp_path):

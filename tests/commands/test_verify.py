@@ -238,6 +238,11 @@ def test_runs_of_an_earlier_job_are_no_fault(out, tmp_path):
     assert any("runs of de were made with another" in note for note in found.notes)
 
 
+def test_a_few_runs_of_a_job_that_is_over_the_limit_pass(tmp_path):
+    job = {"runs": 1_500_000, "algorithm": {"ng": 5}, "graphs": ["myciel3", "myciel4"]}
+    assert verify(job, run(job, tmp_path, runs=1)).runs == 2
+
+
 def test_one_label_may_have_other_vertex_names_in_another_table(tmp_path):
     (tmp_path / "x").mkdir()
     files = write(tmp_path / "A.txt", "a b\nb c\n"), write(tmp_path / "x/A.txt", "p q\nq r\n")

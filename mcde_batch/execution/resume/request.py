@@ -60,5 +60,5 @@ def fresh_note(
 
 def _digest_of_command(plan: Plan) -> str:
     """Hash what was typed, so that editing the job while it waits makes no second request."""
-    typed = plan.job.file.name if plan.job.file else plan.job.name, plan.job.seed, plan.patterns
+    typed = str(plan.job.file or plan.job.name), plan.patterns
     return hashlib.sha256(ascii(typed).encode()).hexdigest()[:12]

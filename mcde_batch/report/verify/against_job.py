@@ -58,10 +58,8 @@ class JobGraphs:
         other_runs = (
             f"{row.algorithm} on {facts.label}"
             for facts, row in rows
-            if (cells := self._cells.get(row.key))
-            and all(
-                manifest.series_of(row) != (Series(self._plan.job.seed, c.runs),) for c in cells
-            )
+            if row.key in self._cells
+            and manifest.series_of(row) not in map(self._series_of, self._cells[row.key])
         )
         if names := _listed(other_runs):
             yield f"the job has another seed or number of runs for these rows: {names}"
@@ -73,6 +71,9 @@ class JobGraphs:
         )
         if names := _listed(published):
             yield f"the job has other `published` figures for {names}"
+
+    def _series_of(self, cell: Cell) -> tuple[Series, ...]:
+        return (Series(self._plan.job.seed, cell.instance.entry.runs or self._plan.job.runs),)
 
     def _listings_of(self, facts: GraphFacts) -> list[Instance]:
         """Prefer the graph that has this label, and else the same graph under another."""

@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
+from mcde_batch.results.claims import read_claims
 from mcde_batch.results.folder import (
     JOURNALS,
     RUNS,
@@ -32,13 +33,15 @@ from mcde_batch.results.record import (
     Entry,
     Failure,
     Record,
+    StoredFailure,
     StoredRun,
     StoredSearch,
     parse_line,
 )
 from mcde_batch.results.stamp import read_stamp
 
-_OWN_JOURNAL = re.compile(r"\d+-(all|\d+-of-\d+)\..*\.jsonl")  # of an invocation
+COPIED = "copied."  # stands for the writer in the name of a journal that was made from a copy
+
 # Format 2 kept runs in `shards/` until they were gathered, and failures in files of their own.
 _FORMER_JOURNAL = re.compile(r"\d+-of-\d+\.\w+\.\w+\.jsonl")
 _FORMER_FAILURES = Path(STATE, "failures")
@@ -87,6 +90,11 @@ def number_of(path: Path) -> int:
     return int(found[0]) if found else 0
 
 
+def writer_of(path: Path) -> str:
+    """Return the name of the claim that a journal or a note was written under."""
+    return path.name.removesuffix(".jsonl").removesuffix(fresh.SUFFIX).partition("-")[2]
+
+
 def _copies_in(folder: Path) -> list[Path]:
     """Return the other files that hold runs. In a shrunk or older folder, they alone do."""
     former = [path for path in listing(folder / SHARDS) if _FORMER_JOURNAL.fullmatch(path.name)]
@@ -115,7 +123,7 @@ class Journals:
         self.copy_digest = ""
 
     def lines(self, with_curves: bool = False) -> Iterator[Line]:
-        """Yield each distinct line once: those of the journals, and then those of the copies."""
+        """Yield the lines of the journals and then of the copies, but no run's line twice."""
         set_aside, seen = fresh.SetAside(self.notes), set[int]()
         for path in [*listing(self.folder / _FORMER_FAILURES), *self._journals, *self._copies]:
             in_copy = path in self._copies
@@ -129,7 +137,8 @@ class Journals:
                     if text is not found:
                         continue  # it has no end: it is being written, or a kill cut it short
                     entry = None
-                seen.add(hashed)
+                if not isinstance(entry, StoredFailure):  # whose repetition says who tried last
+                    seen.add(hashed)
                 is_set_aside = set_aside.has(entry) if self.notes and entry else False
                 yield Line(path, number, text, hashed, entry, is_set_aside, in_copy)
 
@@ -264,7 +273,7 @@ def join_lines(
 def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
     """Copying a folder over an earlier one of the same name leaves that one's journals in it.
 
-    It shows in a journal that the finished job's stamp lacks, though its number is no later one.
+    It shows in a file that the finished job's stamp lacks, though its number is no later one.
     """
     folder, listed = stored.journals.folder, stored.journals.listed
     stamp = read_stamp(folder)
@@ -272,13 +281,17 @@ def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
         return
     names = set(stamp.journal_names)
     known = [path for path in listed if path.name in names]
-    unknown = [p for p in listed if p.name not in names and _OWN_JOURNAL.fullmatch(p.name)]
-    if len(known) < len(names) or not unknown or number_of(unknown[0]) > number_of(known[-1]):
+    if len(known) < len(names) or not stamp.is_true_of(folder):
         return
-    if stamp.is_true_of(folder):
-        cause = "this journal is another folder's, as when one folder is copied over another"
-        advice = "copy it to a new place, or with rsync --delete. To join folders, use merge"
-        raise InputError(f"{cause}; {advice}", unknown[0])
+    # A process that is at work may have chosen its number before the stamp was written.
+    at_work = {claim.path.name for claim in read_claims(folder)}
+    unknown = [path for path in listed if path.name not in names]
+    early = [path for path in unknown if number_of(path) <= number_of(known[-1])]
+    if any(writer_of(p) not in at_work and not writer_of(p).startswith(COPIED) for p in early):
+        files = ", ".join(path.name for path in unknown[:4]) + (", …" if unknown[4:] else "")
+        cause = "it mixes two folders, as when one is copied over another"
+        advice = f"copy the folder again to a new place, or move away the other's files: {files}"
+        raise InputError(f"{cause}; {advice}", folder / JOURNALS)
 
 
 def _warn_of(places: list[str], what: str, warn: Callable[[str], None]) -> None:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import JOURNALS, drafting, replace_file, unless_absent, writing
 from mcde_batch.results.journals import fresh
-from mcde_batch.results.journals.reading import Journals, list_journals, number_of
+from mcde_batch.results.journals.reading import COPIED, Journals, list_journals, number_of
 
 _SYNC_SECONDS = 2.0  # at most this much is lost to a power cut; a kill loses nothing written
 
@@ -82,7 +82,7 @@ def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: Sequenc
     number = _number_after(journals.listed)
     with drafting(place, claim.scratch / "draft") as draft:
         content = draft.write(journals.texts(only_in_copies))
-        draft.become(place / f"{number:04}-copied.{content}.jsonl")
+        draft.become(place / f"{number:04}-{COPIED}{content}.jsonl")
 
 
 def _new_path(claim: Claim, name: str) -> Path:

@@ -121,6 +121,17 @@ def test_a_restarted_folder_that_is_copied_over_its_old_copy_is_refused(study, t
     assert tables(copy) == tables(tmp_path / "o")
 
 
+def test_an_old_copys_fresh_does_not_set_aside_what_is_copied_over_it(tmp_path):
+    job = {"runs": 2, "algorithm": {"ng": 5}, "graphs": ["myciel3"]}
+    run(job, tmp_path / "laptop", fresh=True, seed=1)
+    shutil.copytree(run(job, tmp_path / "o"), tmp_path / "laptop", dirs_exist_ok=True)
+    with pytest.raises(InputError, match="move away") as refusal:
+        mcde_batch.status(tmp_path / "laptop")
+    for name in str(refusal.value).rpartition(": ")[2].split(", "):
+        (tmp_path / "laptop/runs.jsonl.d" / name).unlink()
+    assert mcde_batch.status(tmp_path / "laptop").done == 2
+
+
 def test_editing_the_job_while_an_array_waits_makes_no_second_fresh(tmp_path, slurm_says):
     for task, label in enumerate(["first", "second"]):
         slurm_says(task, tasks=2)
