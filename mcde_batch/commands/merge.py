@@ -83,14 +83,12 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     return Merged(out, tuple(tables), len(joined.runs), joined.duplicates, missing)
 
 
+@again_if_replaced
 def _read(
     folder: Path, manifest: Manifest, warn: Callable[[str], None]
 ) -> tuple[Part, Stored[RunSummary]]:
-    def read() -> tuple[Journals, list[Line]]:
-        journals = Journals(folder)
-        return journals, list(journals.lines())
-
-    journals, lines = again_if_replaced(read)
+    journals = Journals(folder)
+    lines = list(journals.lines())
     stored = join_lines(journals, lines, warn, RunSummary.of)
     live = (line for line in lines if not line.is_set_aside)
     runs = [(line, line.entry) for line in live if isinstance(line.entry, StoredRun)]

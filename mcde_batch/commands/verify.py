@@ -1,22 +1,15 @@
 """`verify`: whether a results folder says what is so. It writes nothing."""
 
-from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 
+from mcde_batch.commands.rerun import choose_runs, make_again
 from mcde_batch.commands.run import folder_of
 from mcde_batch.errors import InputError, counted, whole_number
-from mcde_batch.execution.batching import Demand, RunQueue
-from mcde_batch.execution.dispatch import dispatch
-from mcde_batch.execution.graph_supply import GraphSupply
-from mcde_batch.execution.pools.serial import serial_pool
-from mcde_batch.execution.runner import search_demand
-from mcde_batch.execution.worker.messages import PlannedRun, Result, cell_assignment
-from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.limits import MAX_RUNS
-from mcde_batch.job.plan import Instance, Plan, make_plan
+from mcde_batch.job.plan import Plan, make_plan
 from mcde_batch.job.spec import Job
 from mcde_batch.platforms import quoted
 from mcde_batch.report.files import COMPARISON, refuse_bad_names, render_files, tables_of
@@ -28,7 +21,7 @@ from mcde_batch.results.folder import RUNS, again_if_replaced
 from mcde_batch.results.journals.copies import copy_is_current
 from mcde_batch.results.journals.reading import Journals, Stored, join_lines
 from mcde_batch.results.manifest import Manifest, left_out_note
-from mcde_batch.results.record import Failure, Record
+from mcde_batch.results.record import Record
 from mcde_batch.results.study import Study, join, require_manifest
 
 
@@ -65,7 +58,7 @@ def verify_folder(
         cause = f'it holds the job "{manifest.name}", which has no graph in common with this one'
         raise InputError(f"{cause}; name the job's own folder with --out", folder)
 
-    cliques, stored = again_if_replaced(lambda: _read(folder, graphs, manifest))
+    cliques, stored = _read(folder, graphs, manifest)
     if not stored.runs and not cliques.faults:
         raise InputError("no run is stored here, so there is nothing to check", folder)
     cliques.check()
@@ -78,12 +71,12 @@ def verify_folder(
         cells.notes.append(f"{COMPARISON} is not checked: the first release made other tests")
     cells.compare_all(folder, files)
 
-    chosen = _spread(plan, study, rerun)
+    chosen = choose_runs(plan, study, rerun)
     faults = [*graphs.faults(), *cliques.faults, *cells.faults]
     searched = [g.search_key for g in manifest.graphs if g.search_key in study.manifest.searches]
     searches = {key: graphs.by_key[key] for key in searched if key in graphs.by_key}
     again = dict(islice(searches.items(), rerun))
-    faults += _make_again(plan, study, chosen, again, say)
+    faults += make_again(plan, study, chosen, again, say)
     notes = [*_notes(study, stored, cliques.unchecked), *graphs.notes(), *cells.notes]
     if believed := len(searches.keys() - cliques.searches - again.keys()):
         count = counted(believed, "graph")
@@ -111,6 +104,7 @@ def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
     return plan
 
 
+@again_if_replaced
 def _read(
     folder: Path, graphs: JobGraphs, manifest: Manifest
 ) -> tuple[CliqueCheck, Stored[Record]]:
@@ -131,73 +125,3 @@ def _notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str
         yield f"{folder / RUNS} is not a copy of the runs that count; report writes it anew"
     if note := left_out_note(study.manifest, stored.runs, folder):
         yield note
-
-
-def _spread(plan: Plan, study: Study, count: int) -> list[Record]:
-    """Choose runs that the job would repeat: the first of every row, then the second, and so on."""
-    keys = {cell.key for cell in plan.cells if cell.variant.time_limit is None}
-    outcomes = (outcome for outcome in study.outcomes if outcome.row.key in keys)
-    rows = list({one.row.key: one.records for one in outcomes if one.records}.values())
-    if count < len(rows):
-        rows = [rows[k * len(rows) // count] for k in range(count)]
-    in_turns = (run for turn in zip_longest(*rows) for run in turn if run)
-    return list(islice(in_turns, count))
-
-
-def _make_again(
-    plan: Plan,
-    study: Study,
-    chosen: list[Record],
-    searches: dict[str, Instance],
-    say: Callable[[str], None],
-) -> list[str]:
-    """Make these runs and searches in this process, and say which gave another answer."""
-    cells = {cell.key: cell for cell in plan.cells}
-    omegas = {o.row.key: study.manifest.omega_of(o.graph) for o in study.outcomes}
-    runs: defaultdict[str, deque[PlannedRun]] = defaultdict(deque)
-    for run in chosen:
-        runs[run.key].append(PlannedRun(run.run, run.seed))
-    demands = [search_demand(instance) for instance in searches.values()]
-    for key, waiting in runs.items():
-        cell = cells[key]
-        assignment = cell_assignment(cell, omegas[key], "numba")
-        demands.append(
-            Demand(assignment, cell.cost / 1e6, waiting, cell.instance.is_read_on_demand)
-        )
-    results: list[Result] = []
-    if demands:
-        say(f"making {counted(len(chosen), 'run')} again")
-        supply = GraphSupply(cell.instance for cell in cells.values())
-        with serial_pool(say) as pool:
-            dispatch(RunQueue(demands), pool, supply, results.extend, lambda: False)
-    again = {(result.key, result.seed): result for result in results}
-    faults = []
-    for run in chosen:
-        if difference := _difference(run, again.get((run.key, run.seed))):
-            name = f"{run.graph}, {run.algorithm}, run {run.run} (seed {run.seed})"
-            faults.append(f"{name}: made again, it {difference}")
-    for key, instance in searches.items():
-        result, stated = again[key, 0], study.manifest.searches[key]
-        found = (
-            Omega(result.size, result.optimal, "search") if isinstance(result, Record) else result
-        )
-        if found != stated:
-            faults.append(
-                f"{instance.label}: the search for ω gives {found}, and {stated} is stored"
-            )
-    return faults
-
-
-def _difference(stored: Record, again: Result | None) -> str | None:
-    if again is None:
-        return "was not started, since its algorithm had failed"
-    if isinstance(again, Failure):
-        return f"failed: {again.cause}"
-    for name in ("clique", "objective", "evaluations", "optimal"):
-        before, now = getattr(stored, name), getattr(again, name)
-        if repr(before) != repr(now):
-            return f"gives the {name} {now}, and {before} is stored"
-    steps, stored_steps = ([(work, size) for work, _, size in run.trace] for run in (again, stored))
-    return (
-        f"gives the trace {steps}, and {stored_steps} is stored" if steps != stored_steps else None
-    )

@@ -10,9 +10,10 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import wraps
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from mcde_batch.errors import InputError, OutputError
 from mcde_batch.job.shards import Shard
@@ -30,6 +31,7 @@ SCRATCH = ".mcde-tmp-"  # followed by the name of the claim whose files these ar
 _MOST_REREADS = 4
 _BLOCK_BYTES = 1 << 16
 
+Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
 
@@ -61,11 +63,17 @@ def unless_absent(path: Path) -> Iterator[None]:
         raise kind(f"cannot read it: {error.strerror}", path) from None
 
 
-def again_if_replaced(read: Callable[[], Value]) -> Value:
-    for _ in range(_MOST_REREADS):
-        with suppress(ReplacedMeanwhile):
-            return read()
-    return read()
+def again_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Make a function start again if another machine replaces or removes a file that it reads."""
+
+    @wraps(read)
+    def read_again(*arguments: Arguments.args, **options: Arguments.kwargs) -> Value:
+        for _ in range(_MOST_REREADS):
+            with suppress(ReplacedMeanwhile):
+                return read(*arguments, **options)
+        return read(*arguments, **options)
+
+    return read_again
 
 
 def listing(folder: Path) -> list[Path]:
@@ -80,6 +88,7 @@ def is_file(path: Path) -> bool:
     return False
 
 
+@again_if_replaced
 def size_of(path: Path) -> int | None:
     """Return a file's size. Opening it makes NFS ask the server, where `stat` may not."""
     with unless_absent(path), path.open("rb") as file:
@@ -87,13 +96,11 @@ def size_of(path: Path) -> int | None:
     return None
 
 
+@again_if_replaced
 def content_of(path: Path) -> bytes | None:
-    def read() -> bytes | None:
-        with unless_absent(path):
-            return path.read_bytes()
-        return None
-
-    return again_if_replaced(read)
+    with unless_absent(path):
+        return path.read_bytes()
+    return None
 
 
 def blocks_of(path: Path) -> Iterator[list[bytes]]:
@@ -117,13 +124,11 @@ def digest(content: bytes) -> str:
     return shortened(hashlib.sha256(content))
 
 
+@again_if_replaced
 def digest_of(path: Path) -> str | None:
-    def read() -> str | None:
-        with unless_absent(path), path.open("rb") as file:
-            return shortened(hashlib.file_digest(file, "sha256"))
-        return None
-
-    return again_if_replaced(read)
+    with unless_absent(path), path.open("rb") as file:
+        return shortened(hashlib.file_digest(file, "sha256"))
+    return None
 
 
 @contextmanager

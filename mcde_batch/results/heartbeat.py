@@ -20,7 +20,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from mcde_batch.platforms import birth_time, is_alive, this_machine
-from mcde_batch.results.folder import unless_absent
+from mcde_batch.results.folder import again_if_replaced, unless_absent
 
 BEAT_SECONDS = 3.0
 SILENT_SECONDS = 30.0  # without a beat, before a process counts as killed or paused
@@ -103,6 +103,7 @@ def _line_of(holder: Holder) -> bytes:
     return json.dumps(asdict(holder)).encode() + b"\n"
 
 
+@again_if_replaced
 def read_heartbeat(path: Path) -> Heartbeat | None:
     """Return None if the file is gone."""
     # Opening makes NFS ask the server, where `stat` may not.

@@ -8,6 +8,7 @@ from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import (
     RUNS,
     SET_ASIDE,
+    again_if_replaced,
     digest,
     digest_of,
     drafting,
@@ -23,6 +24,7 @@ def copy_is_current(stored: Stored[Any]) -> bool:
     return stored.journals.copy_digest == stored.digest
 
 
+@again_if_replaced
 def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
     """Return False, with `runs.jsonl` as it was, if the folder has changed since it was read."""
     path = claim.folder / RUNS

@@ -178,6 +178,7 @@ class Journals:
         return any(size_of(path) != self._sizes[path] for path in self._journals)
 
 
+@again_if_replaced
 def holds_runs(path: Path) -> bool:
     """Whether a file is empty, or has a run record in it."""
     for text in lines_of(path):
@@ -213,6 +214,7 @@ class Stored(Generic[Kept]):
     only_in_copies: MutableSequence[int] = field(default_factory=_no_hashes)
 
 
+@again_if_replaced
 def read_journals(
     folder: Path,
     warn: Callable[[str], None],
@@ -223,12 +225,8 @@ def read_journals(
 
     Of a run that was made twice, the first counts. A damaged line costs only its own run.
     """
-
-    def read() -> Stored[Kept]:
-        journals = Journals(folder)
-        return join_lines(journals, journals.lines(with_curves), warn, keep)
-
-    return again_if_replaced(read)
+    journals = Journals(folder)
+    return join_lines(journals, journals.lines(with_curves), warn, keep)
 
 
 def join_lines(

@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mcde_batch.results.claims import Claim
-from mcde_batch.results.folder import JOURNALS, drafting, replace_file, unless_absent, writing
+from mcde_batch.results.folder import (
+    JOURNALS,
+    again_if_replaced,
+    drafting,
+    replace_file,
+    unless_absent,
+    writing,
+)
 from mcde_batch.results.journals import fresh
 from mcde_batch.results.journals.reading import COPIED, Journals, list_journals, number_of
 
@@ -70,6 +77,7 @@ def write_note(claim: Claim, note: fresh.FreshNote) -> None:
     replace_file(_new_path(claim, claim.name + fresh.SUFFIX), note.render(), claim.scratch)
 
 
+@again_if_replaced
 def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: Sequence[int]) -> None:
     """Make a journal of the lines that only the copies hold, so that those may be replaced.
 

@@ -4,6 +4,8 @@ import errno
 import json
 import os
 import re
+import shutil
+from itertools import count
 
 import pytest
 from support import journal, journal_files, run, shrink, tables
@@ -67,15 +69,24 @@ def test_a_listing_that_fails_is_an_error_and_no_empty_folder(tmp_path, monkeypa
     assert run(JOB, tmp_path).made == 5
 
 
-def test_a_copy_that_another_machine_replaces_on_nfs_is_read_again(tmp_path, monkeypatch):
-    shrink(run(JOB, tmp_path).folder)
-    path_open, failures = type(tmp_path).open, ["runs.jsonl", "manifest.json"]
+def test_a_file_that_another_machine_replaces_on_nfs_is_read_again(tmp_path, monkeypatch):
+    """Each reading of a file that others may replace or remove fails in turn, once."""
+    start = shrink(run(JOB, tmp_path / "start").folder)
+    path_open, readings = type(start).open, []
 
-    def stale_once(path, *arguments, **options):
-        if path.name in failures:
-            failures.remove(path.name)
-            raise OSError(errno.ESTALE, "Stale file handle")
-        return path_open(path, *arguments, **options)
+    def stale_once(path, mode="r", *arguments, **options):
+        if mode == "rb" and (path.name.startswith("runs.jsonl") or "claims" in path.parts):
+            readings.append(path)
+            if len(readings) == failing:
+                raise OSError(errno.ESTALE, "Stale file handle")
+        return path_open(path, mode, *arguments, **options)
 
-    monkeypatch.setattr(type(tmp_path), "open", stale_once)
-    assert mcde_batch.status(tmp_path).done == 10 and not failures
+    monkeypatch.setattr(type(start), "open", stale_once)
+    for failing in count(1):
+        readings.clear()
+        assert run(
+            JOB, shutil.copytree(start, tmp_path / str(failing)), runs=1, fresh=True
+        ).complete
+        if len(readings) < failing:
+            break
+    assert failing > 15
