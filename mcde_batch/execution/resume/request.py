@@ -59,6 +59,9 @@ def fresh_note(
 
 
 def _digest_of_command(plan: Plan) -> str:
-    """Hash what was typed, so that editing the job while it waits makes no second request."""
-    typed = str(plan.job.file or plan.job.name), plan.patterns
+    """Hash only what is the same for every task and attempt.
+
+    The job may be edited while it waits, and each task may read a copy of it in another folder.
+    """
+    typed = plan.job.file.name if plan.job.file else plan.job.name, plan.patterns
     return hashlib.sha256(ascii(typed).encode()).hexdigest()[:12]

@@ -18,7 +18,7 @@ def begin(claim: Claim, pending: Pending, manifest: Manifest) -> None:
     claim.check()
     # The manifest goes first: an older release must refuse the folder before it has journals.
     replace_file(claim.folder / NAME, render_manifest(manifest), claim.scratch)
-    if pending.has_work:  # so that the older runs also come first
+    if pending.has_work or pending.note:  # so that the older runs come first
         rescue_from_copies(claim, pending.journals, pending.only_in_copies)
     if pending.note:
         write_note(claim, pending.note)

@@ -286,9 +286,9 @@ def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
     unknown = [path for path in listed if path.name not in names]
     early = [path for path in unknown if number_of(path) <= number_of(known[-1])]
     if any(writer_of(p) not in at_work and not writer_of(p).startswith(COPIED) for p in early):
-        files = ", ".join(path.name for path in unknown[:4]) + (", …" if unknown[4:] else "")
+        files = ", ".join(path.name for path in unknown)
         cause = "it mixes two folders, as when one is copied over another"
-        advice = f"copy the folder again to a new place, or move away the other's files: {files}"
+        advice = f"copy the folder again to a new place, or move away all of these: {files}"
         raise InputError(f"{cause}; {advice}", folder / JOURNALS)
 
 

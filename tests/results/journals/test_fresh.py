@@ -123,13 +123,14 @@ def test_a_restarted_folder_that_is_copied_over_its_old_copy_is_refused(study, t
 
 def test_an_old_copys_fresh_does_not_set_aside_what_is_copied_over_it(tmp_path):
     job = {"runs": 2, "algorithm": {"ng": 5}, "graphs": ["myciel3"]}
-    run(job, tmp_path / "laptop", fresh=True, seed=1)
+    for _ in range(4):
+        run(job, tmp_path / "laptop", fresh=True, seed=1)
     shutil.copytree(run(job, tmp_path / "o"), tmp_path / "laptop", dirs_exist_ok=True)
     with pytest.raises(InputError, match="move away") as refusal:
         mcde_batch.status(tmp_path / "laptop")
     for name in str(refusal.value).rpartition(": ")[2].split(", "):
         (tmp_path / "laptop/runs.jsonl.d" / name).unlink()
-    assert mcde_batch.status(tmp_path / "laptop").done == 2
+    assert mcde_batch.load_results(tmp_path / "laptop") == mcde_batch.load_results(tmp_path / "o")
 
 
 def test_editing_the_job_while_an_array_waits_makes_no_second_fresh(tmp_path, slurm_says):
@@ -138,6 +139,23 @@ def test_editing_the_job_while_an_array_waits_makes_no_second_fresh(tmp_path, sl
         job = {"runs": 6, "algorithm": {"ng": 5, "label": label}, "graphs": ["myciel3"]}
         run(job, tmp_path, shard="array", fresh=True)
     assert mcde_batch.status(tmp_path).done == 6
+
+
+def test_tasks_that_each_read_a_copy_of_the_job_share_one_fresh(tmp_path, slurm_says):
+    for task in (0, 1):
+        slurm_says(task, tasks=2)
+        (node := tmp_path / f"node{task}").mkdir()
+        job = write(node / "job.yaml", "runs: 6\nalgorithm: {ng: 5}\ngraphs: [myciel3]")
+        run(job, tmp_path / "o", shard="array", fresh=True)
+    assert mcde_batch.status(tmp_path / "o").done == 6
+
+
+def test_the_old_runs_come_before_the_note_though_its_task_has_no_work(study, slurm_says, tmp_path):
+    shrink(tmp_path / "o")
+    slurm_says(19, tasks=20)
+    study(2, shard="array", fresh=True)
+    first, second = sorted(tmp_path.glob("o/runs.jsonl.d/*"))
+    assert "copied" in first.name and second.name.endswith(".fresh.json")
 
 
 def test_a_task_does_not_trust_a_search_from_before_its_arrays_fresh(tmp_path, slurm_says):
