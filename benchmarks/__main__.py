@@ -9,6 +9,7 @@ QUICK = (
     "whole_jobs",
     "paper",
     "overhead",
+    "isolation",
     "workers",
     "scaling",
     "sparse",
@@ -16,7 +17,7 @@ QUICK = (
     "status",
     "growth",
 )
-LONG = ("dimacs", "ablation", "de_plus", "reference")
+LONG = ("gate", "dimacs", "ablation", "de_plus", "reference")
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # These make OpenBLAS use an older kernel, which would flatter us.

@@ -1,4 +1,4 @@
-"""The last release, from git history, to measure beside today's code."""
+"""A release, from git history, to measure beside today's code."""
 
 import io
 import subprocess
@@ -12,14 +12,14 @@ COMMIT = "c3d4ab9"
 
 
 @cache
-def released_python() -> tuple[str, ...] | None:
+def released_python(commit: str = COMMIT) -> tuple[str, ...] | None:
     """Return the command of a Python that imports the release, or None without the history."""
-    folder = ROOT / ".venv" / f"released-{COMMIT}"
+    folder = ROOT / ".venv" / f"released-{commit}"
     if not folder.is_dir():
-        command = ["git", "archive", COMMIT, "mcde_batch"]
+        command = ["git", "archive", commit, "mcde_batch"]
         archived = subprocess.run(command, cwd=ROOT, capture_output=True)
         if archived.returncode:
-            print(f"not compared with {COMMIT}, which this clone's history lacks")
+            print(f"not compared with {commit}, which this clone's history lacks")
             return None
         with tarfile.open(fileobj=io.BytesIO(archived.stdout)) as archive:
             archive.extractall(folder, filter="data")

@@ -16,12 +16,13 @@ from mcde_batch.api import (
     status,
     verify,
 )
-from mcde_batch.errors import InputError, McdeError, OutputError, RunError, Stopped
+from mcde_batch.errors import InputError, McdeError, McdeWarning, OutputError, RunError, Stopped
 from mcde_batch.version import __version__
 
 __all__ = [
     "InputError",
     "McdeError",
+    "McdeWarning",
     "OutputError",
     "RunError",
     "Stopped",

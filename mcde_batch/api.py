@@ -2,11 +2,12 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mcde_batch.errors import whole_number
+from mcde_batch.errors import McdeWarning, whole_number
 
 if TYPE_CHECKING:
     from mcde_batch.commands.merge import Merged
@@ -20,6 +21,17 @@ if TYPE_CHECKING:
     from mcde_batch.solvers.contract import Backend
 
 PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def _warnings() -> Iterator[Callable[[str], None]]:
+    """Gather notes, and give them as warnings that point at the line which called mcde-batch."""
+    notes: list[str] = []
+    try:
+        yield notes.append
+    finally:
+        for note in notes:
+            warnings.warn(note, McdeWarning, stacklevel=4)
 
 
 def load_job(job: PathLike | Mapping[str, Any]) -> "Job":
@@ -91,7 +103,8 @@ def solve(
     `graph` is a Graph, a NetworkX graph, an adjacency matrix, a path, or a name such as
     queen6_6 or brock200_2. To say how a file is read, pass what `read_graph` returns.
     `algorithm` is a name, or an entry as in a job, such as `{"command": "./solver {graph}"}`.
-    Further keywords, or `params`, are the algorithm's parameters.
+    Further keywords, or `params`, are the algorithm's parameters. What was dropped from the
+    graph, such as weights, is told in a McdeWarning.
 
     >>> solve("chain3_3_4", "de", seed=1, ng=200).size
     7
@@ -100,7 +113,11 @@ def solve(
     from mcde_batch.commands.solve import in_callers_nodes, solve_once
 
     given = {**(params or {}), **parameters}
-    record = solve_once(as_graph(graph), algorithm, given, seed, time_limit, target, backend)
+    read = as_graph(graph)
+    for note in read.notes:  # before the run, which may be long
+        warnings.warn(f"{read.name or 'the graph'}: {note}", McdeWarning, stacklevel=2)
+    with _warnings() as warn:
+        record = solve_once(read, algorithm, given, seed, time_limit, target, backend, warn=warn)
     return in_callers_nodes(record, graph)
 
 
@@ -141,7 +158,8 @@ def load_results(folder: PathLike) -> "list[ScoredRecord]":
     """Return the runs behind the folder's tables: `pandas.DataFrame(load_results(DIR))`."""
     from mcde_batch.commands.report import scored_records
 
-    return scored_records(Path(folder), warnings.warn)
+    with _warnings() as warn:
+        return scored_records(Path(folder), warn)
 
 
 def merge(*folders: PathLike | Iterable[PathLike], out: PathLike) -> "Merged":
@@ -152,14 +170,16 @@ def merge(*folders: PathLike | Iterable[PathLike], out: PathLike) -> "Merged":
     from mcde_batch.commands.merge import merge_folders
 
     listed = ([one] if isinstance(one, str | os.PathLike) else one for one in folders)
-    return merge_folders([Path(f) for some in listed for f in some], Path(out), warnings.warn)
+    with _warnings() as warn:
+        return merge_folders([Path(f) for some in listed for f in some], Path(out), warn)
 
 
 def status(folder: PathLike) -> "Status":
     """Count the runs that are `done`, `failed` and `remaining`. The job may be running."""
     from mcde_batch.commands.status import folder_status
 
-    return folder_status(Path(folder), warnings.warn)
+    with _warnings() as warn:
+        return folder_status(Path(folder), warn)
 
 
 def verify(

@@ -31,6 +31,16 @@ class OutputError(McdeError):
     """The results folder cannot be written."""
 
 
+class Unwritable(OutputError):
+    """A folder refuses all writing. What to do about that depends on the command."""
+
+    def __init__(
+        self, cause: str, advice: str = "make it writable, or use another folder or a copy"
+    ) -> None:
+        super().__init__(f"{cause}; {advice}")
+        self.cause = cause
+
+
 class RunError(McdeError):
     """A solver raised, or gave an answer that is not a clique."""
 
@@ -43,6 +53,10 @@ class Stopped(McdeError):
     def __init__(self, reason: str, exit_code: int = 75) -> None:
         super().__init__(reason)
         self.exit_code = exit_code
+
+
+class McdeWarning(UserWarning):
+    """What the command would print as a note: something was dropped, assumed or left out."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

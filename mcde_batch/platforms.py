@@ -7,6 +7,7 @@ only where they are used. tests/simulation runs the branches for macOS and Windo
 import os
 import platform
 import re
+import select
 import shlex
 import signal
 import sys
@@ -15,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from mmap import ACCESS_COPY, PAGESIZE, mmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 from zlib import crc32
@@ -40,6 +42,8 @@ STOP_SIGNALS = (
 # Linux's prctl options.
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
+# What Linux's pagemap says of a page that is the file's own, or that has not been touched.
+_UNWRITTEN_STATES = bytes(state for state in range(256) if state & 0x20 or not state & 0xC0)
 # Windows' numbers.
 _CREATE_NEW_PROCESS_GROUP = 0x200
 _FIRST_CRASH_CODE = 0xC0000000
@@ -176,6 +180,101 @@ def die_with(pid: int) -> None:
         threading.Thread(target=watch, name="mcde-parent", daemon=True).start()
 
 
+def watchable_copy(data: memoryview) -> mmap | None:
+    """Return a copy for `may_have_been_written`, or None where the system could not tell.
+
+    It is a private mapping of a file in memory, so a write gives this process a page of its own.
+    """
+    if _LINUX and sys.byteorder == "little":
+        with suppress(AttributeError, OSError), os.fdopen(os.memfd_create("mcde"), "wb") as file:
+            file.write(data)
+            file.flush()
+            return mmap(file.fileno(), 0, access=ACCESS_COPY)
+    return None
+
+
+def may_have_been_written(memory: mmap) -> bool:
+    """Look for pages that are no longer the file's, without reading them.
+
+    Linux's `pagemap` has 8 bytes for each page. In the highest, 0x80 is "in memory", 0x40 "swapped
+    out" and 0x20 "the file's own page".
+    """
+    import ctypes
+
+    first = ctypes.c_ubyte.from_buffer(memory)
+    _ = first.value  # which brings the first page into memory
+    start, pages = ctypes.addressof(first) // PAGESIZE, -(-len(memory) // PAGESIZE)
+    try:
+        states = os.pread(_pagemap(os.getpid()), 8 * pages, 8 * start)[7::8]
+    except OSError:
+        return True
+    is_told = len(states) == pages and states[0] & 0xA0 == 0xA0  # an emulator may say nothing
+    return not is_told or bool(states.translate(None, _UNWRITTEN_STATES))
+
+
+@cache
+def _pagemap(pid: int) -> int:
+    """A forked process must not read its parent's."""
+    return os.open("/proc/self/pagemap", os.O_RDONLY)
+
+
+@contextmanager
+def failing_on_exit(message: str) -> Iterator[None]:
+    """If C's `exit` is called in the block, say so and exit with 1. It needs the GNU C library."""
+    import atexit
+    import ctypes
+
+    library = ctypes.CDLL(None) if _LINUX else None
+    # Once Python has begun to end, nothing would withdraw the handler before it is too late.
+    if not (
+        library and hasattr(library, "gnu_get_libc_version") and threading.main_thread().is_alive()
+    ):
+        yield
+        return
+    guarded = {os.getpid()}
+
+    @ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+    def on_exit(_: object) -> None:
+        if os.getpid() in guarded:
+            with suppress(OSError):
+                os.write(2, f"{message}\n".encode(errors="replace"))
+            os._exit(1)
+
+    def withdraw() -> None:
+        guarded.clear()
+        library["__cxa_finalize"](on_exit)  # which calls it once, and forgets it
+
+    library["__cxa_atexit"](on_exit, None, on_exit)  # the last is the handle to withdraw it by
+    atexit.register(withdraw)  # should Python end in order, with this thread still at work
+    try:
+        yield
+    finally:
+        atexit.unregister(withdraw)
+        withdraw()
+
+
+def cancel_alarm() -> None:
+    if not _WINDOWS:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def terminal_restorer() -> Callable[[], None]:
+    """Return a function that sets the terminal as it is now. A killed debugger leaves it raw."""
+    if _WINDOWS or not os.isatty(0):
+        return lambda: None
+    import termios
+
+    settings = termios.tcgetattr(0)
+
+    def restore() -> None:
+        with suppress(termios.error, OSError):
+            # A job in the background would be stopped for touching the terminal.
+            if termios.tcgetattr(0) != settings and os.tcgetpgrp(0) == os.getpgrp():
+                termios.tcsetattr(0, termios.TCSANOW, settings)
+
+    return restore
+
+
 def adopt_orphans() -> None:
     """Become the parent of every descendant whose own parent ends. Only Linux can."""
     if _LINUX:
@@ -219,6 +318,43 @@ def start_connected(command: Sequence[str], **options: Any) -> tuple["Popen[byte
         return Popen(command, env=environment, pass_fds=[theirs.fileno()], **options), ours
 
 
+class Forked:
+    """A copy of this process that calls `serve` with a connection. It has the face of a Popen.
+
+    Only for where WORKERS_ARE_FORKED, and while no other thread can hold a lock.
+    """
+
+    def __init__(self, serve: Callable[[Any], None]) -> None:
+        from multiprocessing import Pipe
+
+        self.connection, theirs = Pipe()
+        output, printed_into = os.pipe()
+        self.stdout = os.fdopen(output, "rb", buffering=0)  # which has its standard error too
+
+        def begin() -> None:
+            self.connection.close()
+            self.stdout.close()
+            for stream in (1, 2):
+                os.dup2(printed_into, stream)
+            serve(theirs)
+
+        self._process = worker_context().Process(target=begin)
+        self._process.start()
+        self.pid: int = self._process.pid
+        theirs.close()
+        os.close(printed_into)
+
+    def poll(self) -> int | None:
+        return self._process.exitcode
+
+    def wait(self) -> int:
+        self._process.join()
+        return self._process.exitcode
+
+    def kill(self) -> None:
+        self._process.kill()
+
+
 def _start_and_accept(command: Sequence[str], options: dict[str, Any]) -> tuple[Any, Any]:
     """Have the child call back on a named pipe, and prove who it is by a key."""
     from multiprocessing.connection import Client, Listener, Pipe
@@ -259,10 +395,13 @@ def connection_to_parent() -> Any:
 
 def readable(sources: Sequence[Any], seconds: float) -> list[Any]:
     """Wait for connections, and for pipes by number. Return those that hold data or are closed."""
-    from multiprocessing.connection import wait
-
     if not _WINDOWS:
-        return wait(sources, seconds)
+        watcher = select.poll()  # a selector takes several times as long, for every run
+        numbers = [one if isinstance(one, int) else one.fileno() for one in sources]
+        for number in numbers:
+            watcher.register(number, select.POLLIN)
+        events = dict(watcher.poll(1000 * seconds))
+        return [one for one, number in zip(sources, numbers, strict=True) if number in events]
     # Windows cannot wait for an ordinary pipe, but can look into one.
     deadline = time.monotonic() + seconds
     while not (ready := list(filter(_can_be_read, sources))) and time.monotonic() < deadline:

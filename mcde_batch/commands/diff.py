@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from mcde_batch.errors import InputError, number, whole_number
-from mcde_batch.report.diff.compare import Difference, compare
+from mcde_batch.report.diff.compare import MOST_RUNS, Difference, compare
 
 
 def diff_tables(a: Path, b: Path, statistical: bool, alpha: object, runs: object) -> Difference:
@@ -21,5 +21,5 @@ def _run_counts(runs: object) -> tuple[int, int] | None:
     given = list(runs) if is_several else [runs, runs]  # type: ignore[call-overload]
     if len(given) != 2:
         raise InputError(f"runs must be one count, or two as (A, B), not {runs!r}")
-    first, second = (None if n is None else whole_number("runs", n, 1, 10**9) for n in given)
+    first, second = (None if n is None else whole_number("runs", n, 1, MOST_RUNS) for n in given)
     return (first, second) if first and second else None

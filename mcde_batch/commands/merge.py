@@ -10,7 +10,7 @@ from mcde_batch.report.files import reserve, table_files
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import claiming
-from mcde_batch.results.folder import again_if_replaced, replace_file
+from mcde_batch.results.folder import advising_out, again_if_replaced, replace_file
 from mcde_batch.results.journals.reading import Journals, Line, RunSummary, Stored, join_lines
 from mcde_batch.results.journals.writing import Journal, rescue_from_copies
 from mcde_batch.results.manifest import (
@@ -47,6 +47,7 @@ class Merged:
         return said
 
 
+@advising_out()
 def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None]) -> Merged:
     """The folders are only read. What `out` holds already is merged with them."""
     if not folders:
@@ -70,7 +71,7 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
         new = (line for line, run in joined.runs if run.seed not in stored.runs.get(run.key, ()))
         with closing(Journal(claim)) as journal:
             journal.append(_in_generation(line, stored.generation) for line in new)
-        publisher = Publisher(claim, lambda warning: None)  # each has been given
+        publisher = Publisher(claim)
         tables = publisher.publish()
 
     study = publisher.snapshot.study

@@ -18,7 +18,7 @@ def rebuild(
     require_manifest(folder)  # before the claim creates anything
     with claiming(folder, say) as claim:
         reserve(claim, [PAGE])
-        tables = Publisher(claim, lambda warning: None).publish()  # the next reading warns
+        tables = Publisher(claim).publish()
         study = open_study(folder, say)
         say("drawing the plots")
         from mcde_batch.report.page.write import render_page

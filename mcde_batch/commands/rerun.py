@@ -35,14 +35,14 @@ def make_again(
     searches: dict[str, Instance],
     say: Callable[[str], None],
 ) -> list[str]:
-    """Make these runs and searches in this process, and say which gave another answer."""
+    """Make these runs and searches one after another, and say which gave another answer."""
     demands = [*map(search_demand, searches.values()), *_demands(plan, study, runs)]
     results: list[Result] = []
     if demands:
         say(f"making {counted(len(runs), 'run')} again")
         supply = GraphSupply(cell.instance for cell in plan.cells)
-        with serial_pool(say) as pool:
-            dispatch(RunQueue(demands), pool, supply, results.extend, lambda: False)
+        with serial_pool(say, "debuggable") as pool:
+            dispatch(RunQueue(demands), pool, supply, results.extend, lambda: False, say)
     again = {(result.key, result.seed): result for result in results}
     faults = []
     for run in runs:

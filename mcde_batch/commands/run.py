@@ -27,7 +27,7 @@ from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.claims import claiming
 from mcde_batch.results.describe import describe
-from mcde_batch.results.folder import SUMMARIES, log_path
+from mcde_batch.results.folder import SUMMARIES, advising_out, log_path
 from mcde_batch.results.heartbeat import BEAT_SECONDS, first_sign_of_life
 from mcde_batch.results.manifest import FORMAT_VERSION, left_out_note
 from mcde_batch.results.record import Failure
@@ -92,6 +92,7 @@ def planned(
     return plan
 
 
+@advising_out()
 def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Summary:
     named, progress, start = folder_of(plan.job, out), Progress(quiet), time.monotonic()
     _show_notes(plan, progress)
@@ -106,7 +107,7 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     with claiming(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
         reserve(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
-        runner.execute(write_first_tables=lambda: Publisher(claim, _say_nothing).write_once())
+        runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
         study, tables = _finish(runner)
     for section in study.sections if study else ():
         for warning in beaten_warnings(section):
@@ -126,7 +127,7 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
 
 def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
     """Read back what the folder holds, and write the tables unless a later shard will."""
-    claim, publisher = runner.claim, Publisher(runner.claim, _say_nothing)
+    claim, publisher = runner.claim, Publisher(runner.claim)
     claim.check()
     # Each shard says this before it looks at the others, so the last to say it waits for none.
     claim.heartbeat.announce(finishing=True)
@@ -163,10 +164,6 @@ def _missing(share: Share, snapshot: Snapshot) -> str:
         return f"{runs:,} of this job's runs"
     searches = len(share.search_keys - snapshot.study.manifest.searches.keys())
     return f"ω of {counted(searches, 'graph')}" if searches else ""
-
-
-def _say_nothing(warning: str) -> None:
-    """The warnings about the journals were given when the runner first read them."""
 
 
 def folder_of(job: Job, out: Path | None) -> Path:

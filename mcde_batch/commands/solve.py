@@ -1,4 +1,4 @@
-"""`solve`: one run, in this process, with no results folder."""
+"""`solve`: one run, with no results folder."""
 
 import sys
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,13 @@ from mcde_batch.errors import InputError, RunError, whole_number
 from mcde_batch.execution.clusters.resources import usable_memory
 from mcde_batch.execution.options import check_backend
 from mcde_batch.execution.pools.serial import serial_pool
-from mcde_batch.execution.worker.messages import Assignment, PlannedRun, Portion, Result, graph_id
+from mcde_batch.execution.worker.messages import (
+    Assignment,
+    Isolation,
+    PlannedRun,
+    Portion,
+    graph_id,
+)
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.limits import MAX_VERTICES
 from mcde_batch.graphs.suites.families import Generated
@@ -24,6 +30,7 @@ from mcde_batch.job.loading.variants import as_entry, read_variants
 from mcde_batch.job.plan import obstacle
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
+from mcde_batch.report.tables.endings import seconds_late
 from mcde_batch.report.wording import amount
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
@@ -97,8 +104,13 @@ def solve_once(
     target: int | None,
     backend: Backend,
     say: Say = silent,
+    warn: Say = silent,
+    isolation: Isolation = "in process",
 ) -> Record:
-    """Make one run, with the `given` parameters. Raises RunError if it fails."""
+    """Make one run, with the `given` parameters. Raises RunError if it fails.
+
+    `say` is told of progress, and `warn` of what may not be as the user meant it.
+    """
     seed = whole_number("the seed", seed, 0, 2**64 - 1)
     target = None if target is None else whole_number("the target", target, 1, MAX_VERTICES)
     check_backend(backend)
@@ -111,16 +123,18 @@ def solve_once(
     if cause := obstacle(graph, name, parameters, backend, usable_memory()):
         raise InputError(cause)
     for caution in parameters.cautions():
-        say(caution)
+        warn(caution)
     key = run_key(graph, name, parameters, limit, target)
     labels = graph.name, variant.label
     assignment = Assignment(key, graph_id(graph), *labels, name, parameters, backend, limit, target)
-    record = run_here(assignment, graph, seed, say)
+    record = run_here(assignment, graph, seed, say, warn, isolation)
+    if late := seconds_late(record, limit):
+        warn(f"the run gave its best clique {late:.2g} s after the time limit of {limit:g} s")
     finished = record.optimal or (target is not None and record.size >= target)
     if limit and record.seconds < limit and not finished and _spent(record, name, parameters):
         keys = [key for key in ("steps", "evaluations", "ng") if getattr(parameters, key, None)]
         advice = f"--set {' or '.join(keys)} raises it"
-        say(f"the run used its whole budget before the time limit; {advice}")
+        warn(f"the run used its whole budget before the time limit; {advice}")
     return record
 
 
@@ -159,14 +173,21 @@ def _unit_of(algorithm: Entry) -> str:
     return solvers.algorithm(kind_of(entry, problems) or str(entry.find("name") or "de")).unit
 
 
-def run_here(assignment: Assignment, graph: Graph, seed: int, say: Say) -> Record:
-    """Make one run in this process."""
-    results: list[Result] = []
-    with serial_pool(say) as pool:
+def run_here(
+    assignment: Assignment,
+    graph: Graph,
+    seed: int,
+    say: Say,
+    warn: Say = silent,
+    isolation: Isolation = "full",
+) -> Record:
+    """Make one run, with this process as the worker."""
+    with serial_pool(say, isolation) as pool:
         pool.submit((Portion(assignment, (PlannedRun(0, seed),)),), {assignment.graph_id: graph}, 0)
-        while not results:
-            results = [result for report in pool.collect(1) for result in report.results]
-    (result,) = results
-    if isinstance(result, Failure):
-        raise RunError(str(result))
-    return result
+        while True:
+            for item in (item for report in pool.collect(1) for item in report.results):
+                if isinstance(item, Record):
+                    return item
+                if isinstance(item, Failure):
+                    raise RunError(str(item))
+                warn(item.text)

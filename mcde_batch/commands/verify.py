@@ -12,7 +12,12 @@ from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, make_plan
 from mcde_batch.job.spec import Job
 from mcde_batch.platforms import quoted
-from mcde_batch.report.files import COMPARISON, refuse_bad_names, render_files, tables_of
+from mcde_batch.report.files import (
+    COMPARISON,
+    files_to_compare,
+    has_earlier_tables,
+    refuse_bad_names,
+)
 from mcde_batch.report.verify.against_job import JobGraphs
 from mcde_batch.report.verify.cells import CellCheck
 from mcde_batch.report.verify.cliques import CliqueCheck
@@ -63,11 +68,10 @@ def verify_folder(
         raise InputError("no run is stored here, so there is nothing to check", folder)
     cliques.check()
     study = join(manifest.with_searches(stored.searches), stored.runs)
-    files = render_files(study, tables_of(study))
+    files = files_to_compare(study, folder)
     refuse_bad_names(files, folder)
-    cells = CellCheck()
-    if manifest.format_version == 1 and COMPARISON in files:
-        del files[COMPARISON]
+    cells = CellCheck(only_figures=has_earlier_tables(folder))
+    if manifest.format_version == 1 and len(study.algorithms) > 1:
         cells.notes.append(f"{COMPARISON} is not checked: the first release made other tests")
     cells.compare_all(folder, files)
 

@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from mcde_batch.execution.estimate import RUN_OVERHEAD, Estimate, Workload, estimate
 from mcde_batch.execution.worker.messages import (
+    MOST_DEATHS,
     Assignment,
     Batch,
     PlannedRun,
@@ -22,7 +23,6 @@ _UNREPORTED_SECONDS = 2.0
 _MOST_GRAPHS = 16
 _SHARES_LEFT = 2  # a batch takes at most one of so many parts of a slot's remaining work
 _RUNS_AVERAGED = 20
-MOST_DEATHS = 4
 
 
 def batch_seconds(slots: int) -> float:

@@ -8,7 +8,7 @@ from mcde_batch.errors import Stopped
 from mcde_batch.execution.batching import RunQueue
 from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.pools.contract import Pool, Report
-from mcde_batch.execution.worker.messages import Result, report_seconds
+from mcde_batch.execution.worker.messages import Caution, Result, report_seconds
 
 _TICK = 0.1
 
@@ -19,13 +19,19 @@ def dispatch(
     supply: GraphSupply,
     deliver: Callable[[list[Result]], None],
     should_stop: Callable[[], bool],
+    warn: Callable[[str], None],
 ) -> None:
     """Deliver each run's result once, until none is left or it is time to stop."""
+    topics: set[str] = set()  # of the cautions that have been shown
 
     def absorb(reports: list[Report]) -> None:
         results: list[Result] = []
         for report in reports:
-            results += queue.accept(report.results)
+            for item in report.results:
+                if isinstance(item, Caution) and item.topic not in topics:
+                    topics.add(item.topic)
+                    warn(item.text)
+            results += queue.accept([r for r in report.results if not isinstance(r, Caution)])
             if report.state == "ended":
                 queue.put_back(report.batch)
             elif report.state == "worker died" and not should_stop():

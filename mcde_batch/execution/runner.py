@@ -157,7 +157,7 @@ class Runner:
             self.progress.advance(sum(result.key not in searched for result in results))
 
         try:
-            dispatch(queue, pool, supply, deliver, self._should_stop)
+            dispatch(queue, pool, supply, deliver, self._should_stop, self.progress.warn)
         finally:
             self.progress.finish()
 

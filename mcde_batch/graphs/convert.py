@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,8 +11,13 @@ import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.assemble import assemble
+from mcde_batch.graphs.io.assemble import assemble, dropped_weights
 from mcde_batch.graphs.limits import check_graph_size
+
+_ANY_VALUE_IS_AN_EDGE = (
+    "every weight but 0 is an edge, however small or negative; "
+    "to keep only the strong ones, start from a comparison such as matrix >= 0.5"
+)
 
 
 def from_object(obj: Any) -> Graph:
@@ -86,8 +92,18 @@ def _from_entries(labels: Sequence[Label], tails: Any, heads: Any, values: Any) 
     if not np.isfinite(values).all():
         raise InputError("the adjacency matrix holds NaN or infinity; write 0 for no edge")
     present = values != 0
-    dropped = ["weights"] if (values[present] != 1).any() else []
-    return assemble(labels, tails[present], heads[present], directed=True, dropped=dropped)
+    weighted = bool((values[present] != 1).any())
+    dropped = dropped_weights(weighted, False)
+    graph = assemble(labels, tails[present], heads[present], directed=True, dropped=dropped)
+    return _with_advice(graph) if weighted else graph
+
+
+def _with_advice(graph: Graph) -> Graph:
+    """Weights on nearly every pair are similarities, such as correlations, and not all edges."""
+    pairs = graph.vertices * (graph.vertices - 1) // 2
+    if graph.vertices <= 3 or graph.edges < 0.8 * pairs:
+        return graph
+    return replace(graph, notes=(*graph.notes, _ANY_VALUE_IS_AN_EDGE))
 
 
 def _from_networkx(graph: Any) -> Graph:
@@ -100,16 +116,18 @@ def _from_networkx(graph: Any) -> Graph:
     place = {name: index for index, name in enumerate(labels)}
     ends = np.array([(place[label[u]], place[label[v]]) for u, v in graph.edges()], np.int64)
     weighted = any(np.any(w != 1) for *_, w in graph.edges(data="weight", default=1))
+    has_node_weights = any(np.any(w != 1) for _, w in graph.nodes(data="weight", default=1))
     first = labels[0] if labels and isinstance(labels[0], int) else 0
     run = range(first, first + len(labels))
     tails, heads = ends.reshape(-1, 2).T
-    return assemble(
+    converted = assemble(
         run if labels == list(run) else tuple(labels),
         tails,
         heads,
         directed=graph.is_directed(),
-        dropped=["weights"] if weighted else [],
+        dropped=dropped_weights(weighted, has_node_weights),
     )
+    return _with_advice(converted) if weighted else converted
 
 
 def is_integer(node: Any) -> bool:

@@ -32,6 +32,8 @@ class Measure:
     meaning: str  # as a caption says it
     best: Literal["highest", "lowest"] | None = None  # which value a wide table sets in bold
     is_work: bool = False  # it is in the algorithm's own unit, such as evaluations or steps
+    is_whole_run: bool = False  # it measures a run to its end, so stopping at ω lowers it
+    is_until_omega: bool = False  # it is read from the trace, which may overstate work
 
 
 def expected_running_time(sample: Sample) -> float | None:
@@ -66,7 +68,21 @@ COLUMNS = {
         0,
         "mean work of a run",
         is_work=True,
+        is_whole_run=True,
     ),
-    "ERT": Measure(expected_running_time, 0, "expected work to reach ω", "lowest", is_work=True),
-    "Time": Measure(lambda s: statistics.fmean(s.seconds), 3, "mean seconds of a run", "lowest"),
+    "ERT": Measure(
+        expected_running_time,
+        0,
+        "expected work to reach ω",
+        "lowest",
+        is_work=True,
+        is_until_omega=True,
+    ),
+    "Time": Measure(
+        lambda s: statistics.fmean(s.seconds),
+        3,
+        "mean seconds of a run",
+        "lowest",
+        is_whole_run=True,
+    ),
 }

@@ -55,6 +55,22 @@ def render_files(study: Study, tables: list[Table]) -> dict[str, bytes]:
     return {name: text.encode() for name, text in files.items()}
 
 
+def files_to_compare(study: Study, folder: Path) -> dict[str, bytes]:
+    """Return what the folder's files should hold, allowing for the release that wrote them."""
+    files = render_files(study, tables_of(study))
+    if study.manifest.format_version == 1:  # whose release made other tests
+        files.pop(COMPARISON, None)
+    if has_earlier_tables(folder):
+        files[index.NAME] = index.render_index(study, with_sizes=False).encode()
+    return files
+
+
+def has_earlier_tables(folder: Path) -> bool:
+    """Whether a release wrote them that kept no counts of sizes, and had other rules for bold."""
+    listed = [row for rows in _listed_tables(folder).values() for row in rows]
+    return bool(listed) and all(row.sizes is None for row in listed)
+
+
 def write_files(claim: Claim, files: dict[str, bytes]) -> None:
     refuse_bad_names(files, claim.folder)
     ours = _our_files(claim)

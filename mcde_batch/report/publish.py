@@ -12,10 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from mcde_batch.errors import Stopped
-from mcde_batch.report.files import COMPARISON, render_files, shorten_lists, tables_of, write_files
+from mcde_batch.report.files import (
+    files_to_compare,
+    has_earlier_tables,
+    render_files,
+    shorten_lists,
+    tables_of,
+    write_files,
+)
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import Claim
-from mcde_batch.results.folder import RUNS, content_of, digest, replace_file
+from mcde_batch.results.folder import RUNS, content_of, digest, is_file, replace_file
 from mcde_batch.results.journals.copies import copy_is_current, update_copies
 from mcde_batch.results.journals.reading import Journals, Stored, read_journals
 from mcde_batch.results.manifest import NAME, Manifest, left_out, parse_manifest, render_manifest
@@ -39,8 +46,8 @@ class Snapshot:
 class Publisher:
     """Holds one snapshot of a claimed folder at a time, since each may be large."""
 
-    def __init__(self, claim: Claim, warn: Callable[[str], None]) -> None:
-        self._claim, self._warn = claim, warn
+    def __init__(self, claim: Claim) -> None:
+        self._claim = claim
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -49,7 +56,8 @@ class Publisher:
             self._claim.check()
             raise Stopped(f"{path} was removed while this job used it; run the job again")
         written = parse_manifest(content, path)
-        stored = read_journals(self._claim.folder, self._warn, Record.for_tables)
+        # Each command warns of damaged lines at its own reading of the journals.
+        stored = read_journals(self._claim.folder, lambda warning: None, Record.for_tables)
         manifest = written.with_searches(stored.searches)
         lacks_searches = manifest.searches != written.searches
         return Snapshot(content, lacks_searches, stored, join(manifest, stored.runs))
@@ -112,8 +120,9 @@ def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) ->
         return stamp.files.get(RUNS) == stored.digest and stamp.is_true_of(folder)
     # An older or a copied folder has no stamp, so its tables must be made to be compared.
     runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
-    study = join(manifest, runs)
-    files = render_files(study, tables_of(study))
-    if manifest.format_version == 1:  # whose release made other tests
-        files.pop(COMPARISON, None)
+    files = files_to_compare(join(manifest, runs), folder)
+    if has_earlier_tables(folder):  # whose captions may differ
+        if not all(is_file(folder / name) for name in files):
+            return False
+        files = {name: data for name, data in files.items() if name.endswith((".csv", ".json"))}
     return Stamp({name: digest(content) for name, content in files.items()}).is_true_of(folder)

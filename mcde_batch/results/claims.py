@@ -70,10 +70,10 @@ class Claim:
         found = [*listing(self.folder), *listing(self.folder / JOURNALS)]
         claimed = set()
         for path in _claim_files(self.folder):
-            if (other := read_heartbeat(path)) and other.is_alive is not False:
-                claimed.add(f"{SCRATCH}{path.name}")
-            else:
+            if (other := read_heartbeat(path)) and other.is_alive is False:
                 _remove(path)
+            else:  # one that has gone may be made again, by an owner that only stepped back
+                claimed.add(f"{SCRATCH}{path.name}")
         for path in found:
             if path.name.startswith(SCRATCH) and path.name not in claimed:
                 _remove(path)
@@ -169,4 +169,4 @@ def _refusal(rival: Heartbeat, shard: Shard | None) -> str:
         cause += f", which divides the job by {theirs.count} and not by {shard.count}"
     elif shard and theirs and theirs != shard:
         cause += ", whose job has other runs than this one"
-    return f"{cause}; wait for it, or choose another --out"
+    return f"{cause}; wait for it, or give a new job another --out"

@@ -15,7 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from mcde_batch.errors import InputError, OutputError
+from mcde_batch.errors import InputError, OutputError, Unwritable
 from mcde_batch.job.shards import Shard
 from mcde_batch.platforms import is_in_use, retry_while_file_in_use
 
@@ -137,7 +137,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        advice = "choose a writable folder with --out"
+        cause = f"{path}: cannot write ({error.strerror})"
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             advice = "the disk or quota is full. Make room and run the same command to resume"
         elif error.errno in (errno.EIO, errno.ESTALE, errno.ENOENT):
@@ -147,7 +147,18 @@ def writing(path: Path) -> Iterator[None]:
                 "if Excel or another program has it open, close it and run the same command "
                 "again. Finished runs are saved"
             )
-        raise OutputError(f"{path}: cannot write ({error.strerror}); {advice}") from None
+        else:
+            raise Unwritable(cause) from None
+        raise OutputError(f"{cause}; {advice}") from None
+
+
+@contextmanager
+def advising_out() -> Iterator[None]:
+    """For a command that has `--out`, advise that where a folder cannot be written."""
+    try:
+        yield
+    except Unwritable as error:
+        raise Unwritable(error.cause, "choose a writable folder with --out") from None
 
 
 class Draft:

@@ -23,6 +23,7 @@ from mcde_batch.results.manifest import (
     read_manifest,
 )
 from mcde_batch.results.record import Record
+from mcde_batch.solvers.contract import MOST_WORK, Parameters
 
 _OWN_UNITS = "own units"  # the unit of a solver that alone knows what it counts
 
@@ -63,6 +64,21 @@ class Outcome:
         return Sample(self.sizes, objectives, seconds, successes, work, until_omega)
 
     @property
+    def is_built_in(self) -> bool:
+        return self.row.name in solvers.ALGORITHMS
+
+    @property
+    def is_program(self) -> bool:
+        name = self.row.name
+        return name in solvers.EXTERNAL and solvers.algorithm(name).starts_a_program
+
+    @cached_property
+    def work_step(self) -> int:
+        """By how much a trace may overstate the work before a clique: a generation, for a DE."""
+        parameters = _parameters_of(self.row)
+        return solvers.algorithm(self.row.name).work_step(parameters) if parameters else 1
+
+    @property
     def in_own_units(self) -> bool:
         """Whether the solver counts and traces its own work, and not mcde-batch for it."""
         return self.row.unit == _OWN_UNITS
@@ -73,7 +89,8 @@ class Outcome:
 
         Work can be compared only where this is equal, so a solver's own units bear its name.
         """
-        if any(record.evaluations is None for record in self.records):
+        # An earlier release stored any count, even one that no float can hold.
+        if any(r.evaluations is None or r.evaluations > MOST_WORK for r in self.records):
             return None
         return f"units of {self.row.group}" if self.in_own_units else self.row.unit
 
@@ -203,12 +220,17 @@ def join(manifest: Manifest, finished: Finished) -> Study:
 
 def _with_budget(row: RowFacts) -> RowFacts:
     """Work out the budget that the manifest of an earlier release does not state."""
-    if row.budget is None and row.name in solvers.ALGORITHMS:
-        algorithm = solvers.algorithm(row.name)
-        with suppress(ValueError):  # parameters that this release does not know
-            parameters = algorithm.parameters.model_validate(row.parameters)
-            return replace(row, budget=algorithm.budget(parameters))
+    if row.budget is None and (parameters := _parameters_of(row)):
+        return replace(row, budget=solvers.algorithm(row.name).budget(parameters))
     return row
+
+
+def _parameters_of(row: RowFacts) -> Parameters | None:
+    """Return a built-in algorithm's parameters, if this release knows them."""
+    if row.name in solvers.ALGORITHMS and row.parameters:
+        with suppress(ValueError):
+            return solvers.algorithm(row.name).parameters.model_validate(row.parameters)
+    return None
 
 
 def require_manifest(folder: Path) -> Manifest:

@@ -10,8 +10,8 @@ code asks that value what it can do, and never what it is called. A run comes ab
    These see only the graph's size, since the graph itself may not be in memory.
 3. A worker calls `warm` once, and `set_up` before each run. Neither counts as the run's time.
 4. The worker calls `solve(graph, parameters, seed, stop, backend)`. Unless `stop` cuts it short,
-   the `Answer` must depend on the graph, the parameters and the seed alone. It is made in a
-   process of its own where `heeds_stop` or `thread_safe` calls for that.
+   the `Answer` must depend on the graph, the parameters and the seed alone. A user's Python
+   code is set up and called in a process of its own, on a copy of the graph.
 5. The worker checks the answer against the graph: a solver never scores itself. An exception fails
    that run, and a `SetupError` also stops the algorithm's other runs.
 """
@@ -21,7 +21,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 from time import perf_counter
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -30,6 +30,7 @@ from mcde_batch.graphs.graph import Graph, Size
 
 Backend = Literal["numba", "numpy"]
 SLOWDOWN: dict[Backend, int] = {"numba": 1, "numpy": 30}  # roughly, for guessing a run's time
+MOST_WORK = 10**300  # that a run may count; the sum over all runs must fit a float
 
 
 class Parameters(BaseModel):
@@ -168,6 +169,14 @@ class Answer:
     optimal: bool = False  # a bound proves that no larger clique exists
     # (evaluations, best objective so far), as `simplex/curve.py` keeps them:
     objective_trace: tuple[tuple[int, float], ...] = ()
+    caution: str = ""  # why this may not be the answer that the solver meant
+
+
+class Draft(Protocol):
+    """What `solve` may return in place of an Answer, to leave the last step to the worker."""
+
+    def finished(self, graph: Graph, backend: Backend) -> Answer:
+        """The algorithm's kernels are loaded, and the graph is the worker's own."""
 
 
 @dataclass(frozen=True)
@@ -183,17 +192,18 @@ class Algorithm:
     seconds: Callable[[Size, Any], float]  # a rough guess, to start long runs first
     memory: Callable[[Size, Any], int]  # bytes that one run needs
     warm: Callable[[Backend], None]  # compiles or loads every kernel that `solve` can reach
-    solve: Callable[[Graph, Any, int, Stop, Backend], Answer]
+    solve: Callable[[Graph, Any, int, Stop, Backend], Answer | Draft]
     # The most work that a run may do, in `unit`, for reports to show. None if nothing limits it.
     budget: Callable[[Any], int | None] = lambda parameters: None
+    # The work between two looks at its best clique, by which a trace may overstate the work.
+    work_step: Callable[[Any], int] = lambda parameters: 1
+    starts_a_program: bool = False  # so its times include that start, and reading the graph
     # Finds a user's solver, without running it, from what a job's entry says and the job's folder.
     # Raises InputError. None for an algorithm that is built in.
     locate: Callable[[str | list[str], Path], UserSolver] | None = None
     set_up: Callable[[Graph, Any, Backend], object] = lambda *_: None  # such as a solver's imports
     release: Callable[[], None] = lambda: None  # ends whatever `set_up` keeps for the next run
     has_kernels: bool = True  # if not, there is nothing to compile and `warm` is not called
-    heeds_stop: bool = True  # if not, a time limit is enforced from outside its process
-    thread_safe: bool = True  # if not, it gets its own process on a worker with several threads
 
 
 def clique_objective(size: int) -> float:

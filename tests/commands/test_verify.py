@@ -144,7 +144,7 @@ def forge(out, change):
     change(SimpleNamespace(all=manifest, friends=friends, random=random, queen=queen))
     (out / "manifest.json").write_text(json.dumps(manifest))
     with claiming(out, print) as claim:
-        Publisher(claim, print).publish()
+        Publisher(claim).publish()
 
 
 def swap_keys(one, other):

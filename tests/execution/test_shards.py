@@ -12,10 +12,11 @@ from mcde_batch import InputError
 JOB = {"runs": 5, "algorithm": {"ng": 20}, "graphs": ["queen5_5", "gnp20_0.5", "gnp22_0.5"]}
 # Each run waits while a file exists, so that a test decides who is running and who ends when.
 GATED = """
-    import os, pathlib, time
+    import os, pathlib, sys, time
+    DRIVER = int(sys.argv[1])  # as its process is told
     def solve(graph, seed):
-        pathlib.Path(f"began-{os.getpid()}").touch()
-        while os.path.exists(f"hold-{os.getpid()}") or os.path.exists("hold"):
+        pathlib.Path(f"began-{DRIVER}").touch()
+        while os.path.exists(f"hold-{DRIVER}") or os.path.exists("hold"):
             time.sleep(0.005)
         return [0, 1]
 """

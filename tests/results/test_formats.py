@@ -8,12 +8,15 @@ import json
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
-from support import cli, everything, journal, journal_files, run, tables
+from support import cli, everything, journal, journal_files, run, tables, write
 
 import mcde_batch
+from mcde_batch.report.formats import latex
+from mcde_batch.report.tables import index
 from mcde_batch.results.manifest import FORMAT_VERSION, read_manifest
 
 HERE = Path(__file__).parent
@@ -26,8 +29,8 @@ def stored_runs(folder):
 
 
 def lasting_tables(folder):
-    """The comparison gains columns and tests from release to release."""
-    return tables(folder) | {"comparison.md": b""}
+    """Captions, tests and `tables.json` gain from release to release. The CSV files do not."""
+    return {name: name.endswith(".csv") and content for name, content in tables(folder).items()}
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1), ids="format-{}".format)
@@ -75,6 +78,52 @@ def test_it_passes_verify_and_reading_changes_nothing(stored, copy):
     assert (found.faults, found.runs, found.rerun) == ((), stored_runs(stored), 4)
     mcde_batch.status(copy)
     assert everything(copy) == before
+
+
+def test_verify_forgives_an_earlier_releases_bold_type_but_not_its_figures(tmp_path):
+    folder = shutil.copytree(HERE / "format-2", tmp_path / "o")
+    table = (folder / "others.md").read_text("utf-8")
+    assert "**100**" in table  # only the smallest population, which is no longer bold
+    (folder / "others.md").write_text(table.replace("**100**", "**101**"), "utf-8")
+    assert (
+        '"101", and the runs give "100"' in mcde_batch.verify(folder / "job.yaml", folder).faults[0]
+    )
+
+
+@pytest.mark.parametrize("layout", ["long", "wide"])
+def test_tables_that_an_earlier_release_laid_out_otherwise_are_current_and_sound(
+    tmp_path, monkeypatch, layout
+):
+    entries = [{"ng": 1, "label": f"Алгоритм {k}"} for k in range(9)]
+    job = {
+        "runs": 1,
+        "algorithms": entries,
+        "layout": layout,
+        "graphs": [f"queen{k}_{k}" for k in range(2, 7)],
+    }
+    with monkeypatch.context() as earlier:
+        earlier.setattr(latex, "_natural_width", lambda table: 0)
+        earlier.setattr(latex, "as_printed", str)
+        earlier.setattr(latex, "lines_of", lambda text, most: [text])
+        earlier.setattr(index, "render_index", partial(index.render_index, with_sizes=False))
+        run(job, tmp_path)
+    shutil.rmtree(tmp_path / ".mcde-state")
+    found = mcde_batch.verify(job, tmp_path)
+    assert not found.faults and ("divides it anew" in " ".join(found.notes)) == (layout == "wide")
+    assert mcde_batch.status(tmp_path).tables_current
+    write(
+        path := tmp_path / "table.tex",
+        path.read_text().replace("queen3", "king3").replace(" 0}", " 77}"),
+    )
+    assert mcde_batch.verify(job, tmp_path).faults
+    path.unlink()
+    assert not mcde_batch.status(tmp_path).tables_current
+
+
+def test_a_further_heading_in_an_earlier_releases_long_table_is_a_fault(tmp_path):
+    folder = shutil.copytree(HERE / "format-2", tmp_path / "o")
+    write(folder / "chains.tex", (folder / "chains.tex").read_text().replace(" NS ", " NS & NS "))
+    assert "chains.tex" in mcde_batch.verify(folder / "job.yaml", folder).faults[0]
 
 
 def test_its_runs_and_the_manifest_are_enough(stored, copy, tmp_path):

@@ -195,7 +195,7 @@ def test_a_graph_in_several_tables_counts_each_run_once_and_keeps_settings_apart
     labels = [record.graph for record in mcde_batch.load_results(tmp_path)]
     assert labels == ["queen5_5 (b)"] * 6 + ["queen5_5 (c)"] * 3 + ["queen5_5 (d)"] * 4
     replication = (tmp_path / "replication.md").read_text()
-    assert re.findall(r"queen5_5 \((.)\)", replication) == ["a", "d", "e"]
+    assert re.findall(r"\| queen5_5 \((.)\)", replication) == ["a", "d", "e"]
     assert rows(tmp_path / "c.csv")[0]["Benchmark"] == "queen5_5"
 
 

@@ -12,9 +12,7 @@ from mcde_batch.commands.flags.terminal import PATH, say
 @click.argument("a", type=PATH)
 @click.argument("b", type=PATH)
 @click.option("--format", type=click.Choice(["text", "markdown", "json"]), default="text")
-@click.option(
-    "--statistical", is_flag=True, help="Fail only where B's rate is significantly worse."
-)
+@click.option("--statistical", is_flag=True, help="Fail only where B is significantly worse.")
 @click.option("--alpha", type=float, help="The false-alarm rate of --statistical.  [default: 0.05]")
 @click.option("--runs", metavar="N|A,B", help="Runs in a row, for --statistical on bare tables.")
 def diff(
@@ -22,7 +20,7 @@ def diff(
 ) -> int:
     """Compare two results folders, or two CSV tables."""
     from mcde_batch.commands.diff import diff_tables
-    from mcde_batch.report.diff.render import RENDERERS, verdict
+    from mcde_batch.report.diff.render import RENDERERS, limits, verdict
 
     if not statistical and (alpha is not None or runs):
         raise click.UsageError("--alpha and --runs go with --statistical")
@@ -38,7 +36,7 @@ def diff(
     )
     click.echo(RENDERERS[format](difference), nl=False)
     if format == "text":
-        say(verdict(difference))
+        say("\n".join([verdict(difference), *limits(difference)]))
     return int(bool(difference))
 
 

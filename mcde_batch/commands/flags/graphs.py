@@ -90,7 +90,9 @@ def solve(
     given = parse_settings(settings)
     made = open_graph(graph, say=say, **reading)
     stdout = reserve_stdout()
-    record = solve_once(made.graph, entry, given, seed, time_limit, target, backend, say=say)
+    record = solve_once(
+        made.graph, entry, given, seed, time_limit, target, backend, say, say, "debuggable"
+    )
     click.echo(record.to_json() if as_json else describe_run(record, made, entry), stdout)
 
 

@@ -80,7 +80,7 @@ def open_pool(
 
     if options.scheduler == "serial" or _needs_no_cluster(options, work):
         options.head_start.give_up()
-        return serial_pool(progress.note)
+        return serial_pool(progress.note, "full" if options.array else "debuggable")
     if options.scheduler == "slurm":
         from mcde_batch.execution.clusters.slurm import slurm_placement
 
@@ -103,7 +103,7 @@ def open_pool(
 def _needs_no_cluster(options: "Options", work: Work) -> bool:
     """Whether the job would be over before a local cluster had paid for its start.
 
-    A user's solver always gets one: its time is unknown, and it may crash its process.
+    A user's solver always gets one: its time is unknown.
     """
     if options.scheduler != "local" or options.workers or options.dashboard:
         return False

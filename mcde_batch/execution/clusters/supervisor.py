@@ -21,6 +21,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, NoReturn
 
+from mcde_batch import solvers
 from mcde_batch.execution.clusters.resources import usable_cpus
 from mcde_batch.execution.pauses import paused_seconds
 from mcde_batch.platforms import (
@@ -39,13 +40,16 @@ from mcde_batch.platforms import (
 _CANNOT_START = 73  # a worker's exit code when another try would end the same way
 
 
-def _work(orders: dict[str, Any], scratch: str, parent: int) -> None:
+def _work(orders: dict[str, Any], scratch: str, parent: int, isolates: bool) -> None:
     die_with(parent)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.dup2(2, 1)
     write_utf8()
     from mcde_batch.execution.clusters.servers import run_worker
+    from mcde_batch.execution.worker.isolation.process import fork_first_child
 
+    if isolates and WORKERS_ARE_FORKED:
+        fork_first_child()
     paused_before = paused_seconds()
     try:
         run_worker(
@@ -85,6 +89,7 @@ class _Supervisor:
         self.credentials: str | None = None
         self.workers: list[Any] = []
         self.leaving = False
+        self.isolates = False  # whether the job has a user's Python code
 
     def listen(self, driver: int) -> None:
         unfinished = b""
@@ -118,8 +123,11 @@ class _Supervisor:
                 os.dup2(log.fileno(), 2)
         os.environ["MCDE_SPARE_CACHE"] = brief["spare_cache"]
         _import_libraries()
+        from mcde_batch.solvers.external.sources import Code
         from mcde_batch.solvers.jit.warming import forks_allowed, prepare
 
+        kinds = (solvers.algorithm(name).parameters for name in brief["algorithms"])
+        self.isolates = any(issubclass(kind, Code) for kind in kinds)
         if WORKERS_ARE_FORKED and usable_cpus() > 1:
             forks_allowed.set()
         prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
@@ -141,7 +149,8 @@ class _Supervisor:
         context = worker_context()
         while count:
             while len(self.workers) < count and not self.leaving:
-                worker = context.Process(target=_work, args=(orders, self.scratch, os.getpid()))
+                arguments = orders, self.scratch, os.getpid(), self.isolates
+                worker = context.Process(target=_work, args=arguments)
                 worker.start()
                 self.workers.append(worker)
             for worker in wait_for_an_end(self.workers, seconds=1):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from mcde_batch.execution.worker.messages import Batch, Result
+from mcde_batch.execution.worker.messages import Batch, Caution, Result
 from mcde_batch.graphs.graph import Graph
 
 
@@ -13,7 +13,7 @@ class Report:
     """News of a batch. Results may come before its end, and more than once."""
 
     batch: Batch
-    results: Sequence[Result]
+    results: Sequence[Result | Caution]
     state: Literal["running", "ended", "worker died"]
 
 

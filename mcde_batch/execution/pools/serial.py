@@ -1,4 +1,4 @@
-"""`--scheduler serial`: one run after another, in the driver's own process."""
+"""`--scheduler serial`: one run after another, with the driver as the only worker."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -7,7 +7,7 @@ from threading import Event, Thread
 
 from mcde_batch.execution.pools.contract import Report
 from mcde_batch.execution.worker.batch import perform_batch, release
-from mcde_batch.execution.worker.messages import Batch
+from mcde_batch.execution.worker.messages import Batch, Isolation
 from mcde_batch.graphs.graph import Graph
 
 
@@ -16,7 +16,8 @@ class SerialPool:
 
     slots = 1
 
-    def __init__(self, say: Callable[[str], None]) -> None:
+    def __init__(self, say: Callable[[str], None], isolation: Isolation) -> None:
+        self._isolation = isolation
         self._say, self._busy, self._cancelled = say, False, Event()
         self._batches: SimpleQueue[tuple[Batch, Mapping[str, Graph], float] | None] = SimpleQueue()
         self._reports: SimpleQueue[Report | BaseException] = SimpleQueue()
@@ -52,7 +53,7 @@ class SerialPool:
     def _work(self) -> None:
         try:
             while work := self._batches.get():
-                for result in perform_batch(*work, self._cancelled, self._say):
+                for result in perform_batch(*work, self._cancelled, self._say, self._isolation):
                     self._reports.put(Report(work[0], [result], "running"))
                 self._reports.put(Report(work[0], [], "ended"))
         except BaseException as error:
@@ -62,8 +63,8 @@ class SerialPool:
 
 
 @contextmanager
-def serial_pool(say: Callable[[str], None]) -> Iterator[SerialPool]:
-    pool = SerialPool(say)
+def serial_pool(say: Callable[[str], None], isolation: Isolation = "full") -> Iterator[SerialPool]:
+    pool = SerialPool(say, isolation)
     try:
         yield pool
     finally:

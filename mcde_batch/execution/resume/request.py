@@ -61,7 +61,6 @@ def fresh_note(
 def _digest_of_command(plan: Plan) -> str:
     """Hash only what is the same for every task and attempt.
 
-    The job may be edited while it waits, and each task may read a copy of it in another folder.
+    The job may be edited while it waits, and each task may read a copy of it under any name.
     """
-    typed = plan.job.file.name if plan.job.file else plan.job.name, plan.patterns
-    return hashlib.sha256(ascii(typed).encode()).hexdigest()[:12]
+    return hashlib.sha256(ascii(plan.patterns).encode()).hexdigest()[:12]

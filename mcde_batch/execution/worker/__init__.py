@@ -1,1 +1,1 @@
-"""What runs in a worker: one run, one batch, and the time limit."""
+"""What runs in a worker: one run, one batch, and keeping users' code apart from both."""

@@ -1,16 +1,25 @@
 """Making the runs of one batch, one after another."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import zip_longest
 from threading import Event
 from time import perf_counter
 
 from mcde_batch import solvers
 from mcde_batch.execution.pauses import without_a_pause
-from mcde_batch.execution.worker import timeout
-from mcde_batch.execution.worker.messages import Assignment, Batch, PlannedRun, Result
-from mcde_batch.execution.worker.run import failure_from, perform, set_up
+from mcde_batch.execution.worker.isolation import process
+from mcde_batch.execution.worker.messages import (
+    Batch,
+    Caution,
+    Isolation,
+    Order,
+    Result,
+)
+from mcde_batch.execution.worker.run import Solved, call_solver, failure_from, record_of, set_up
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.results.record import Failure
+from mcde_batch.solvers.contract import Answer
+from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.jit.warming import prepare
 
 _LEAST_SECONDS = 0.4  # a batch is not cut short for less
@@ -22,52 +31,74 @@ def perform_batch(
     seconds: float,
     cancelled: Event,
     say: Callable[[str], None],
-    threaded: bool = False,
-) -> Iterator[Result]:
-    """Yield each run's result, and leave the rest undone if they prove slower than planned.
-
-    `threaded` says that other threads of this process may be making runs too.
-    """
+    isolation: Isolation = "full",
+) -> Iterator[Result | Caution]:
+    """Yield each run's result, and leave the rest undone if they prove slower than planned."""
     for assignment, _ in batch:
-        prepare([assignment.algorithm], assignment.backend, say)
+        if not isinstance(assignment.parameters, Code):  # which runs in another process
+            prepare([assignment.algorithm], assignment.backend, say)
     deadline = perf_counter() + 2 * max(seconds, _LEAST_SECONDS)
     stopped: set[str] = set()  # the labels of algorithms whose every run would fail
+    maker = _RunMaker(cancelled, say, isolation)
     for assignment, runs in batch:
         graph = graphs[assignment.graph_id]
-        for run in runs:
+        may_look_ahead = isinstance(assignment.parameters, Code) and not assignment.time_limit
+        for run, following in zip_longest(runs, runs[1:]):
             if assignment.algorithm_label in stopped:
                 break
-            result = attempt(assignment, graph, run, cancelled, threaded)
+            upcoming = following if may_look_ahead and perf_counter() < deadline else None
+            result = maker.attempt(Order(assignment, graph, run, upcoming))
             if cancelled.is_set():
                 return  # what was cut short is no result
             if isinstance(result, Failure) and result.stops_algorithm:
                 stopped.add(assignment.algorithm_label)
+            while maker.cautions:
+                yield maker.cautions.pop(0)
             yield result
-            if perf_counter() > deadline:
+            if upcoming is None and perf_counter() > deadline:
                 return
 
 
-def attempt(
-    assignment: Assignment, graph: Graph, run: PlannedRun, cancelled: Event, threaded: bool
-) -> Result:
-    """Make one run, in this process if the algorithm allows it."""
-    algorithm = solvers.algorithm(assignment.algorithm)
-    timed = assignment.time_limit is not None
+class _RunMaker:
+    """Makes single runs, and gathers what the user should be told of them."""
 
-    def make() -> Result:
-        if (timed and not algorithm.heeds_stop) or (threaded and not algorithm.thread_safe):
-            return timeout.attempt_in_child(assignment, graph, run, cancelled)
+    def __init__(self, cancelled: Event, say: Callable[[str], None], isolation: Isolation) -> None:
+        self._cancelled, self._say, self._isolation = cancelled, say, isolation
+        self.cautions: list[Caution] = []
+
+    def attempt(self, order: Order) -> Result:
+        """Call the solver, and check its answer against this process's own graph."""
+        assignment, graph, run, _ = order
+        try:
+            if assignment.time_limit is None:
+                solved = self._solve(order)
+            else:
+                solved = without_a_pause(lambda: self._solve(order))
+            if isinstance(solved, Failure):
+                return solved
+            answer = solved.answer
+            if not isinstance(answer, Answer):
+                prepare([assignment.algorithm], assignment.backend, self._say)
+                answer = answer.finished(graph, assignment.backend)
+            if answer.caution:
+                topic = f"answer of {getattr(assignment.parameters, 'origin', '')}"
+                where = f"{assignment.algorithm_label} on {assignment.graph_label}"
+                self.cautions.append(Caution(topic, f"{where}: {answer.caution}"))
+            return record_of(assignment, graph, run, answer, solved.seconds)
+        except Exception as error:
+            return failure_from(error, assignment, run)
+
+    def _solve(self, order: Order) -> Solved | Failure:
+        assignment, graph, run, _ = order
+        if isinstance(assignment.parameters, Code):
+            warn = self.cautions.append
+            return process.solve_in_isolation(order, self._cancelled, self._isolation, warn)
         set_up(assignment, graph)
-        return perform(assignment, graph, run, cancelled)
-
-    try:
-        return without_a_pause(make) if timed else make()
-    except (Exception, SystemExit) as error:
-        return failure_from(error, assignment, run)
+        return call_solver(assignment, graph, run, self._cancelled)
 
 
 def release() -> None:
     """End the processes, and remove the files, that runs have left here for the next run."""
-    timeout.release()
+    process.release()
     for name in solvers.EXTERNAL:
         solvers.algorithm(name).release()

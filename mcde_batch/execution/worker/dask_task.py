@@ -9,7 +9,7 @@ from typing import Any
 from distributed import get_worker
 
 from mcde_batch.execution.worker.batch import perform_batch
-from mcde_batch.execution.worker.messages import Batch, Result
+from mcde_batch.execution.worker.messages import Batch, Caution, Result
 from mcde_batch.graphs.graph import Graph
 
 _graphs: dict[str, Graph] = {}  # the last batch's, which the next one is likely to need
@@ -33,14 +33,13 @@ def run_batch(
     graphs = _graphs = {name: _graphs.get(name) or pickle.loads(data) for name, data in pairs}
 
     worker = get_worker()
-    results: deque[Result] = deque()
+    results: deque[Result | Caution] = deque()
     over, cancelled = Event(), Event()
     watch = (worker, worker.get_current_task(), topic, interval, results, over, cancelled)
     watcher = Thread(target=_watch, args=watch, daemon=True)
     watcher.start()
-    threaded = worker.state.nthreads > 1
     try:
-        for result in perform_batch(batch, graphs, seconds, cancelled, _log, threaded):
+        for result in perform_batch(batch, graphs, seconds, cancelled, _log):
             results.append(result)
     finally:
         over.set()
@@ -53,7 +52,7 @@ def _watch(
     key: str,
     topic: str,
     interval: float,
-    results: deque[Result],
+    results: deque[Result | Caution],
     over: Event,
     cancelled: Event,
 ) -> None:

@@ -1,7 +1,7 @@
 """What the driver and its workers send each other."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mcde_batch import solvers
 from mcde_batch.graphs.graph import Graph
@@ -13,6 +13,14 @@ from mcde_batch.solvers.contract import Backend, Parameters
 
 if TYPE_CHECKING:  # a worker need not import the reading of jobs
     from mcde_batch.job.plan import Cell
+
+MOST_DEATHS = 4  # of the process that makes a run, before the run fails
+
+# Where a user's Python code runs. With a time limit it always has a process of its own.
+#   full         In a process of its own, with no standard input.
+#   debuggable   The same, but it can stop at a breakpoint, and a debugger keeps it in this process.
+#   in process   In this process, so that it keeps its imports from one call to the next.
+Isolation = Literal["full", "debuggable", "in process"]
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,24 @@ class Portion(NamedTuple):
 
     assignment: Assignment
     runs: tuple[PlannedRun, ...]
+
+
+class Order(NamedTuple):
+    """One run with all that it needs."""
+
+    assignment: Assignment
+    graph: Graph
+    run: PlannedRun
+    # The run of this assignment that comes next, if that is sure. A solver's process can then
+    # begin it without waiting for the worker.
+    upcoming: PlannedRun | None = None
+
+
+class Caution(NamedTuple):
+    """A warning that a run gave rise to. The user sees the first of each topic."""
+
+    topic: str
+    text: str
 
 
 Batch = tuple[Portion, ...]

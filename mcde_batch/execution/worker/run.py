@@ -6,32 +6,57 @@ import traceback
 from dataclasses import replace
 from numbers import Integral
 from threading import Event
+from typing import NamedTuple
 
 from mcde_batch import solvers
 from mcde_batch.errors import RunError
 from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.results.record import MAX_TRACE, Failure, Record
-from mcde_batch.solvers.contract import Answer, Improvement, SetupError, Stop
+from mcde_batch.solvers.contract import Answer, Draft, Improvement, SetupError, Stop
 
 _HOST = os.environ.get("SLURMD_NODENAME") or platform.node()
 _LAST_KEPT = 8  # of a long trace's improvements
+_LONGEST_CAUSE = 3_000  # characters; an exception's message may hold a whole matrix
+_LONGEST_TRACEBACK = 20_000
+
+
+class Solved(NamedTuple):
+    """What a solver gave, before it is checked."""
+
+    answer: Answer | Draft
+    seconds: float
 
 
 def failure_from(error: BaseException, assignment: Assignment, run: PlannedRun) -> Failure:
     """Word an exception, with the line of the user's file at which it was raised."""
     if isinstance(error, RunError) and error.__cause__ is None:
-        failure = assignment.failure(*run, str(error))
+        failure = assignment.failure(*run, _shortened(_message(error), _LONGEST_CAUSE))
     else:
         raised = error.__cause__ if isinstance(error, RunError) and error.__cause__ else error
-        cause = str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
+        cause = _shortened(_message(error), _LONGEST_CAUSE)
         frames = traceback.extract_tb(raised.__traceback__)
         filename = getattr(assignment.parameters, "filename", None)
         if theirs := [frame for frame in frames if frame.filename == filename] or frames[-1:]:
             cause += f" ({theirs[-1].filename}:{theirs[-1].lineno})"
-        failure = assignment.failure(*run, cause, "".join(traceback.format_exception(raised)))
+        details = _shortened("".join(traceback.format_exception(raised)), _LONGEST_TRACEBACK)
+        failure = assignment.failure(*run, cause, details)
     # A library that is not installed is as sure to fail the next run as a misspelt parameter is.
     return replace(failure, stops_algorithm=isinstance(error, SetupError | ModuleNotFoundError))
+
+
+def _message(error: BaseException) -> str:
+    try:
+        said = str(error)
+    except Exception:
+        said = ""
+    if isinstance(error, RunError):
+        return said
+    return f"{type(error).__name__}: {said}" if said else type(error).__name__
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]} … {text[-most // 2 :]}"
 
 
 def set_up(assignment: Assignment, graph: Graph) -> None:
@@ -40,12 +65,18 @@ def set_up(assignment: Assignment, graph: Graph) -> None:
     algorithm.set_up(graph, assignment.parameters, assignment.backend)
 
 
-def perform(assignment: Assignment, graph: Graph, run: PlannedRun, cancelled: Event) -> Record:
+def call_solver(assignment: Assignment, graph: Graph, run: PlannedRun, cancelled: Event) -> Solved:
     """Make a run for which the algorithm has been set up. Its clock starts here."""
     solve = solvers.algorithm(assignment.algorithm).solve
     stop = Stop(assignment.time_limit, assignment.target, cancelled)
     answer = solve(graph, assignment.parameters, run.seed, stop, assignment.backend)
-    seconds = stop.elapsed()
+    return Solved(answer, stop.elapsed())
+
+
+def record_of(
+    assignment: Assignment, graph: Graph, run: PlannedRun, answer: Answer, seconds: float
+) -> Record:
+    """Check the answer. `graph` must be one that no user's code has been given."""
     clique = verified(graph, answer)
     return Record(
         graph=assignment.graph_label,

@@ -47,6 +47,7 @@ def from_nodes(
     *,
     directed: bool,
     weights: Sequence[Any],
+    has_vertex_weights: bool,
     notes: Iterable[str] = (),
 ) -> Graph:
     """Build from a document's nodes, as names by id, and the ids at both ends of each edge."""
@@ -58,9 +59,14 @@ def from_nodes(
         notes.append(f"added {counted(len(labels) - len(names), 'node')} that only edges mention")
     if zeros := sum(weight == 0 for weight in weights):
         notes.append(f"kept {counted(zeros, 'edge')} of weight 0")
-    dropped = ["weights"] if any(weight != 1 for weight in weights) else []
+    dropped = dropped_weights(any(weight != 1 for weight in weights), has_vertex_weights)
     tails, heads = places[len(names) :: 2], places[len(names) + 1 :: 2]
     return assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
+
+
+def dropped_weights(of_edges: bool, of_vertices: bool) -> list[str]:
+    """Name them for `assemble`."""
+    return ["weights"] * of_edges + ["vertex weights"] * of_vertices
 
 
 def distinct(values: Integers) -> Integers:

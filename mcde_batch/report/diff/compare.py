@@ -1,14 +1,18 @@
 """What differs between two sides, and whether it fails the gate."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from mcde_batch.errors import InputError
+from mcde_batch.graphs.limits import MAX_VERTICES
+from mcde_batch.report.diff.chance import SUCCESSES, judge
 from mcde_batch.report.diff.sides import ResultLine, Sheet, Side, read_folder, read_sheet
-from mcde_batch.report.statistics.inference import fisher, holm
+from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, on_equal_terms
 
+MOST_RUNS = 10**9  # behind a row
 _GRAPH_FACTS = ("V", "E", "omega")
 
 
@@ -28,12 +32,25 @@ class Change:
 
 
 @dataclass(frozen=True)
+class RowName:
+    """Which row is meant."""
+
+    table: str
+    graph: str
+    algorithm: str | None  # None where the table has only one
+
+
+@dataclass(frozen=True)
 class Difference:
     """True if the gate fails."""
 
     changes: tuple[Change, ...]
     rows: int  # on both sides
     alpha: float | None = None  # of a statistical comparison
+    # The rows of a statistical comparison that have too few runs for any loss to be significant,
+    could_not_fail: tuple[RowName, ...] = ()
+    # and those whose sizes were tested from the printed columns alone, which show only big losses.
+    without_counts: tuple[RowName, ...] = ()
 
     def __bool__(self) -> bool:
         return any(change.fails for change in self.changes)
@@ -46,6 +63,7 @@ class _Pair:
     before: ResultLine
     after: ResultLine
     files: tuple[Path, Path]
+    omega_by_chance: bool  # ω differs only because a run on one side raised its lower bound
 
 
 def compare(
@@ -77,9 +95,11 @@ def compare(
     whole = [pair for pair in pairs if pair.before.complete and pair.after.complete]
     for pair in whole:
         changes += _changed_cells(pair, exact=alpha is None)
+    difference = Difference(tuple(changes), len(pairs), alpha)
     if alpha is not None:
-        changes += _worse_rates(whole, alpha, runs)
-    return Difference(tuple(sorted(changes, key=lambda change: change.table)), len(pairs), alpha)
+        difference = _with_tests(difference, whole, alpha, runs)
+    in_order = sorted(difference.changes, key=lambda change: change.table)
+    return replace(difference, changes=tuple(in_order))
 
 
 def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | Change]:
@@ -89,10 +109,13 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
         {(line.graph, line.algorithm if several else None): line for line in sheet.lines}
         for sheet in (old, new)
     )
+    old_best, new_best = ({(one.graph, one.cells["Max"]) for one in s.lines} for s in (old, new))
     for graph, algorithm in (keys := before | after):
         key = graph, algorithm
         if key in before and key in after:
-            yield _Pair(table, algorithm, before[key], after[key], (old.path, new.path))
+            lines = before[key], after[key]
+            by_chance = _was_raised(*lines, new_best) or _was_raised(*lines[::-1], old_best)
+            yield _Pair(table, algorithm, *lines, (old.path, new.path), by_chance)
         elif key in before:
             yield Change("removed", table, graph, algorithm)
         else:
@@ -101,6 +124,15 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
     for row in dict.fromkeys(old.absent + new.absent):
         if (row.graph, algorithm := row.algorithm if several else None) not in keys:
             yield Change("incomplete", table, row.graph, algorithm)
+
+
+def _was_raised(lower: ResultLine, higher: ResultLine, largest: set[tuple[str, str]]) -> bool:
+    """Whether both have only a lower bound for ω, and a run reached the higher one."""
+    bounds = [line.cells["omega"] for line in (lower, higher) if line.complete]
+    if len(bounds) < 2 or not all(bound.startswith("≥ ") for bound in bounds):
+        return False
+    first, second = (bound.removeprefix("≥ ") for bound in bounds)
+    return int(first) < int(second) and (higher.graph, second) in largest
 
 
 def _incomplete(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
@@ -122,33 +154,74 @@ def _changed_cells(pair: _Pair, exact: bool) -> Iterator[Change]:
         old, new = before.get(column), after.get(column)
         # Cliques comes and goes with the other rows of a table.
         if old != new and not (column == "Cliques" and None in (old, new)):
-            yield Change("changed", pair.table, pair.before.graph, pair.algorithm, column, old, new)
+            fails = exact or not (column == "omega" and pair.omega_by_chance)
+            name = pair.table, pair.before.graph, pair.algorithm
+            yield Change("changed", *name, column, old, new, fails=fails)
 
 
-def _worse_rates(
-    pairs: list[_Pair], alpha: float, runs: tuple[int, int] | None
-) -> Iterator[Change]:
-    counts = [
-        (
-            _count(pair.before, pair.files[0], runs[0] if runs else None),
-            _count(pair.after, pair.files[1], runs[1] if runs else None),
+def _with_tests(
+    difference: Difference, pairs: list[_Pair], alpha: float, runs: tuple[int, int] | None
+) -> Difference:
+    rows = [
+        on_equal_terms(
+            _sizes(pair.before, pair.files[0], runs[0] if runs else None),
+            _sizes(pair.after, pair.files[1], runs[1] if runs else None),
         )
         for pair in pairs
     ]
-    adjusted = holm([fisher(*after, *before, lower=True) for before, after in counts])
-    for pair, (before, after), p_value in zip(pairs, counts, adjusted, strict=True):
-        if p_value <= alpha:
-            old, new = (f"{successes}/{total}" for successes, total in (before, after))
-            yield Change(
-                "worse", pair.table, pair.before.graph, pair.algorithm, "NS", old, new, p_value
-            )
+    changes, could_not_fail, without_counts = list(difference.changes), [], []
+    for pair, sides, judgement in zip(pairs, rows, judge(rows, alpha), strict=True):
+        name = pair.table, pair.before.graph, pair.algorithm
+        for what, p_value in judgement.losses.items():
+            old, new = (_figures(what, side) for side in sides)
+            changes.append(Change("worse", *name, what, old, new, p_value))
+        if not judgement.could_fail:
+            could_not_fail.append(RowName(*name))
+        elif judgement.is_coarse and not judgement.losses:
+            without_counts.append(RowName(*name))
+    return Difference(
+        tuple(changes), difference.rows, alpha, tuple(could_not_fail), tuple(without_counts)
+    )
 
 
-def _count(line: ResultLine, file: Path, given: int | None) -> tuple[int, int]:
+def _figures(what: str, side: RowSizes) -> str:
+    if what == SUCCESSES:
+        return f"{side.successes}/{side.runs}"
+    span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
+    return span if side.mean is None else f"{span} (mean {side.mean:.2f})"
+
+
+def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
+    """Take the counts of `tables.json`, unless the row has been changed since they were written."""
     successes, runs = int(line.cells["NS"]), line.runs or given
     if runs is None:
         cause = "--statistical needs this row's run count: give --runs N, or --runs A,B"
         raise InputError(cause, file, line.number)
+    if not 0 < runs <= MOST_RUNS:
+        raise InputError(f"the run count must be from 1 to {MOST_RUNS:,}", file, line.number)
     if successes > runs:
         raise InputError(f"NS is {successes}, of only {runs} runs", file, line.number)
-    return successes, runs
+    omega, low, high, vertices = (
+        int(line.cells[name].removeprefix("≥ ")) for name in ("omega", "Min", "Max", "V")
+    )
+    if not low <= high <= min(vertices, MAX_VERTICES):
+        cause = f"no runs on {vertices} vertices have Min {low} and Max {high}"
+        raise InputError(cause, file, line.number)
+    mean, sd, median = (_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median"))
+    mean_error, sd_error = (
+        min(max(ROUNDING, line.errors.get(name, 0)), MAX_VERTICES) for name in ("Mean", "SD")
+    )
+    if mean is not None and not low - mean_error <= mean <= high + mean_error:
+        raise InputError(f"Mean {mean:g} is not between Min and Max", file, line.number)
+    printed = RowSizes(
+        runs, omega, successes, low, high, mean, sd, median, None, mean_error, sd_error
+    )
+    counts = dict(line.sizes or ())
+    if sum(counts.values()) != runs:
+        return printed
+    counted = RowSizes.counted(counts, omega)
+    return counted if counted.agrees_with(printed) else printed
+
+
+def _number(cell: str) -> float | None:
+    return float(cell) if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", cell) else None

@@ -4,13 +4,14 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict
 
-from mcde_batch.report.diff.compare import Change, Difference
+from mcde_batch.errors import counted
+from mcde_batch.report.diff.compare import Change, Difference, RowName
 from mcde_batch.report.formats import markdown
 from mcde_batch.report.statistics.inference import format_p
 from mcde_batch.report.tables.table import Column, Table
 
 
-def _row(change: Change) -> str:
+def _row(change: Change | RowName) -> str:
     return " ".join(filter(None, (change.graph, change.algorithm and f"[{change.algorithm}]")))
 
 
@@ -30,14 +31,36 @@ def _what(change: Change) -> str:
 
 
 def verdict(difference: Difference) -> str:
-    rows = "1 row" if difference.rows == 1 else f"{difference.rows} rows"
+    rows = counted(difference.rows, "row")
     if difference:
         count = sum(change.fails for change in difference.changes)
         found = "1 difference" if count == 1 else f"{count} differences"
         return f"{found}; {rows} compared."
     if difference.alpha is None:
         return f"No difference in {rows}."
-    return f"No success rate is significantly worse in {rows} (alpha {difference.alpha:g})."
+    level = f"alpha {difference.alpha:g}"
+    return f"No success rate or clique size is significantly worse in {rows} ({level})."
+
+
+def limits(difference: Difference) -> list[str]:
+    """Name the rows of which passing says little or nothing."""
+    found = []
+    if rows := difference.could_not_fail:
+        found.append(
+            f"{counted(len(rows), 'row')} could not have failed alone, however bad B's runs were, "
+            f"since there are too few runs or there is nothing to lose: {_listed(rows)}."
+        )
+    if rows := difference.without_counts:
+        found.append(
+            f"In {counted(len(rows), 'row')} a loss of size may be hidden, even a large one if the "
+            "ranges touch: a side has no counts of sizes in tables.json that match its CSV, so "
+            f"only the printed columns were tested: {_listed(rows)}."
+        )
+    return found
+
+
+def _listed(rows: tuple[RowName, ...]) -> str:
+    return "; ".join(f"{row.table} {_row(row)}" for row in rows)
 
 
 def as_text(difference: Difference) -> str:
@@ -46,11 +69,12 @@ def as_text(difference: Difference) -> str:
 
 
 def as_markdown(difference: Difference) -> str:
+    notes = (verdict(difference), *limits(difference))
     if not difference.changes:
-        return verdict(difference) + "\n"
+        return "\n\n".join(map(markdown.escape, notes)) + "\n"
     columns = tuple(Column(heading, False) for heading in ("Table", "Row", "Change"))
     rows = tuple((change.table, _row(change), _what(change)) for change in difference.changes)
-    return markdown.render(Table("diff", None, columns, rows, (verdict(difference),)))
+    return markdown.render(Table("diff", None, columns, rows, notes))
 
 
 def as_json(difference: Difference) -> str:

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from decimal import Context, Decimal
 from itertools import zip_longest
 from math import comb
 from pathlib import Path
@@ -25,6 +25,9 @@ _IGNORED = ("No.", "Time", "Note", "")  # a position, a timing and a remark are 
 _GRAPH_HEADING = re.compile(r"benchmark|parts|n1(, ?[nm]\d?)+", re.IGNORECASE)
 # 1,470 or 25.000 or 1'470.00: one mark between groups of three, and perhaps another before zeros.
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
+# 7, 7,50, .75, 5.75E+00 or 95 %: the digits with any exponent, and any percent sign.
+_NUMBER = re.compile(r"\+?((?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s?(%?)")
+_BOUNDS = {">=": "≥ ", "≥": "≥ ", "<=": "≤ ", "≤": "≤ "}
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class ResultLine:
     cells: dict[str, str]
     runs: int | None
     number: int  # in the file
+    sizes: tuple[tuple[int, int], ...] | None = None  # as `tables.json` counts them
+    errors: dict[str, float] = field(default_factory=dict)  # of rounding, in Mean and SD
 
     @property
     def complete(self) -> bool:
@@ -81,7 +86,9 @@ def _with_index(sheet: Sheet, listed: list[index.Listed]) -> Sheet:
     for line in sheet.lines:
         row = unseen.pop((line.graph, line.algorithm), None)
         runs = line.runs or (row and row.runs)
-        lines.append(replace(line, algorithm=row.algorithm, runs=runs) if row else line)
+        lines.append(
+            replace(line, algorithm=row.algorithm, runs=runs, sizes=row.sizes) if row else line
+        )
     return replace(sheet, lines=lines, absent=list(unseen.values()))
 
 
@@ -100,16 +107,23 @@ def read_sheet(path: Path) -> Sheet:
         raise InputError('no column names the graphs, such as "Benchmark"', path, rows[0][0])
 
     decimal_mark = _decimal_mark(headings, [row for _, row in rows[1:]])
+    rounding = {name: _rounding_of_column(headings, rows[1:], name) for name in ("Mean", "SD")}
     lines: dict[tuple[str, str], ResultLine] = {}
     for number, row in rows[1:]:
         if any(row[len(headings) :]):
             raise InputError(f"{len(row)} cells under {len(headings)} headings", path, number)
         cells = dict(zip_longest(headings, row[: len(headings)], fillvalue=""))
         name, algorithm = unescape(cells.pop(graph)), unescape(cells.pop("Algorithm", ""))
+        errors = {k: _rounding(cells[k], rounding[k]) for k in rounding if k in cells}
         cells = {k: _canonical(v, k, decimal_mark) for k, v in cells.items() if k not in _IGNORED}
         runs = cells.pop("Runs", None)
         line = ResultLine(
-            name, algorithm, cells, int(runs) if runs and runs.isdecimal() else None, number
+            name,
+            algorithm,
+            cells,
+            int(runs) if runs and runs.isdecimal() else None,
+            number,
+            errors=errors,
         )
         for column in _REQUIRED if line.complete else ():
             pattern = r"(≥ )?\d+" if column == "omega" else r"\d+"
@@ -158,6 +172,27 @@ def _tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip()
 
 
+def _last_digit(cell: str) -> float | None:
+    """Return what one unit in a number's last place is worth."""
+    number = _NUMBER.fullmatch(cell)
+    if number is None:
+        return None
+    exponent = int(Decimal(number[1].replace(",", ".")).as_tuple().exponent)
+    return float(f"1e{exponent - 2 * len(number[2])}")
+
+
+def _rounding_of_column(headings: list[str], rows: list[tuple[int, list[str]]], name: str) -> float:
+    """A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded."""
+    cells = (cell for _, row in rows for h, cell in zip(headings, row, strict=False) if h == name)
+    return min(filter(None, map(_last_digit, cells)), default=1.0) / 2
+
+
+def _rounding(cell: str, of_column: float) -> float:
+    """With an exponent, as in 2.35E+01, it depends on the number's size."""
+    own = _last_digit(cell) if "e" in cell.lower() else None
+    return own / 2 if own else of_column
+
+
 def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
     """Return the decimal mark, if numbers such as 7,5 or 7.00 show one, and only one."""
     marks = {
@@ -165,7 +200,7 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
         for row in rows
         for heading, cell in zip(headings, row, strict=False)
         if heading in _WHOLE + _MEASURES
-        and (found := re.fullmatch(r"[0-9]+([.,])[0-9]+", cell))
+        and (found := re.fullmatch(r"[0-9]+([.,])[0-9]+([eE][-+]?[0-9]+)?", cell))
         and not _GROUPED.fullmatch(cell)
     }
     # A sheet may show three decimals everywhere. Its Min of 4.000 is then 4, since a clique of
@@ -179,14 +214,14 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
 
 
 def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
-    """Undo what a spreadsheet does to a number: 7.00 and 7,0 are 7, and a count of 1,470 is 1470.
+    """Undo what a spreadsheet does to a number: 7,0 and 7.00E+00 are 7, and 1,470 edges are 1470.
 
     >>> _canonical("25.000", "E", None), _canonical("25.000", "Mean", None)
     ('25000', '25')
     """
     bound, text = "", cell
-    if found := re.fullmatch(r"(>=|≥) *(.*)", cell):
-        bound, text = "≥ ", found[2]
+    if found := re.fullmatch(r"(>=|≥|<=|≤) *(.*)", cell):
+        bound, text = _BOUNDS[found[1]], found[2]
     if grouped := _GROUPED.fullmatch(text):
         mark = grouped[2]
         # Only 1,470 and 1.470, with one mark and no more, could be fractions.
@@ -197,6 +232,8 @@ def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
             is_fraction = could_be_fraction and decimal_mark in (mark, None)
         if not is_fraction:
             return bound + grouped[1].replace(mark, "")
-    if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
-        text = format(Decimal(text.replace(",", ".")).normalize(), "f")
+    if number := _NUMBER.fullmatch(text):
+        exact = Context(prec=len(text))  # the usual precision would round a long number
+        value = Decimal(number[1].replace(",", ".")).scaleb(-2 if number[2] else 0, exact)
+        text = format(value.normalize(exact), "f")
     return bound + text

@@ -2,7 +2,6 @@ r"""Tables for pdflatex. They need \usepackage{booktabs}, and a wide one does be
 
 import math
 import re
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +9,13 @@ from itertools import pairwise
 from typing import TypeVar
 
 from mcde_batch.report.formats.grid import lay_out
-from mcde_batch.report.formats.latex_text import escape
+from mcde_batch.report.formats.latex_text import (
+    as_printed,
+    escape,
+    lines_of,
+    paragraph,
+    points_across,
+)
 from mcde_batch.report.tables.table import Table
 
 Item = TypeVar("Item")
@@ -21,6 +26,9 @@ _WIDE_ROWS_ON_A_PAGE = 32  # which leaves room for the caption, the footer and t
 # So many characters across are still legible, at 5 pt or more, on the narrow page of `article`.
 _CHARACTERS_ACROSS = 135
 _ROOMY = 75  # up to so many, the columns can stand further apart
+_TEXT_POINTS = 345  # across the text of `article`
+_PLAIN_GAP = 4  # points on each side of a column
+_LONGEST_LINE = 48  # characters, of a label in a table that has to be fitted
 _BOLD = r"\textbf{{{}}}".format
 _MARKS = {"+": "+", "≈": r"\approx", "−": "-"}
 # Box 0 holds the tabular. Without graphicx, one that is too wide reaches into both margins.
@@ -31,7 +39,15 @@ _FITTED = (
 
 
 def render(table: Table) -> str:
-    return "\n".join(_fitted(table) if table.may_be_wide else _plain(table)) + "\n"
+    fits = not table.may_be_wide and _natural_width(table) <= _TEXT_POINTS
+    return "\n".join(_plain(table) if fits else _fitted(table)) + "\n"
+
+
+def _natural_width(table: Table) -> float:
+    """Estimate the points across a plain table, in which labels may be of any length."""
+    rows = [[column.heading for column in table.columns], *table.cells(str, str)]
+    columns = zip(*rows, strict=True)
+    return sum(max(map(points_across, set(column))) + 2 * _PLAIN_GAP for column in columns)
 
 
 def _title(table: Table) -> str:
@@ -58,14 +74,14 @@ def _plain(table: Table) -> list[str]:
     opening, _, header, _, *body, _, closing = grid
     lines = [r"% Needs \usepackage{booktabs}."]
     for start in range(0, len(body), _ROWS_ON_A_PAGE):
-        caption = escape(_title(table)) + (" (continued)" if start else "")
+        caption = paragraph(_title(table)) + (" (continued)" if start else "")
         lines += [r"\begin{table}[htbp]", r"\centering", f"\\caption{{{caption}}}"]
         if start == 0:
             lines.append(_label(table))
-        lines += [r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}", opening]
+        lines += [rf"\smallskip\footnotesize\setlength{{\tabcolsep}}{{{_PLAIN_GAP}pt}}", opening]
         lines += [r"\toprule", header, r"\midrule", *body[start : start + _ROWS_ON_A_PAGE]]
         lines += [r"\bottomrule", closing]
-        lines += [rf"\par\smallskip {escape(note)}" for note in table.notes]
+        lines += [rf"\par\smallskip {paragraph(note)}" for note in table.notes]
         lines.append(r"\end{table}")
     return lines
 
@@ -74,7 +90,8 @@ def _fitted(table: Table) -> list[str]:
     """A table that is scaled down to the text's width, and split where that is not enough."""
     parts = []
     for block in _blocks(table):
-        pages = _even_parts(block.rows, _WIDE_ROWS_ON_A_PAGE)
+        height = max(len(_lines(cell)) for row in block.cells(str, str) for cell in row)
+        pages = _even_parts(block.rows, max(1, _WIDE_ROWS_ON_A_PAGE // height))
         parts += [replace(block, rows=tuple(rows), footer=()) for rows in pages[:-1]]
         parts.append(replace(block, rows=tuple(pages[-1])))
 
@@ -85,14 +102,14 @@ def _fitted(table: Table) -> list[str]:
     for number, part in enumerate(parts, 1):
         lines.append(r"\begin{table*}[tbp]")
         if number == 1:
-            lines += [f"\\caption{{{escape(caption)}}}", _label(table)]
+            lines += [f"\\caption{{{paragraph(caption)}}}", _label(table)]
         else:
-            lines.append(f"\\caption{{{escape(table.title or 'The table before')} (continued)}}")
+            lines.append(f"\\caption{{{paragraph(table.title or 'The table before')} (continued)}}")
         gap = 5 if sum(_widths(part)) <= _ROOMY else 3
         lines.append(rf"\medskip\footnotesize\setlength{{\tabcolsep}}{{{gap}pt}}")
         lines += [*_tabular(part), *_FITTED]
         if number == len(parts) and table.notes:
-            notes = _powers(escape(" ".join(table.notes)), before="p = ")
+            notes = _powers(paragraph(" ".join(table.notes)), before="p = ")
             lines.append(rf"\par\smallskip\scriptsize {notes}\par")
         lines.append(r"\end{table*}")
     return lines
@@ -109,7 +126,9 @@ def _widths(table: Table) -> list[int]:
     """Estimate each column's width in characters, with the space beside it."""
     rows = [[column.heading for column in table.columns], *table.cells(str, str)]
     return [
-        max(len(cell.replace(" ", "")) for cell in column) + 2 for column in zip(*rows, strict=True)
+        max(len(as_printed(line).replace(" ", "")) for cell in set(column) for line in _lines(cell))
+        + 2
+        for column in zip(*rows, strict=True)
     ]
 
 
@@ -120,7 +139,8 @@ def _group_widths(table: Table) -> Counter[str]:
         widths[column.group] += width
     for group in table.groups:  # its name and its footer need room too
         footer = [line.scores[group].text.replace(" ", "") for line in table.footer]
-        widths[group] = max(widths[group], *(len(word) + 2 for word in group.split() + footer))
+        words = [as_printed(line) for word in group.split() for line in _lines(word)]
+        widths[group] = max(widths[group], *(len(word) + 2 for word in words + footer))
     return widths
 
 
@@ -143,7 +163,7 @@ def _tabular(table: Table) -> list[str]:
     """Set the table into box 0, so that it can be measured."""
     letters = "".join(alignment[0] for alignment in table.alignments)
     lines = [rf"\sbox0{{\begin{{tabular}}{{@{{}}{letters}@{{}}}}", r"\toprule", *_header(table)]
-    lines += [r"\midrule", *map(_row, table.cells(_tight, _BOLD, _mark))]
+    lines += [r"\midrule", *map(_row, table.cells(_cell, _BOLD, _mark))]
     if table.footer:
         lines.append(r"\midrule")
     leading = sum(not column.group for column in table.columns)
@@ -183,11 +203,23 @@ def _spanning(columns: int, text: str) -> str:
 
 def _wrapped(name: str, width: int) -> str:
     """Break a long name at its spaces, so that it does not widen its columns."""
-    lines = textwrap.wrap(name, width, break_long_words=False, break_on_hyphens=False)
-    if len(lines) < 2:
-        return escape(name)
+    lines = lines_of(name, width)
+    return _stacked(lines, "b", "c") if len(lines) > 1 else escape(name)
+
+
+def _lines(cell: str) -> list[str]:
+    is_short = cell.isascii() and len(cell) <= _LONGEST_LINE
+    return [cell] if is_short else lines_of(cell, _LONGEST_LINE)
+
+
+def _cell(text: str) -> str:
+    lines = _lines(text)
+    return _stacked(lines, "t", "l") if len(lines) > 1 else _tight(text)
+
+
+def _stacked(lines: list[str], baseline: str, alignment: str) -> str:
     stacked = r"\\".join(f"{{{escape(line)}}}" for line in lines)
-    return rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}"
+    return rf"\begin{{tabular}}[{baseline}]{{@{{}}{alignment}@{{}}}}{stacked}\end{{tabular}}"
 
 
 def _tight(text: str) -> str:

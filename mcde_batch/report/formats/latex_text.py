@@ -33,6 +33,15 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+# The widths of the characters that are far from those of a usual small or capital letter.
+_POINTS = {
+    **dict.fromkeys("ijl.,;:!'[]", 2.4),
+    **dict.fromkeys(" -_", 2.9),
+    **dict.fromkeys("frstI()", 3.4),
+    **dict.fromkeys("0123456789acegoz–/", 4.25),
+    **dict.fromkeys("mw%@", 7.1),
+    **dict.fromkeys("MW—…∞→Œ", 8.8),
+}
 
 
 def _character(c: str) -> str:
@@ -59,3 +68,32 @@ def _character(c: str) -> str:
 def escape(text: str) -> str:
     # An empty group keeps -- and '' from fusing into a dash and a quote.
     return re.sub(r"([-',])(?=\1)", r"\1{}", "".join(map(_character, text)))
+
+
+def paragraph(text: str) -> str:
+    """Escape a caption or a note. A line may break between the codes of two characters."""
+    return escape(text).replace("][U+", r"]\hskip0pt plus2pt[U+")
+
+
+def as_printed(text: str) -> str:
+    """Return the text with each character that is set as its code replaced by that code."""
+    return "".join(code if (code := _character(c)).startswith("[U+") else c for c in text)
+
+
+def points_across(text: str) -> float:
+    """Estimate its width in Computer Modern at 8 pt, never by much too little."""
+    return sum(
+        _POINTS.get(c, 4.8 if c.islower() and c.isascii() else 6.7) for c in as_printed(text)
+    )
+
+
+def lines_of(text: str, most: int) -> list[str]:
+    """Break it into lines of at most so many printed characters, at spaces where it has them."""
+    lines, line = [], ""
+    for c in text:
+        if line and len(as_printed(line + c).rstrip()) > most:
+            head, space, tail = line.rpartition(" ")
+            lines.append(head if space and head else line)
+            line = tail if space and head else ""
+        line += c
+    return [*lines, line]

@@ -31,7 +31,7 @@ class Band:
 
 
 def _position(work: int | None, seconds: float, in_seconds: bool) -> float:
-    return max(seconds, _SHORTEST) if in_seconds else max(work or 0, 1)
+    return max(seconds, _SHORTEST) if in_seconds else float(max(work or 0, 1))
 
 
 def _end(record: Record, in_seconds: bool) -> float:

@@ -12,6 +12,7 @@ from mcde_batch.errors import counted
 from mcde_batch.report.page import plots
 from mcde_batch.report.page.style import PENS
 from mcde_batch.report.statistics.verdicts import Comparison
+from mcde_batch.report.tables.notes import clock_notes, generation_note
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Study
@@ -114,6 +115,7 @@ def share_plots(study: Study) -> Iterator[Plot]:
         caption = f"{subject}, against {unit}."
         if absent := [label for label in pen_of if label not in shown]:
             caption += f" Not counted in {unit}: {in_words(absent)}."
+        caption = " ".join([caption, *generation_note(by_unit[unit], "The curve")])
         draw = partial(plots.shares_holding_omega, shown, unit, pen_of)
         yield Plot(f"{suffix}-to-target", caption, draw)
     draw = partial(plots.shares_holding_omega, _by_algorithm(outcomes), plots.SECONDS, pen_of)
@@ -121,7 +123,7 @@ def share_plots(study: Study) -> Iterator[Plot]:
         f"{subject}, against seconds. These measure the machine and the implementation too: "
         "compiled code is far faster than Python."
     )
-    yield Plot("time-to-target", caption, draw)
+    yield Plot("time-to-target", " ".join([caption, *clock_notes(outcomes)]), draw)
 
 
 def rate_plots(study: Study) -> Iterator[Plot]:
@@ -131,6 +133,8 @@ def rate_plots(study: Study) -> Iterator[Plot]:
             if outcomes := _with_runs(section.outcomes)[:MOST_GRAPHS]:
                 draw = partial(plots.success_rates, outcomes, [o.graph.label for o in outcomes])
                 caption = f"{section.title or section.id}: success rates with 95 % intervals"
+                if len(_with_runs(section.outcomes)) > MOST_GRAPHS:
+                    caption += f", on the first {MOST_GRAPHS} graphs"
                 yield Plot(_slug("rates", k, section.id), caption, draw)
 
     # A sweep of more than two parameters gets a map for each setting of the further ones.
@@ -143,7 +147,10 @@ def rate_plots(study: Study) -> Iterator[Plot]:
             maps[title, down, across][y, x] = _rate(outcomes)
     goal = plots.goal_name(study.outcomes)
     for k, ((title, *keys), rates) in enumerate(list(maps.items())[:_MOST_MAPS], 1):
-        caption = f"Sweep of {title}: success rate over all graphs"
+        runs = "all graphs" if study.is_complete else "the runs that have finished"
+        caption = f"Sweep of {title}: success rate over {runs}"
+        if len(maps) > _MOST_MAPS:
+            caption += f" (map {k} of {len(maps):,}, of which {_MOST_MAPS} are drawn)"
         yield Plot(_slug("sweep", k, title), caption, partial(plots.heat_map, keys, rates, goal))
 
 
@@ -184,8 +191,12 @@ def _graph_plots(outcomes: list[Outcome], stem: str, pen_of: plots.Pens) -> Iter
     # Seconds are the only axis that all algorithms can share, unless they share a unit.
     if featured and featured not in by_unit.values():
         draw = partial(plots.clique_sizes, featured, plots.SECONDS, pen_of)
-        yield Plot(f"seconds-{stem}", "Clique size against seconds", draw)
+        caption = "Clique size against seconds"
+        if remarks := clock_notes(featured):
+            caption += f". {' '.join(remarks)}"
+        yield Plot(f"seconds-{stem}", caption, draw)
     if len(outcomes) > 1:
         shown = outcomes[:_MOST_ROWS]
+        cut = f", of the first {_MOST_ROWS} algorithms" if len(outcomes) > _MOST_ROWS else ""
         draw = partial(plots.success_rates, shown, [o.row.algorithm for o in shown])
-        yield Plot(f"rates-{stem}", "Success rates with 95 % intervals", draw)
+        yield Plot(f"rates-{stem}", f"Success rates with 95 % intervals{cut}", draw)

@@ -62,6 +62,8 @@ def render_page(study: Study, figures: Path | None = None) -> str:
             featured=len(gallery.pens(study)),
             most_graphs=gallery.MOST_GRAPHS,
             first_rows=_first_rows(study),
+            job_seeds=_job_seeds(study),
+            hosts=len({record.host for outcome in study.outcomes for record in outcome.records}),
             image=image,
             cells=_cells,
             footer_cell=_footer_cell,
@@ -70,6 +72,12 @@ def render_page(study: Study, figures: Path | None = None) -> str:
     if figures:
         save_figures(figures, files)
     return page
+
+
+def _job_seeds(study: Study) -> list[int]:
+    """A merged folder may hold the runs of several."""
+    series = (one for o in study.outcomes for one in study.manifest.series_of(o.row))
+    return sorted({one.seed for one in series})
 
 
 def _first_rows(study: Study) -> list[RowFacts]:

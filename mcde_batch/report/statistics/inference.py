@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import comb, erfc, sqrt
 
 ALPHA = 0.05
+_LEAST_P = 1e-300  # that is printed; a smaller one may have underflowed to 0
 _Z = 1.959963984540054  # the normal quantile for 95 %
 
 
@@ -52,6 +53,7 @@ def normal_p(z: float) -> float:
 
 
 def format_p(p_value: float) -> str:
+    p_value = max(p_value, _LEAST_P)
     # Rounded twice, so that a maths library's last bit cannot decide a committed digit.
     return f"{float(f'{p_value:.9g}'):.2g}"
 

@@ -9,7 +9,7 @@ approximation is left for samples so large or varied that counting is slow.
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate
 from math import comb, gcd, perm, prod, sqrt
@@ -32,6 +32,7 @@ class RankSum:
     shift: float  # the first sample's rank sum less its expectation: above 0 if it is the larger
     p: float  # two-sided: twice the smaller tail
     exact: bool
+    p_lower: float = field(repr=False)  # one-sided, for the first sample being the smaller
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,13 @@ def rank_sum(first: Sequence[int], second: Sequence[int]) -> RankSum:
         _Tie(ranks[value], runs, range(max(0, runs - m), min(runs, n) + 1))
         for value, runs in sorted(Counter(pooled).items())
     ]
-    if (p_value := _exact_p(tuple(ties), n, m, observed)) is not None:
-        return RankSum(shift, p_value, exact=True)
+    if tails := _exact_tails(tuple(ties), n, m, observed):
+        return RankSum(shift, min(1.0, 2 * min(tails)), exact=True, p_lower=tails[0])
     variance = n * m / 12 * (total + 1 - tie_term(pooled) / (total * (total - 1)))
-    return RankSum(shift, normal_p(max(0, abs(shift) - 0.5) / sqrt(variance)), exact=False)
+    p_value = normal_p(max(0, abs(shift) - 0.5) / sqrt(variance))
+    return RankSum(
+        shift, p_value, exact=False, p_lower=p_value / 2 if shift < 0 else 1 - p_value / 2
+    )
 
 
 def least_p(n: int, m: int) -> float:
@@ -79,8 +83,13 @@ def least_p(n: int, m: int) -> float:
 
 
 @lru_cache(maxsize=4096)  # a wide table and the comparison ask for the same tests
-def _exact_p(ties: tuple[_Tie, ...], n: int, m: int, observed: int) -> float | None:
-    """Count the lower sizes and the higher sizes apart, and then pair the two counts."""
+def _exact_tails(
+    ties: tuple[_Tie, ...], n: int, m: int, observed: int
+) -> tuple[float, float] | None:
+    """Return the chances of a rank sum of at most, and of at least, the observed one.
+
+    The lower sizes and the higher sizes are counted apart, and the two counts then paired.
+    """
     choices = [len(tie.choices) for tie in ties]
     if len(ties) > _MOST_SIZES or max(choices) > _MOST_CHOICES:
         return None
@@ -96,7 +105,7 @@ def _exact_p(ties: tuple[_Tie, ...], n: int, m: int, observed: int) -> float | N
             at_most += ways * before[bisect_right(sums, observed - rank_total)]
             at_least += ways * (before[-1] - before[bisect_left(sums, observed - rank_total)])
             everything += ways * before[-1]
-    return min(1.0, 2 * min(at_most, at_least) / everything)
+    return at_most / everything, at_least / everything
 
 
 def _count(ties: Sequence[_Tie], n: int, m: int) -> Ways | None:

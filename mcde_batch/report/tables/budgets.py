@@ -1,12 +1,17 @@
 """What each algorithm was allowed to spend, and whether that was the same for all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from mcde_batch.report.tables.endings import ran_out_of_work, seconds_late, stopped_itself
 from mcde_batch.report.wording import amount, in_words
+from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Section
 
 _MOST_LISTED = 6
+# Under `ng`, a DE's budget is what its generations should take. Restarts come on top of that.
+_WORTH_SAYING = 1.01
+_UNFAIR = 1.05
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,10 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
     row, limits = outcomes[0].row, []
     if declared := [o.row.budget for o in outcomes if o.row.budget is not None]:
         limits.append(amount(declared, row.unit))
-    if row.time_limit is not None:
-        limits.append(f"{row.time_limit:g} s")
+        if over := [_most_work(o) or 0 for o in outcomes if _overspent(o, _WORTH_SAYING)]:
+            limits[0] += f" (in fact up to {max(over):,})"
+    if seconds := sorted({o.row.time_limit for o in outcomes if o.row.time_limit is not None}):
+        limits.append(f"{', '.join(f'{limit:g}' for limit in seconds)} s")
     if limits:
         return " or ".join(limits)
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
@@ -40,11 +47,7 @@ def fairness(section: Section) -> Fairness:
     differ = any(_budgets_differ(graph) for graph in graphs)
     undeclared = any(o.row.budget is None and o.row.time_limit is None for o in section.outcomes)
     if graphs and not differ and not undeclared:
-        shared = budget_text(section.outcomes)
-        if slow := list(dict.fromkeys(o.row.algorithm for o in section.outcomes if _cut_short(o))):
-            cause = f"each run had {shared}, but the time ran out first for {in_words(slow)}"
-            return Fairness(False, f"The budgets differ in effect: {cause}.")
-        return Fairness(True, f"On each graph every algorithm had the same budget: {shared} a run.")
+        return _under_equal_limits(section.outcomes)
 
     sharing: dict[str, list[str]] = {}
     for label, outcomes in section.by_algorithm.items():
@@ -54,6 +57,42 @@ def fairness(section: Section) -> Fairness:
         listed[_MOST_LISTED:] = ["and others"]
     opening = "The budgets differ" if differ else "The budgets are not known to be equal"
     return Fairness(False, f"{opening}, which may explain a win or a loss ({'; '.join(listed)}).")
+
+
+def _under_equal_limits(outcomes: Sequence[Outcome]) -> Fairness:
+    """Equal limits are an equal budget only if the algorithms used them."""
+    shared, causes = budget_text(outcomes), []
+    # If the clock ended everybody's runs, it was the budget.
+    by_clock = all(map(_cut_short, outcomes)) and not _with_a_run(outcomes, ran_out_of_work)
+    if not by_clock and (slow := _labels(filter(_cut_short, outcomes))):
+        causes.append(f"the time ran out first for {slow}")
+    if more := _labels(outcome for outcome in outcomes if _overspent(outcome, _UNFAIR)):
+        causes.append(f"{more} spent more")
+    users = [outcome for outcome in outcomes if not outcome.is_built_in]
+    if early := _with_a_run(users, stopped_itself):
+        causes.append(f"{early} stopped early")
+    if late := _with_a_run(users, lambda o, record: seconds_late(record, o.row.time_limit) > 0):
+        causes.append(f"{late} answered late")
+    if causes:
+        cause = f"each run had {shared}, but {', and '.join(causes)}"
+        return Fairness(False, f"The budgets differ in effect: {cause}.")
+    has_both = any(o.row.budget is not None and o.row.time_limit is not None for o in outcomes)
+    terms = f"{shared}, whichever ended a run first" if has_both else f"{shared} a run"
+    return Fairness(True, f"On each graph every algorithm had the same budget: {terms}.")
+
+
+def _with_a_run(outcomes: Sequence[Outcome], applies: Callable[[Outcome, Record], bool]) -> str:
+    return _labels(o for o in outcomes if any(applies(o, record) for record in o.records))
+
+
+def _overspent(outcome: Outcome, factor: float) -> bool:
+    budget = outcome.row.budget
+    return budget is not None and (_most_work(outcome) or 0) > factor * budget
+
+
+def _labels(outcomes: Iterable[Outcome]) -> str:
+    labels = list(dict.fromkeys(outcome.row.algorithm for outcome in outcomes))
+    return in_words(labels) if labels else ""
 
 
 def _cut_short(outcome: Outcome) -> bool:

@@ -8,6 +8,7 @@ from mcde_batch.report.statistics.inference import ALPHA, format_p, format_rate
 from mcde_batch.report.statistics.verdicts import Comparison, compare
 from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import budget_text, fairness
+from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.figures import figure
 from mcde_batch.report.tables.table import NO_VALUE, Column, Table
 from mcde_batch.report.wording import in_words
@@ -65,6 +66,8 @@ def _summary(contest: Contest) -> Table:
     found = [fairness(section).sentence]
     if any(outcome.row.time_limit for outcome in section.outcomes):
         found.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
+        found += notes.clock_notes(section.outcomes)
+    found += ending_notes(section.outcomes)
     if comparison.duels:
         found.append(
             f"Wins, ties and losses count graphs, against {comparison.baseline}. Each is "
@@ -82,6 +85,8 @@ def _summary(contest: Contest) -> Table:
         found.append(f"Rank is the mean Friedman rank by mean clique size; 1 is best. {friedman}")
     if any(outcome.omega and not outcome.omega.proved for outcome in section.outcomes):
         found.append("Where ω is not proved, a success is a run that reached the best known size.")
+    if not all(outcome.complete for outcome in section.outcomes):
+        found.append("These results are incomplete: a row that lacks runs enters no figure here.")
     figures = map(Column, ("Successes", "Wins", "Ties", "Losses", "Rank"))
     columns = (Column("Algorithm", False), *figures, Column("Budget", False))
     return Table("summary", "Summary", columns, tuple(rows), tuple(found))
@@ -104,8 +109,8 @@ def _across_graphs(comparison: Comparison) -> Table:
     found = [
         f"Wilcoxon's signed-rank test is on the graphs' mean clique sizes, against "
         f"{comparison.baseline}. R+ and R− sum the ranks of the gains and of the losses, and "
-        f"graphs with equal means are left out. It takes 6 graphs that differ for p to fall below "
-        f"{ALPHA}. Each p has {correction}."
+        f"graphs with equal means are left out. It takes at least 6 graphs that differ for p to "
+        f"fall below {ALPHA}. Each p has {correction}."
     ]
     ranking = comparison.ranking
     if ranking and ranking.significant:
@@ -136,7 +141,8 @@ def _by_graph(comparison: Comparison) -> Table:
         f"those with a larger : smaller clique than that of {comparison.baseline}; p is "
         f"{'adjusted' if section.presentation.correction == 'holm' else 'not adjusted'}."
     )
-    found = [explained, *notes.untraced_note(section), *notes.units_note(section, "Work to ω")]
+    found = [explained, *notes.generation_note(section.outcomes, "Work to ω")]
+    found += [*notes.untraced_note(section), *notes.units_note(section, "Work to ω")]
     if approximate := sum(not duel.exact for duel in comparison.duels.values()):
         found.append(
             f"The normal approximation gave p in {counted(approximate, 'test')}, where the runs "

@@ -1,18 +1,22 @@
-"""`tables.json`: which tables a folder should hold, and each row's run count.
+"""`tables.json`: which tables a folder should hold, and each row's runs and clique sizes.
 
 It has no time or host in it, so it is committed with the tables, and `diff` needs no journal.
 """
 
 import json
+from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode
+from mcde_batch.graphs.limits import MAX_VERTICES
+from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.results.folder import content_of
-from mcde_batch.results.study import Study
+from mcde_batch.results.study import Outcome, Study
 
 NAME = "tables.json"
+_MOST_RUNS = 20 * MAX_RUNS  # in a row, which merging may fill from several jobs
 
 
 class Listed(NamedTuple):
@@ -21,16 +25,23 @@ class Listed(NamedTuple):
     graph: str
     algorithm: str
     runs: int
+    sizes: tuple[tuple[int, int], ...] | None = None  # each size with its runs; None in older files
 
 
-def render_index(study: Study) -> str:
+def render_index(study: Study, with_sizes: bool = True) -> str:
     """A line for each row, which keeps a version-control diff short."""
     tables = []
     for section in study.sections:
-        listed = (Listed(o.graph.label, o.row.algorithm, o.row.runs) for o in section.outcomes)
-        rows = ",\n".join(f"    {json.dumps(row._asdict(), ensure_ascii=False)}" for row in listed)
+        listed = (_entry(outcome, with_sizes) for outcome in section.outcomes)
+        rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in listed)
         tables.append(f"  {json.dumps(section.id, ensure_ascii=False)}: [\n{rows}\n  ]")
     return "{\n" + ",\n".join(tables) + "\n}\n"
+
+
+def _entry(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
+    names = {"graph": outcome.graph.label, "algorithm": outcome.row.algorithm}
+    sizes = {"sizes": Counter(sorted(outcome.sizes))} if with_sizes else {}
+    return names | {"runs": outcome.row.runs} | sizes
 
 
 def read_index(folder: Path) -> dict[str, list[Listed]] | None:
@@ -42,12 +53,27 @@ def read_index(folder: Path) -> dict[str, list[Listed]] | None:
 def parse_index(content: bytes, path: Path) -> dict[str, list[Listed]]:
     try:
         tables = json.loads(decode(content, path))
-        return {
-            stem: [
-                Listed(str(row["graph"]), str(row["algorithm"]), int(row["runs"])) for row in rows
-            ]
-            for stem, rows in tables.items()
-        }
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        return {stem: list(map(_parse_row, rows)) for stem, rows in tables.items()}
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         cause = "not a list of tables as mcde-batch writes it; run the job again to rebuild it"
         raise InputError(cause, path, getattr(error, "lineno", None)) from None
+
+
+def _parse_row(row: Any) -> Listed:
+    sizes = None
+    if "sizes" in row:
+        sizes = tuple((int(size), count) for size, count in row["sizes"].items())
+        if not all(
+            type(count) is int and count > 0 and 0 < size <= MAX_VERTICES for size, count in sizes
+        ):
+            raise ValueError("not sizes and their counts")
+        if sum(count for _, count in sizes) > _MOST_RUNS:
+            raise ValueError("too many runs")
+    return Listed(str(row["graph"]), str(row["algorithm"]), int(row["runs"]), sizes)

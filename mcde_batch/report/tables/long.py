@@ -41,7 +41,7 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
         section.title,
         tuple(layout),
         rows=tuple(tuple(cell(outcome) for cell in layout.values()) for outcome in outcomes),
-        notes=(*run_notes(section, "NS"), *column_notes(section, columns)),
+        notes=(*run_notes(section, (*_ALWAYS, *columns)), *column_notes(section, columns)),
         row_notes=tuple(map(_row_note, outcomes)),
         may_be_wide=not _NARROW.issuperset(columns),
     )

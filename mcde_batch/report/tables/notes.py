@@ -7,10 +7,11 @@ from mcde_batch.errors import counted
 from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.statistics.inference import ALPHA, format_p
 from mcde_batch.report.statistics.verdicts import Comparison
+from mcde_batch.report.tables.endings import ending_notes, limit_note
 from mcde_batch.report.tables.figures import is_upper_bound
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Section
+from mcde_batch.results.study import Outcome, Section
 
 
 def beaten_warnings(section: Section) -> list[str]:
@@ -24,17 +25,39 @@ def beaten_warnings(section: Section) -> list[str]:
     ]
 
 
-def run_notes(section: Section, successes: str) -> list[str]:
-    """Say what is missing, unproved or not repeatable. `successes` names what counts those."""
+def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
+    """Say what is missing, unproved or not repeatable in a table with these columns."""
     outcomes, notes = section.outcomes, beaten_warnings(section)
     if not all(outcome.complete for outcome in outcomes):
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
+    if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
+        notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
-        counts = f", and {successes} counts the runs that reached k" if successes else ""
-        notes.append(f"Where ω is ≥ k it is not proved{counts}.")
-    if limits := sorted({o.row.time_limit for o in outcomes if o.row.time_limit is not None}):
-        seconds = ", ".join(f"{limit:g}" for limit in limits)
-        notes.append(f"Made under a wall-clock limit ({seconds} s a run), so it is not repeatable.")
+        notes.append(f"Where ω is ≥ k it is not proved{_meaning_of_success(columns)}.")
+    notes += [*limit_note(outcomes), *ending_notes(outcomes)]
+    if "Time" in columns or any(outcome.row.time_limit for outcome in outcomes):
+        notes += clock_notes(outcomes)
+    return notes
+
+
+def _meaning_of_success(columns: Sequence[str]) -> str:
+    if counting := next((name for name in columns if name in ("NS", "Rate")), None):
+        return f", and {counting} counts the runs that reached k"
+    return ", and ERT is the work to reach k" if "ERT" in columns else ""
+
+
+def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
+    """Say why the seconds of these runs may not be comparable."""
+    notes = []
+    programs = list(dict.fromkeys(o.row.algorithm for o in outcomes if o.is_program))
+    if programs and not all(outcome.is_program for outcome in outcomes):
+        notes.append(
+            f"The times of {in_words(programs)} include starting a program and its reading of "
+            "the graph; those of the other algorithms do not."
+        )
+    hosts = {record.host for outcome in outcomes for record in outcome.records}
+    if len(hosts) > 1:
+        notes.append(f"The runs were timed on {len(hosts):,} machines, whose speeds may differ.")
     return notes
 
 
@@ -48,10 +71,32 @@ def column_notes(section: Section, columns: Sequence[str]) -> list[str]:
             "ERT is all the work done before ω was held, failed runs included, divided by the "
             "successes."
         )
-        notes += untraced_note(section)
+        notes += [*generation_note(section.outcomes, "ERT"), *untraced_note(section)]
+    if spent := [name for name in columns if COLUMNS[name].is_whole_run]:
+        notes += _stopping_note(section, in_words(spent))
     if work := [name for name in columns if COLUMNS[name].is_work]:
         notes += units_note(section, in_words(work))
     return notes
+
+
+def generation_note(outcomes: Sequence[Outcome], figure: str) -> list[str]:
+    """Warn that work is charged by whole generations, where those differ between algorithms."""
+    steps: dict[tuple[str, str | None], set[int]] = {}
+    for outcome in outcomes:
+        steps.setdefault((outcome.graph.label, outcome.unit), set()).add(outcome.work_step)
+    if all(len(found) == 1 for found in steps.values()):
+        return []
+    return [
+        f"{figure} counts a DE's work to the end of the generation that found the clique, "
+        "which favours a small population."
+    ]
+
+
+def _stopping_note(section: Section, figures: str) -> list[str]:
+    stopping = list(dict.fromkeys(o.row.algorithm for o in section.outcomes if o.row.stop_at_omega))
+    if not stopping or len(stopping) == len(section.algorithms):
+        return []
+    return [f"Only {in_words(stopping)} stopped at ω: do not compare {figures} with the others."]
 
 
 def untraced_note(section: Section) -> list[str]:
@@ -125,7 +170,7 @@ def friedman_sentence(comparison: Comparison) -> str:
     if ranking is None or len(ranking.ranks) < 3 or ranking.graphs < 2:
         return "Friedman's test needs three algorithms and two graphs."
     if ranking.p is None:
-        return "The algorithms are equal on every graph, which leaves Friedman's test nothing."
+        return "The mean sizes are equal on every graph, which leaves Friedman's test nothing."
     sentence = f"Friedman's test over {ranking.graphs:,} graphs gives p = {format_p(ranking.p)}."
     if ranking.graphs < 10:
         sentence += " With so few graphs that is only a rough guide."

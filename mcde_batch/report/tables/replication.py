@@ -1,7 +1,9 @@
 """`replication.md`: published figures beside ours."""
 
 from mcde_batch.report.statistics.inference import ALPHA, fisher, format_p, format_rate, holm
+from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, Column, Table
+from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Study
 
 _METHOD = (
@@ -40,14 +42,33 @@ def replication_table(study: Study) -> Table | None:
     notes = [f"With {'; with '.join(summary)}.", *_METHOD]
     if any(outcome.row.time_limit for outcome in outcomes):
         notes.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
+    if older := [o.graph.label for o in outcomes if o.omega and _target(o) < o.omega.value]:
+        graphs_named = in_words(list(dict.fromkeys(older)))
+        notes.append(
+            f"On {graphs_named} the published NS counts a smaller clique than our ω, "
+            "and here so does ours."
+        )
+    notes += ending_notes(outcomes)
     title = "Published results beside ours"
     return Table("replication", title, (*columns, Column("Verdict", False)), tuple(rows), (*notes,))
+
+
+def _target(outcome: Outcome) -> int:
+    """The size that was a success for those who published."""
+    theirs, omega = outcome.graph.published, outcome.beaten or outcome.omega
+    assert theirs is not None and omega is not None
+    return min(theirs.max, omega.value) if theirs.max and theirs.ns else omega.value
+
+
+def _successes(outcome: Outcome) -> int:
+    target = _target(outcome)
+    return sum(size >= target for size in outcome.sizes)
 
 
 def _p_value(outcome: Outcome) -> float:
     theirs = outcome.graph.published
     assert theirs is not None
-    return fisher(theirs.ns, theirs.runs, outcome.successes, outcome.row.runs)
+    return fisher(theirs.ns, theirs.runs, _successes(outcome), outcome.row.runs)
 
 
 def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
@@ -55,7 +76,7 @@ def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
     assert theirs is not None
     if p_value >= ALPHA:
         return "consistent"
-    higher = outcome.successes * theirs.runs > theirs.ns * outcome.row.runs
+    higher = _successes(outcome) * theirs.runs > theirs.ns * outcome.row.runs
     verdict = "ours is higher" if higher else "ours is lower"
     return verdict if adjusted < ALPHA else f"{verdict} (weak)"
 
@@ -66,6 +87,6 @@ def _figures(outcome: Outcome) -> tuple[str, ...]:
     published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"
     if not sizes or outcome.omega is None:
         return published, str(theirs.runs), NO_VALUE, str(len(sizes)), NO_VALUE
-    ours = f"{min(sizes)} / {max(sizes)} / {outcome.successes}"
-    rate = format_rate(outcome.successes, len(sizes))
+    ours = f"{min(sizes)} / {max(sizes)} / {_successes(outcome)}"
+    rate = format_rate(_successes(outcome), len(sizes))
     return published, str(theirs.runs), ours, str(len(sizes)), rate

@@ -8,6 +8,7 @@ from mcde_batch.report.statistics.inference import format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import fairness
+from mcde_batch.report.tables.endings import stopped_itself
 from mcde_batch.report.tables.figures import figure, is_upper_bound, value_of
 from mcde_batch.report.tables.table import NO_VALUE, Column, FooterRow, Score, Table
 from mcde_batch.report.wording import amount, in_words, span
@@ -34,18 +35,19 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
             heading = "Mean ± SD" if with_sd and name == "Mean" else name
             headings.append(Column(heading if len(names) > 1 else "", group=label))
 
-    rows = []
+    rows, withheld = [], set()  # the columns in which some best value is not bold
     for g, graph in enumerate(section.graphs):
         row: list[str | Score] = [graph[0].graph.label, str(graph[0].omega or NO_VALUE)]
         if runs_differ:
             row.append(span([outcome.row.runs for outcome in graph]))
         best = {name: _best(name, graph) for name in names}
+        withheld |= {name for name in names if best[name] is None}
         outcomes = {outcome.row.algorithm: outcome for outcome in graph}
         for label in section.algorithms:
             for name in names:
                 text = _text(name, outcomes.get(label), with_sd, name == marked)
                 mark = _mark(comparison, g, label) if name == marked else ""
-                row.append(Score(text, label in best[name], mark))
+                row.append(Score(text, label in (best[name] or ()), mark))
         rows.append(tuple(row))
 
     return Table(
@@ -54,7 +56,7 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
         tuple(headings),
         tuple(rows),
         notes=_notes(comparison, names),
-        caption=_caption(comparison, names, with_sd),
+        caption=_caption(comparison, names, with_sd, withheld),
         footer=_footer(comparison),
         may_be_wide=True,
     )
@@ -71,23 +73,37 @@ def _text(name: str, outcome: Outcome | None, with_sd: bool, counts_runs: bool) 
     return text
 
 
-def _best(name: str, graph: Sequence[Outcome]) -> set[str]:
-    """Return the algorithms with the best value as printed, where values can be compared."""
+def _best(name: str, graph: Sequence[Outcome]) -> set[str] | None:
+    """Return the algorithms with the best value as printed, or None if that would be no win."""
     measure = COLUMNS[name]
     found = [(o, value) for o in graph if o.complete and (value := value_of(name, o)) is not None]
     if measure.best is None or len(found) < 2:
-        return set()
-    if measure.is_work and len({outcome.unit for outcome, _ in found}) > 1:
-        return set()
-    if name == "NS" and len({outcome.row.runs for outcome, _ in found}) > 1:
-        return set()
-    if any(is_upper_bound(name, outcome) for outcome, _ in found):
         return set()
     values = [value for _, value in found]
     best = max(values) if measure.best == "highest" else min(values)
     if best == math.inf or (best == 0 and measure.best == "highest"):  # none has succeeded
         return set()
+    if not _can_be_compared(name, [outcome for outcome, _ in found]):
+        return None
+    if measure.is_until_omega and any(best < value < best + o.work_step for o, value in found):
+        return None  # within its last generation, that one may have been sooner
     return {outcome.row.algorithm for outcome, value in found if value == best}
+
+
+def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
+    measure = COLUMNS[name]
+    if measure.is_work and len({outcome.unit for outcome in outcomes}) > 1:
+        return False
+    kinds = {(outcome.row.stop_at_omega, outcome.is_program) for outcome in outcomes}
+    if measure.is_whole_run and len(kinds) > 1:
+        return False
+    if measure.is_whole_run or measure.is_until_omega:  # both of which quitting early can lower
+        users = (outcome for outcome in outcomes if not outcome.is_built_in)
+        if any(stopped_itself(outcome, record) for outcome in users for record in outcome.records):
+            return False
+    if name == "NS" and len({outcome.row.runs for outcome in outcomes}) > 1:
+        return False
+    return not any(is_upper_bound(name, outcome) for outcome in outcomes)
 
 
 def _mark(comparison: Comparison, graph: int, algorithm: str) -> str:
@@ -114,7 +130,7 @@ def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
     )
 
 
-def _caption(comparison: Comparison, names: list[str], with_sd: bool) -> str:
+def _caption(comparison: Comparison, names: list[str], with_sd: bool, withheld: set[str]) -> str:
     section, shown = comparison.section, []
     for name in names:
         meaning = COLUMNS[name].meaning
@@ -126,6 +142,10 @@ def _caption(comparison: Comparison, names: list[str], with_sd: bool) -> str:
     caption = f"{what[0].upper()}{what[1:]} over {runs}."
     if len(section.algorithms) > 1 and any(COLUMNS[name].best for name in names):
         caption += " The best is in bold."
+    if withheld:
+        which = in_words([name for name in names if name in withheld])
+        close = " or differ by under a generation" if "ERT" in withheld else ""
+        caption += f" No {which} is bold where the figures cannot be compared{close}."
     if comparison.duels:
         caption += (
             f" +, ≈ and − mark cliques that are significantly larger than those of "
@@ -150,5 +170,4 @@ def _notes(comparison: Comparison, names: list[str]) -> tuple[str, ...]:
             across.append(notes.friedman_sentence(comparison))
     if across:
         found.append(" ".join(across))
-    successes = next((name for name in names if name in ("NS", "Rate", "ERT")), "")
-    return (*found, *notes.run_notes(section, successes), *notes.column_notes(section, names))
+    return (*found, *notes.run_notes(section, names), *notes.column_notes(section, names))

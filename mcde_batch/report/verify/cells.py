@@ -12,6 +12,7 @@ from typing import NamedTuple
 from mcde_batch.results.folder import content_of
 
 Cells = tuple[str, ...]
+_STYLE = re.compile(r"\*\*|\\textbf|\\begin\{tabular\}\S*?@\{\}\}|\\end\{tabular\}|\\\\|[{} ]")
 
 
 class _Row(NamedTuple):
@@ -56,6 +57,7 @@ _SPLITTERS: dict[str, Callable[[str], list[str] | None]] = {
 class CellCheck:
     """What the comparison has found so far."""
 
+    only_figures: bool = False  # bold type and LaTeX's layout may differ, with a note
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     checked: int = 0  # files
@@ -75,9 +77,40 @@ class CellCheck:
         self.checked += 1
         found_rows, found_text = _parse(found, path.suffix)
         expected_rows, expected_text = _parse(expected, path.suffix)
-        self.faults += (f"{path}:{fault}" for fault in _differences(found_rows, expected_rows))
-        if found_text != expected_text:
+        faults = list(_differences(found_rows, expected_rows))
+        is_worded_otherwise = found_text != expected_text
+        if faults and self.only_figures and path.suffix in (".md", ".tex"):
+            found_rows, expected_rows = _unstyled(found_rows), _unstyled(expected_rows)
+            if path.suffix == ".tex":
+                found_rows, expected_rows = map(_with_headings_once, (found_rows, expected_rows))
+                heading = expected_rows[0].cells
+                is_wide = heading[0] != "No."  # a long table is never divided into blocks
+                if is_wide and found_rows and len(found_rows[0].cells) != len(heading):
+                    self._compare_as_sets(path, found_rows, expected_rows)
+                    return
+            faults = list(_differences(found_rows, expected_rows))
+            is_worded_otherwise = True
+        self.faults += (f"{path}:{fault}" for fault in faults)
+        if is_worded_otherwise:
             self.notes.append(f"{path}: its captions are not those that this version writes")
+
+    def _compare_as_sets(self, path: Path, found: list[_Row], expected: list[_Row]) -> None:
+        """For a table whose algorithms stand in blocks of another width, so that no rows match."""
+        ours, theirs = ({cell for row in rows for cell in row.cells} for rows in (found, expected))
+        self.faults += (f'{path}: the runs give no cell "{cell}"' for cell in sorted(ours - theirs))
+        self.faults += (f'{path}: the cell "{cell}" is missing' for cell in sorted(theirs - ours))
+        self.notes.append(f"{path}: this version divides it anew, so no cell's place is checked")
+
+
+def _unstyled(rows: list[_Row]) -> list[_Row]:
+    return [row._replace(cells=tuple(_STYLE.sub("", cell) for cell in row.cells)) for row in rows]
+
+
+def _with_headings_once(rows: list[_Row]) -> list[_Row]:
+    """Each page repeats them. A wide table has a second line of them under an empty corner."""
+    count = 2 if rows and not rows[0].cells[0] else 1
+    headings = {row.cells for row in rows[:count]}
+    return rows[:count] + [row for row in rows[count:] if row.cells not in headings]
 
 
 def _parse(content: bytes, suffix: str) -> tuple[list[_Row], list[str]]:

@@ -65,6 +65,7 @@ def algorithm_named(name: str, parameters: type[DeParameters]) -> Algorithm:
         warm=_warm,
         solve=solve,
         budget=cost.budget,
+        work_step=cost.generation_work,
     )
 
 

@@ -13,7 +13,7 @@ def generation_seconds(graph: Size, resolved: DeParameters) -> float:
 
 
 def budget(resolved: DeParameters) -> int:
-    """The run's evaluations. Where `ng` ends it, restarts add a few and shrinking saves some."""
+    """The run's evaluations. Where `ng` ends it they are an estimate, to which restarts add."""
     assert resolved.np is not None
     limits = [resolved.evaluations] if resolved.evaluations else []
     if resolved.ng is not None:
@@ -22,9 +22,14 @@ def budget(resolved: DeParameters) -> int:
     return min(limits)
 
 
-def seconds(graph: Size, resolved: DeParameters) -> float:
+def generation_work(resolved: DeParameters) -> int:
+    """The evaluations of one generation, while the population is at its largest."""
     assert resolved.np is not None
-    generations = budget(resolved) / (resolved.np * resolved.cost)
+    return resolved.np * resolved.cost
+
+
+def seconds(graph: Size, resolved: DeParameters) -> float:
+    generations = budget(resolved) / generation_work(resolved)
     return 1e-4 + generations * generation_seconds(graph, resolved)
 
 

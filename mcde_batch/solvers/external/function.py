@@ -1,6 +1,7 @@
 """The user's own function as an algorithm."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any, TypeGuard
@@ -8,8 +9,10 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from mcde_batch.errors import RunError
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Size
+from mcde_batch.platforms import WORKERS_ARE_FORKED
 from mcde_batch.solvers.contract import (
+    MOST_WORK,
     Algorithm,
     Answer,
     Backend,
@@ -21,12 +24,29 @@ from mcde_batch.solvers.external.calling import call
 from mcde_batch.solvers.external.loading import load
 from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.simplex.decode import decode
-from mcde_batch.solvers.simplex.grid import GRID
+from mcde_batch.solvers.simplex.grid import GRID, Weights
 
+_PROCESS_BYTES = (10 if WORKERS_ARE_FORKED else 100) << 20
 _TRACE_ENTRY = "(evaluations, size) or (evaluations, seconds, size)"
 
 
-def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> Answer:
+@dataclass(frozen=True)
+class Undecoded:
+    """A returned vector. The worker decodes it, so the solver's process need not load Numba."""
+
+    x: Weights
+    progress: list[Improvement]
+    end: Improvement  # but for its size
+
+    def finished(self, graph: Graph, backend: Backend) -> Answer:
+        ends = self.x.astype(np.int64)[graph.edge_array()]
+        objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
+        clique = decode(graph, self.x, backend)
+        trace = _trace(self.progress, self.end._replace(size=len(clique)))
+        return Answer(clique, objective, self.end.evaluations, trace)
+
+
+def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> Answer | Undecoded:
     result = call(code, graph, seed, stop)
     seconds = stop.elapsed()
     if not isinstance(result, Mapping):
@@ -37,25 +57,40 @@ def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> 
         )
     count = result.get("evaluations")
     if not (count is None or _is_count(count)):
-        raise RunError(f'"evaluations" is {count!r}, not a count')
-    clique, objective = _interpret(graph, result["answer"], backend)
-    end = Improvement(None if count is None else int(count), seconds, len(clique))
-    return Answer(clique, objective, end.evaluations, _trace(result.get("trace"), end))
+        raise RunError(f'"evaluations" is {_shown(count)}, not a count from 0 to {MOST_WORK:.0e}')
+    found, progress = _interpret(graph, result["answer"]), _points(result.get("trace"), seconds)
+    end = Improvement(None if count is None else int(count), seconds, len(found))
+    if isinstance(found, np.ndarray):
+        return Undecoded(found, progress, end)
+    return Answer(found, clique_objective(len(found)), end.evaluations, _trace(progress, end))
+
+
+def memory(graph: Size, code: Code) -> int:
+    """The bytes of the solver's process and of its copies of the graph. Its own are unknown."""
+    return _PROCESS_BYTES + 16 * (graph.vertices + graph.edges)
 
 
 def _is_count(value: Any) -> TypeGuard[int]:
-    return isinstance(value, Integral) and int(value) >= 0
+    return isinstance(value, Integral) and 0 <= int(value) <= MOST_WORK
 
 
-def _trace(entries: Any, end: Improvement) -> tuple[Improvement, ...]:
-    """Keep the entries at which the size grew. None may claim more than the run's `end`."""
-    if entries is None:
-        return (end,)
+def _shown(value: Any) -> str:
     try:
-        points = [_point(entry, end.seconds) for entry in entries]
+        text = repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "too large to print"
+    return text if len(text) <= 60 else f"{text[:60]}…"
+
+
+def _points(entries: Any, run_seconds: float) -> list[Improvement]:
+    try:
+        return [] if entries is None else [_point(entry, run_seconds) for entry in entries]
     except TypeError:
-        cause = f'"trace" is {entries!r:.60}; expected a list of {_TRACE_ENTRY}'
-        raise RunError(cause) from None
+        raise RunError(f'"trace" is {_shown(entries)}; expected a list of {_TRACE_ENTRY}') from None
+
+
+def _trace(points: list[Improvement], end: Improvement) -> tuple[Improvement, ...]:
+    """Keep the points at which the size grew. None may claim more than the run's `end`."""
     trace: list[Improvement] = []
     for point in points:
         if point.size > end.size:
@@ -84,35 +119,32 @@ def _point(entry: Any, run_seconds: float) -> Improvement:
     counted = count is None or _is_count(count)
     if not (isinstance(seconds, Real) and float(seconds) >= 0 and _is_count(size) and counted):
         cause = f"expected {_TRACE_ENTRY}, with whole numbers for the count and the clique's size"
-        raise RunError(f'"trace" has the entry {entry!r:.60}; {cause}')
+        raise RunError(f'"trace" has the entry {_shown(entry)}; {cause}')
     return Improvement(None if count is None else int(count), float(seconds), int(size))
 
 
-def _interpret(graph: Graph, result: Any, backend: Backend) -> tuple[tuple[int, ...], float]:
+def _interpret(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
     """Whole numbers are vertices, Booleans mark vertices, and floats are a simplex vector."""
     if type(result) is list and result and all(type(vertex) is int for vertex in result):
-        return tuple(result), clique_objective(len(result))  # the usual answer, without NumPy
+        return tuple(result)  # the usual answer, without NumPy
     expected = f"vertices from 0 to {graph.vertices - 1}, or {graph.vertices} floats that sum to 1"
     try:
         values = np.asarray(result if isinstance(result, np.ndarray) else list(result))
     except (TypeError, ValueError):
-        raise RunError(f"the solver returned {result!r:.60}; expected {expected}") from None
+        raise RunError(f"the solver returned {_shown(result)}; expected {expected}") from None
     if values.size == 0:
         raise RunError("the solver returned no vertices")
     if values.dtype.kind == "b" and values.shape == (graph.vertices,) and values.any():
         values = np.flatnonzero(values)
     if values.dtype.kind in "iu" and values.ndim == 1:
-        return tuple(values.tolist()), clique_objective(len(values))
+        return tuple(values.tolist())
     if values.dtype.kind != "f" or values.shape != (graph.vertices,):
         found = f"{values.dtype.name} values in the shape {values.shape}"
         raise RunError(f"the solver returned {found}; expected {expected}")
     if not (values.min() >= -1e-9 and abs(values.sum() - 1) <= 1e-3):
         found = f"its least component is {values.min():g} and its sum {values.sum():g}"
         raise RunError(f"the solver's vector is not on the simplex: {found}")
-    x = np.rint(np.maximum(values, 0).astype(np.float64) * GRID).astype(np.int32)
-    ends = x.astype(np.int64)[graph.edge_array()]
-    objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(x.sum()), 1) ** 2
-    return decode(graph, x, backend), objective
+    return np.rint(np.maximum(values, 0).astype(np.float64) * GRID).astype(np.int32)
 
 
 def _warm(backend: Backend) -> None:
@@ -127,10 +159,9 @@ ALGORITHM = Algorithm(
     parameters=Code,
     resolve=lambda graph, code: code,
     seconds=lambda graph, code: 1.0,
-    memory=lambda graph, code: 0,
+    memory=memory,
     warm=_warm,
     solve=solve,
     locate=Code.locate,
     set_up=lambda graph, code, backend: load(code),
-    heeds_stop=False,
 )

@@ -1,16 +1,19 @@
 """Any continuous optimiser as an algorithm, on `de`'s objective and with a counted budget."""
 
+import sys
 from typing import ClassVar
 
 from pydantic import Field
 
 from mcde_batch.graphs.graph import Graph, Size
-from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Conflict, Stop
+from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Conflict, SetupError, Stop
 from mcde_batch.solvers.external.calling import call
+from mcde_batch.solvers.external.function import memory
 from mcde_batch.solvers.external.loading import load
 from mcde_batch.solvers.external.seeds import short_seed
 from mcde_batch.solvers.external.sources import Code
-from mcde_batch.solvers.simplex.evaluator import Problem, RunOver, objective_of
+from mcde_batch.solvers.jit.warming import prepare
+from mcde_batch.solvers.simplex.evaluator import Problem, objective_of
 
 _SECONDS_A_CALL = 3e-5  # a guess, most of which is the optimiser's own work
 
@@ -30,11 +33,25 @@ def solve(graph: Graph, optimiser: Optimiser, seed: int, stop: Stop, backend: Ba
     problem = Problem(graph, optimiser.evaluations, stop, backend)
     try:
         call(optimiser, problem, short_seed(seed), stop)
-    except (RunOver, Exception, BaseExceptionGroup):
-        # A library may wrap RunOver in an exception of its own.
+    except BaseException as error:
+        # A library may wrap RunOver, or the refusal of a call, in an exception of its own.
+        if problem.refusal and problem.refusal[0] in _causes(error):
+            raised, why = problem.refusal  # one wrong call has a line to show, and a habit has not
+            raise why from (None if isinstance(why, SetupError) else raised)
         if not problem.ended:
             raise
+    if problem.refusal and not problem.evaluations:  # or it may have swallowed the refusal
+        raise problem.refusal[1]
     return problem.answer()
+
+
+def _causes(error: BaseException | None) -> list[BaseException]:
+    """Return the exception, and those that led to it."""
+    chain: list[BaseException] = []
+    while error is not None and error not in chain:
+        chain.append(error)
+        error = error.__cause__ or error.__context__
+    return chain
 
 
 def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
@@ -44,6 +61,7 @@ def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
 
 
 def _set_up(graph: Graph, optimiser: Optimiser, backend: Backend) -> None:
+    prepare([ALGORITHM.name], backend, lambda note: print(note, file=sys.stderr))
     load(optimiser)
     objective_of(graph, backend)
 
@@ -62,12 +80,10 @@ ALGORITHM = Algorithm(
     parameters=Optimiser,
     resolve=_resolve,
     seconds=lambda graph, one: one.evaluations * (_SECONDS_A_CALL + 5e-10 * graph.edges),
-    memory=lambda graph, optimiser: 0,
+    memory=memory,
     warm=_warm,
     solve=solve,
     budget=lambda optimiser: optimiser.evaluations,
     locate=Optimiser.locate,
     set_up=_set_up,
-    heeds_stop=False,  # between two calls it may take any time
-    thread_safe=False,  # many optimisers draw from NumPy's global generator
 )

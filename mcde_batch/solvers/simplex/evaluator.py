@@ -5,8 +5,10 @@ itself. A vector is put on `de`'s integer grid, where f(x) = x'Ax / 2(Σx)² is 
 last division. So the compiled core and the NumPy one give the same bits, on any CPU.
 """
 
+import inspect
 import math
 import os
+import traceback
 from collections.abc import Callable
 from functools import cache, lru_cache
 from threading import Lock
@@ -37,6 +39,10 @@ _ONE_PROCESS = (
     "the problem cannot go to another process, where its evaluations would not be counted; "
     "use one worker in the optimiser, since mcde-batch makes the runs in parallel"
 )
+_TRANSPOSE = (
+    "problem(x) takes a vector in each row, and SciPy's vectorized=True puts one in each column; "
+    "pass its transpose, x.T, as in lambda x: problem(x.T)"
+)
 
 
 class RunOver(BaseException):
@@ -58,6 +64,8 @@ class Problem:
         self._graph, self._budget, self._stop, self._backend = graph, budget, stop, backend
         self._objective = objective_of(graph, backend)
         self._shape = (graph.vertices,)
+        self._doubtful_shape: tuple[int, int] | None = (graph.vertices, graph.vertices)
+        self.refusal: tuple[ValueError, RunError] | None = None  # what a call raised, and why
         self._lock, self._process = Lock(), os.getpid()
         self._count = 0
         self._last = budget  # the count at which the run is over; reaching the target lowers it
@@ -97,7 +105,12 @@ class Problem:
         # A copy, so that the compiled core always meets one layout, and the best can be kept.
         points = np.array(x, np.float64, order="C")
         if points.shape[-1:] != self._shape or points.ndim > 2:
-            raise ValueError(self._wrong_shape(points.shape))
+            self._refuse(self._wrong_shape(points.shape))
+        if points.shape == self._doubtful_shape:
+            if _are_scipys_columns(points):
+                self._refuse(SetupError(_TRANSPOSE))
+            if not _is_like(points, points.T):  # or else the look could tell nothing
+                self._doubtful_shape = None
         if os.getpid() != self._process:
             raise SetupError(_ONE_PROCESS)
         with self._lock:
@@ -145,10 +158,17 @@ class Problem:
         curve = thinned(self._curve.values())
         return Answer(clique, self._best_value, self._count, trace, objective_trace=curve)
 
-    def _wrong_shape(self, shape: tuple[int, ...]) -> str:
-        hint = "; pass its transpose, x.T" if len(shape) == 2 and shape[:1] == self._shape else ""
+    def _wrong_shape(self, shape: tuple[int, ...]) -> RunError:
         expected = f"{self.dimension} numbers, or a matrix with {self.dimension} in each row"
-        return f"problem(x): x has the shape {shape}; expected {expected}{hint}"
+        cause = f"problem(x): x has the shape {shape}; expected {expected}"
+        if len(shape) == 2 and shape[:1] == self._shape:
+            return SetupError(f"{cause}; pass its transpose, x.T, as in lambda x: problem(x.T)")
+        return RunError(cause)
+
+    def _refuse(self, why: RunError) -> NoReturn:
+        """A library may put a message of its own in place of ours, so the reason is kept."""
+        self.refusal = ValueError(str(why)), why
+        raise self.refusal[0]
 
     # Libraries copy what they are given, and every copy must count into this one.
     def __copy__(self) -> Self:
@@ -159,6 +179,28 @@ class Problem:
 
     def __reduce__(self) -> NoReturn:
         raise SetupError(_ONE_PROCESS)
+
+
+def _are_scipys_columns(x: Floats) -> bool:
+    """Tell of a square matrix, whose shape cannot. SciPy holds its population in rows.
+
+    So x is columns if its transpose is that population, perhaps clipped or scaled.
+    """
+    frames = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())]
+    scipys = [frame for frame in frames if frame.f_globals.get("__name__", "").startswith("scipy.")]
+    if not any(frame.f_code.co_name == "differential_evolution" for frame in scipys):
+        return False
+    held = (
+        one for frame in scipys for one in frame.f_locals.values() if isinstance(one, np.ndarray)
+    )
+    # What SciPy passes is a transposed view of the population, and is not stored row by row.
+    populations = (one for one in held if one.shape == x.shape and one.flags.c_contiguous)
+    return any(_is_like(x.T, one) and not _is_like(x, one) for one in populations)
+
+
+def _is_like(a: Floats, b: Floats) -> bool:
+    with np.errstate(all="ignore"):  # a constant matrix has no correlation, and is like none
+        return bool(np.corrcoef(a.ravel(), b.ravel())[0, 1] > 0.7)
 
 
 def on_grid(points: Floats) -> Weights:

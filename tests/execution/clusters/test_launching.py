@@ -13,10 +13,10 @@ pytestmark = [
 ]
 
 SOLVER = """
-    import os, sys
+    import psutil, sys
 
     def solve(graph, seed):
-        print("my supervisor is", os.getppid(), file=sys.stderr, flush=True)
+        print("my supervisor is", psutil.Process().parent().ppid(), file=sys.stderr, flush=True)
         return [0, 1]
 """
 JOB = "runs: 2\nalgorithm: mine.py:solve\ngraphs: [myciel3]"

@@ -29,7 +29,7 @@ from mcde_batch.execution.clusters.tls import security, write_credentials
 from mcde_batch.platforms import new_scratch_folder
 
 SOLVER = """
-    import os, pathlib, signal, subprocess
+    import os, pathlib, signal, subprocess, time
     from mcde_batch.job.identity import run_seed
 
     def solve(graph, seed, fault, mark):
@@ -39,7 +39,8 @@ SOLVER = """
                 raise ValueError("bad luck")
             if fault == "die" or (fault == "die once" and not mark.exists()):
                 mark.touch()
-                os.kill(os.getpid(), signal.SIGKILL)
+                os.kill(os.getppid(), signal.SIGKILL)  # its worker
+                time.sleep(600)
             if fault == "hang":
                 child = subprocess.Popen(["sleep", "600"])
                 mark.touch()
@@ -65,7 +66,7 @@ def started():
         process.communicate()
 
 
-@pytest.mark.needs("posix", "the solver sends itself SIGKILL")
+@pytest.mark.needs("posix", "the solver sends SIGKILL")
 def test_a_dead_workers_runs_are_retried(tmp_path):
     done = cli(*faulty(tmp_path, "die once"), "--workers", 1, "--quiet")
     assert sorted(record["run"] for record in journal(tmp_path / "o")) == list(range(12))
@@ -73,7 +74,7 @@ def test_a_dead_workers_runs_are_retried(tmp_path):
     assert "SIGKILL" in (tmp_path / "o/workers.log").read_text()
 
 
-@pytest.mark.needs("posix", "the solver sends itself SIGKILL")
+@pytest.mark.needs("posix", "the solver sends SIGKILL")
 def test_a_run_that_keeps_killing_its_worker_fails_alone(tmp_path):
     done = cli(*faulty(tmp_path, "die"), expect=1)
     assert "failed: myciel3, faulty, run 5, seed " in done.stderr
@@ -129,7 +130,7 @@ def test_a_killed_driver_leaves_no_worker_lock_or_credentials(tmp_path, started)
     driver = started(*arguments, "--workers", 2)
     wait_for((tmp_path / "mark").exists)
     family = descendants(driver)
-    assert len(family) == 4
+    assert len(family) == 6  # the supervisor, two workers, their solvers, and `sleep`
     driver.kill()
     wait_for(lambda: not alive(family), seconds=30)
     assert not list((tmp_path / "o").rglob("*.pem"))

@@ -182,3 +182,27 @@ def test_a_sheet_with_three_decimals_everywhere_keeps_its_small_counts(tmp_path)
     headings = "Benchmark,V,E,omega,Min,Max,NS\n"
     saved = write(tmp_path / "a.csv", f"{headings}g,11.000,20.000,2.000,2.000,2.000,20.000\n")
     assert not mcde_batch.diff(saved, write(tmp_path / "b.csv", f"{headings}g,11,20,2,2,2,20\n"))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "g,1.47E+03,2.50E+04,6.00E+00,4.00E+00,6.00E+00,1.90E+01,5.75E+00,9.50E-01,≤ 2.00E+03",
+        "g;1,47E+03;25.000;6;4;6;19;5,75e0;95 %;<= 2.000",
+        "g,1470,25000,6.,4,6,+19,575E-2,.95,≤ 2000",
+    ],
+)
+def test_a_number_is_the_same_in_any_format_of_a_spreadsheet(tmp_path, row):
+    headings = "Benchmark,V,E,omega,Min,Max,NS,Mean,Rate,ERT\n"
+    saved = write(
+        tmp_path / "a.csv", (headings.replace(",", ";") if ";" in row else headings) + row
+    )
+    plain = f"{headings}g,1470,25000,6,4,6,19,5.75,0.950,≤ 2000"
+    assert not mcde_batch.diff(saved, write(tmp_path / "b.csv", plain))
+    other = write(tmp_path / "b.csv", plain.replace("5.75", "57.5"))
+    assert as_text(mcde_batch.diff(saved, other)) == "a g Mean 5.75 → 57.5\n"
+
+
+def test_long_numbers_that_differ_in_their_last_digit_differ(tmp_path):
+    start = "Benchmark,V,E,omega,Min,Max,NS,Evaluations\ng,9,9,3,3,3,1," + "1" * 40
+    assert mcde_batch.diff(*(write(tmp_path / f"{end}.csv", start + end) for end in "12"))

@@ -66,7 +66,9 @@ def test_where_counting_is_given_up_the_approximation_is_close(monkeypatch):
     second = [9] * 3 + [10] * 10 + [11] * 20 + [12] * 31 + [13] * 21 + [14] * 11 + [15] * 4
     approximate = rank_sum(first, second)
     monkeypatch.setattr(module, "_MOST_STEPS", 10**7)
-    monkeypatch.setattr(module, "_exact_p", module._exact_p.__wrapped__)  # without its cache
+    monkeypatch.setattr(
+        module, "_exact_tails", module._exact_tails.__wrapped__
+    )  # without its cache
     counted = rank_sum(first, second)
     assert (approximate.exact, counted.exact) == (False, True)
     assert approximate.p == pytest.approx(counted.p, rel=0.1)

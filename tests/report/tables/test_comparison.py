@@ -118,9 +118,9 @@ def test_equal_budgets_are_not_equal_if_a_time_limit_stops_the_slower_algorithm(
 
 
 def test_a_budget_that_depends_on_the_graph_is_still_the_same_for_all():
-    budgets = {"g": 100, "h": 2000}
+    budgets = {"g": 1000, "h": 2000}
     outcomes = [outcome(g, a, GOOD, budget=budgets[g]) for g in budgets for a in "ab"]
-    assert "same budget: 100–2,000 evaluations" in compared(*outcomes)[0].notes[0]
+    assert "same budget: 1,000–2,000 evaluations" in compared(*outcomes)[0].notes[0]
     outcomes[1] = replace(outcomes[1], row=replace(outcomes[1].row, budget=2000))
     assert "budgets differ" in compared(*outcomes)[0].notes[0]
 

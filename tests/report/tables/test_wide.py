@@ -7,7 +7,7 @@ import sys
 import pytest
 from markdown_it import MarkdownIt
 from report.studies import outcome, section
-from support import rows, run, write
+from support import ROOT, rows, run, write
 
 import mcde_batch
 from mcde_batch import InputError
@@ -235,3 +235,23 @@ def test_writing_the_tables_imports_neither_scipy_nor_matplotlib(tmp_path):
         "print(sorted({'scipy', 'matplotlib', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, out], text=True) == "[]\n"
+
+
+@needs_latex
+@pytest.mark.parametrize("layout", ["long", "wide"])
+@pytest.mark.parametrize("label", ["Граф ферзей", "皇后图" * 12, "W" * 45, "a long name " * 15])
+def test_no_label_pushes_a_column_off_the_page(tmp_path, label, layout):
+    names = [label, *(f"g{k}" for k in range(44))]
+    sizes = {"de": [7] * 13, label: [7] * 11 + [6] * 2}
+    outcomes = [outcome(name, algorithm, sizes[algorithm]) for name in names for algorithm in sizes]
+    title = None if label.isascii() else label
+    table = make_table(section(*outcomes, layout=layout, title=title), ("NS",) * (layout == "wide"))
+    complaints, pages = typeset(tmp_path, FORMATS["tex"](table))
+    assert complaints == []
+    assert len(re.findall(r"\s11\s", "".join(pages))) >= 45
+
+
+@needs_latex
+@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/*.tex")), ids=lambda path: path.stem)
+def test_the_committed_tables_fit_the_text(tmp_path, path):
+    assert typeset(tmp_path, path.read_text("ascii"))[0] == []

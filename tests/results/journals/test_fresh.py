@@ -145,7 +145,7 @@ def test_tasks_that_each_read_a_copy_of_the_job_share_one_fresh(tmp_path, slurm_
     for task in (0, 1):
         slurm_says(task, tasks=2)
         (node := tmp_path / f"node{task}").mkdir()
-        job = write(node / "job.yaml", "runs: 6\nalgorithm: {ng: 5}\ngraphs: [myciel3]")
+        job = write(node / f"job{task}.yaml", "runs: 6\nalgorithm: {ng: 5}\ngraphs: [myciel3]")
         run(job, tmp_path / "o", shard="array", fresh=True)
     assert mcde_batch.status(tmp_path / "o").done == 6
 

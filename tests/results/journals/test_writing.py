@@ -20,6 +20,7 @@ SOLVER = """
                 time.sleep(0.01)
             (file,) = out.glob("runs.jsonl.d/*.jsonl")
             exec("import os, shutil\\n" + event.read_text(), {"out": out, "file": file})
+            event.unlink()
         return [0, 1][: 1 + seed % 2]
 """
 
@@ -28,7 +29,7 @@ pytestmark = pytest.mark.needs("posix", "Windows keeps an open file from being m
 
 @pytest.fixture
 def job(tmp_path):
-    solver = write(tmp_path / "solver.py", SOLVER + f"    # {tmp_path}\n")
+    solver = write(tmp_path / "solver.py", SOLVER)
     return {"runs": 10, "algorithm": f"{solver}:solve", "graphs": ["myciel3"]}
 
 

@@ -1,3 +1,4 @@
+import importlib
 import json
 import shutil
 from itertools import pairwise
@@ -243,6 +244,7 @@ def test_an_edit_inside_an_installed_package_never_meets_old_runs_or_old_code(
     monkeypatch.syspath_prepend(package.parent)
     monkeypatch.setenv("PYTHONPATH", str(package.parent))
     path, out = job(tmp_path, "", "edited_package.main:solve"), tmp_path / "o"
+    importlib.import_module("edited_package.main")
     assert run(path, out).made == 2
     write(package / "plots.py", "# not imported by the solver")
     assert run(path, out).made == 0

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import textwrap
 
 import pytest
 from support import ROOT, cli, journal, rows, run, tables, write
@@ -212,3 +213,52 @@ def test_every_scheduler_gives_the_same_runs_even_with_numpys_global_seed(tmp_pa
     for name in ("local", "threads"):
         assert list(map(untimed, mcde_batch.load_results(name))) == expected
         assert tables(tmp_path / name) == tables(tmp_path / "serial")
+
+
+VECTORISED = """
+    from scipy.optimize import differential_evolution
+    def search(problem, seed, popsize, function):
+        options = {"vectorized": True, "updating": "deferred", "tol": 0, "popsize": popsize}
+        objective = eval(function, {"problem": problem})
+        differential_evolution(objective, problem.bounds, seed=seed, **options)
+"""
+
+
+@pytest.mark.parametrize("popsize", [1, 2])
+def test_scipys_columns_are_refused_with_the_advice_to_transpose(tmp_path, popsize):
+    entry = {"optimiser": f"{write(tmp_path / 'mine.py', VECTORISED)}:search"}
+
+    def solve(function):
+        given = {"evaluations": 500, "popsize": popsize, "function": function}
+        return mcde_batch.solve("queen5_5", entry, **given)
+
+    for wrong in ("problem", "lambda x: problem(x.clip(0))", "lambda x: problem(x.copy() * 2)"):
+        with pytest.raises(RunError, match=r"stopped search: problem.*pass its transpose, x\.T"):
+            solve(wrong)
+    for right in ("x.T", "x.copy().T", "x[::-1].copy().T"):
+        assert solve(f"lambda x: problem({right})").evaluations == 500
+
+
+def test_scipys_columns_are_noticed_after_a_first_population_that_is_symmetric(tmp_path):
+    code = "import numpy" + textwrap.dedent(VECTORISED).replace(
+        '"tol": 0', '"tol": 0, "init": numpy.eye(25) + 0.2'
+    )
+    entry = {"optimiser": f"{write(tmp_path / 'mine.py', code)}:search"}
+    with pytest.raises(RunError, match="pass its transpose"):
+        mcde_batch.solve("queen5_5", entry, evaluations=5000, popsize=1, function="problem")
+
+
+def test_a_square_matrix_of_ones_own_is_read_by_rows_however_it_is_stored(tmp_path):
+    code = """
+        import numpy as np
+        from scipy.optimize import minimize_scalar
+        def search(problem, seed):
+            columns = np.zeros((25, 25))
+            columns[:5, 0] = 1
+            def cost(x):
+                assert problem(columns.T)[0] == -0.4
+                return 0.0
+            minimize_scalar(cost, bounds=(0, 1), options={"maxiter": 2})
+    """
+    entry = {"optimiser": f"{write(tmp_path / 'mine.py', code)}:search"}
+    assert mcde_batch.solve("queen5_5", entry, evaluations=99).size == 5

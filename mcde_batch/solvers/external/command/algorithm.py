@@ -8,15 +8,25 @@ from typing import Any
 from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.platforms import crashed, how_it_ended
-from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Stop, clique_objective
+from mcde_batch.solvers.contract import (
+    Algorithm,
+    Answer,
+    Backend,
+    SetupError,
+    Stop,
+    clique_objective,
+)
 from mcde_batch.solvers.external.command.arguments import filled, placeholders
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
+from mcde_batch.solvers.external.command.interpreter import fault_in_first_line, fault_in_line_ends
 from mcde_batch.solvers.external.command.launcher import Ending, Launch
 from mcde_batch.solvers.external.command.output import Output
 from mcde_batch.solvers.external.command.parameters import Command, file_digest, resolve
 from mcde_batch.solvers.external.command.running import launcher_of_this_thread, release
 from mcde_batch.solvers.external.grace import grace_seconds
 from mcde_batch.solvers.external.seeds import short_seed
+
+_NOT_FOUND = 127  # the exit code of `env`
 
 
 def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backend) -> Answer:
@@ -27,10 +37,19 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
     try:
         clique = _clique(output, ending)
     except RunError as error:
+        # `env` starts, and only then fails to find the interpreter that it is given.
+        if ending.code == _NOT_FOUND and (
+            fault := fault_in_first_line(command.program, command.folder)
+        ):
+            raise SetupError(f"cannot start {command.program}: {fault}") from None
+        cause = str(error)
+        if ending.code and (fault := fault_in_line_ends(command.program)):
+            cause += f"; {fault}"
         if lines := output.last_errors():
-            raise RunError("\n    ".join([f"{error}. Its standard error ends:", *lines])) from None
-        raise
-    return Answer(clique, clique_objective(len(clique)), None, output.trace(len(clique)))
+            cause = "\n    ".join([f"{cause}. Its standard error ends:", *lines])
+        raise RunError(cause) from None
+    trace, doubt = output.trace(len(clique)), output.doubt(clique, ending.cut_short)
+    return Answer(clique, clique_objective(len(clique)), None, trace, caution=doubt)
 
 
 def _launch(
@@ -106,6 +125,7 @@ ALGORITHM = Algorithm(
     memory=lambda graph, command: 0,
     warm=lambda backend: None,
     solve=solve,
+    starts_a_program=True,
     locate=Command.locate,
     set_up=_set_up,
     release=release,

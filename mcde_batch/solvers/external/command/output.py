@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Improvement, Stop
@@ -10,8 +12,12 @@ from mcde_batch.solvers.contract import Improvement, Stop
 _ANSWER = re.compile(
     rb"^[ \t]*+(?:v[ \t]++)?((?:[-+]?\d++(?:[ \t]++|(?=\r?$)))++)\r?$", re.MULTILINE
 )
-_ERROR_BYTES = 2000
-_ERROR_LINES = 8
+_KEPT_BYTES = 2000  # of the end of each stream
+_SHOWN_LINES = 8
+_EXPECTED = (
+    "the answer is the last line of only whole numbers, so print the whole clique on one line, "
+    'as in "3 7 12" or "v 3 7 12"'
+)
 
 
 class Output:
@@ -22,7 +28,7 @@ class Output:
         self._longest = 65_536 + 32 * graph.vertices  # far more than any clique's line needs
         self._unfinished = b""  # the line that is being printed
         self._last_answer: bytes | None = None
-        self._errors = b""
+        self._printed = self._errors = b""
         self._trace: list[Improvement] = []
         self._largest = 0
 
@@ -32,6 +38,7 @@ class Output:
 
     def read(self, data: bytes) -> None:
         """Take the next piece of standard output."""
+        self._printed = (self._printed + data[-_KEPT_BYTES:])[-_KEPT_BYTES:]
         lines, _, unfinished = (self._unfinished + data).rpartition(b"\n")
         self._unfinished = unfinished[: self._longest]
         for answer in _ANSWER.findall(lines):
@@ -43,7 +50,7 @@ class Output:
 
     def read_errors(self, data: bytes) -> None:
         """Take the next piece of standard error."""
-        self._errors = (self._errors + data)[-_ERROR_BYTES:]
+        self._errors = (self._errors + data)[-_KEPT_BYTES:]
 
     def _note_if_larger(self, answer: bytes) -> None:
         if len(answer.split()) > self._largest:
@@ -68,18 +75,29 @@ class Output:
         reached = next(point for point in self._trace if point.size >= size)
         return (*trace, reached._replace(size=size))
 
+    def doubt(self, clique: tuple[int, ...], cut_short: bool) -> str:
+        """Say why the answer may have been misread, if a larger one is plain to see."""
+        if self._largest > len(clique):
+            cause = f"though an earlier line is a clique of {self._largest}"
+        elif self.has_reached_target or (cut_short and len(clique) > 2):
+            return ""  # a search that was stopped need not have extended its clique
+        elif (vertex := _adjacent_to_all(self._graph, clique)) is not None:
+            cause = f"which vertex {vertex + self._first} would extend"
+        else:
+            return ""
+        read = f"its answer was read as a clique of size {len(clique)}, {cause}"
+        lines = (_shortened(line) for line in _last_lines(self._printed))
+        return "\n    ".join(
+            [f"{read}. If that is not meant: {_EXPECTED}. Its output ends:", *lines]
+        )
+
     def last_errors(self) -> list[str]:
-        """Return the end of standard error, with nothing in it that a terminal would obey."""
-        lines = self._errors.decode(errors="replace").replace("\t", " ").strip().splitlines()
-        return [
-            "".join(c if c.isprintable() else "?" for c in one) for one in lines[-_ERROR_LINES:]
-        ]
+        return _last_lines(self._errors)
 
     def _checked(self, answer: bytes) -> tuple[int, ...]:
         """Raise RunError, in the program's own numbering, unless the line is a clique."""
         first, count, words = self._first, self._graph.vertices, answer.split()
-        shown = answer.decode().strip()
-        quoted = f'its answer "{shown if len(shown) <= 60 else shown[:60] + " …"}"'
+        quoted = f'its answer "{_shortened(answer.decode().strip())}"'
         if len(words) > count or max(map(len, words)) > 20:
             raise RunError(f"{quoted} is too long for a graph of {count:,} vertices")
         numbers = list(map(int, words))
@@ -95,3 +113,20 @@ class Output:
             u, v = (vertex + first for vertex in pair)
             raise RunError(f"{quoted} is not a clique: {u} and {v} are not adjacent")
         return vertices
+
+
+def _adjacent_to_all(graph: Graph, clique: tuple[int, ...]) -> int | None:
+    common = graph.neighbours(clique[0])
+    for vertex in clique[1:]:
+        common = np.intersect1d(common, graph.neighbours(vertex), assume_unique=True)
+    return int(common[0]) if len(common) else None
+
+
+def _last_lines(stream: bytes) -> list[str]:
+    """Return the end of a stream, with nothing in it that a terminal would obey."""
+    lines = stream.decode(errors="replace").replace("\t", " ").strip().splitlines()
+    return ["".join(c if c.isprintable() else "?" for c in one) for one in lines[-_SHOWN_LINES:]]
+
+
+def _shortened(line: str) -> str:
+    return line if len(line) <= 60 else f"{line[:60]} …"

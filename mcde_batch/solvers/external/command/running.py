@@ -12,6 +12,7 @@ from mcde_batch.errors import RunError
 from mcde_batch.platforms import own_group, readable, start_connected
 from mcde_batch.solvers.contract import SetupError
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
+from mcde_batch.solvers.external.command.interpreter import why_not_started
 from mcde_batch.solvers.external.command.launcher import KILL, Ending, Launch
 from mcde_batch.solvers.external.command.output import Output
 
@@ -69,7 +70,9 @@ class Launcher:
             if not self._read_some(output):
                 break
         if isinstance(reply := self._control.recv(), OSError):
-            raise SetupError(f"cannot start {order.arguments[0]}: {reply.strerror}")
+            program = order.arguments[0]
+            cause = why_not_started(program, order.folder, reply)
+            raise SetupError(f"cannot start {program}: {cause}")
         return reply
 
     def _read_some(self, output: Output) -> bool:

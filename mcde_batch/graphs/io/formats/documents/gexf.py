@@ -25,6 +25,7 @@ def read(content: Content) -> Iterator[Graph]:
         document.ends,
         directed=document.has_arcs,
         weights=document.weights,
+        has_vertex_weights=document.has_vertex_weights,
         notes=["times were ignored: every edge counts"] if document.dynamic else [],
     )
 
@@ -36,7 +37,8 @@ class _Document:
         self.names: dict[str, str] = {}  # by id
         self.ends: list[str] = []
         self.weights: list[float | None] = []
-        self.has_arcs = self.dynamic = False
+        self.has_arcs = self.dynamic = self.has_vertex_weights = False
+        self._attributes_of = ""  # "node" or "edge"
         self._default_type = "undirected"
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -44,6 +46,10 @@ class _Document:
         if tag == "graph":
             self._default_type = attributes.get("defaultedgetype", "undirected")
             self.dynamic = attributes.get("mode") == "dynamic"
+        elif tag == "attributes":
+            self._attributes_of = attributes.get("class", "")
+        elif tag == "attribute" and self._attributes_of == "node":
+            self.has_vertex_weights |= attributes.get("title", "").lower() == "weight"
         elif tag == "node":
             node = markup.required(attributes, tag, "id")
             if node in self.names:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, order_names, prefer_names
+from mcde_batch.graphs.io.assemble import assemble, dropped_weights, order_names, prefer_names
 from mcde_batch.graphs.io.content import Content, number, quoted
 
 _SIGNATURE = re.compile(rb"(?:^|\s)graph\s*\[(?:\s|\]|node|directed|\Z)", re.IGNORECASE)
@@ -86,12 +86,13 @@ def _graph(content: Content, graph: _List, nodes: list[_List], edges: list[_List
             ends.append(place[end])
         weight = edge.values.get(b"weight", edge.values.get(b"value"))
         weighted = weighted or (weight is not None and number(weight.decode("latin-1")) != 1)
+    node_weights = (number(node.values.get(b"weight", b"1").decode("latin-1")) for node in nodes)
     notes: list[str] = []
     return assemble(
         prefer_names(ids, names, notes),
         ends[::2],
         ends[1::2],
         directed=graph.values.get(b"directed", b"0").lower() in (b"1", b"true"),
-        dropped=["weights"] if weighted else [],
+        dropped=dropped_weights(weighted, any(weight != 1 for weight in node_weights)),
         notes=notes,
     )

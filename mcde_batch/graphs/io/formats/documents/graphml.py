@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import markup
-from mcde_batch.graphs.io.assemble import assemble, order_mentions, prefer_names
+from mcde_batch.graphs.io.assemble import assemble, dropped_weights, order_mentions, prefer_names
 from mcde_batch.graphs.io.content import Content, number
 
 _SIGNATURE = re.compile(rb"<(\w+:)?graphml[\s>]|<!DOCTYPE\s+graphml", re.IGNORECASE)
@@ -21,6 +21,7 @@ class _Graph:
     ends: list[str] = field(default_factory=list)
     has_arcs: bool = False
     weighted: bool = False
+    has_vertex_weights: bool = False
     nested: bool = False
 
 
@@ -94,6 +95,8 @@ class _Document:
         if owner == "node" and (key in ("name", "label") or tag == "nodelabel"):
             names = self.graphs[-1].names
             names[node] = names[node] or "".join(self._text).strip()
+        elif owner == "node" and key == "weight":
+            self.graphs[-1].has_vertex_weights |= number("".join(self._text)) != 1
         elif owner == "edge" and key in ("weight", "value"):
             self.graphs[-1].weighted |= number("".join(self._text)) != 1
 
@@ -112,6 +115,6 @@ def _assemble(graph: _Graph) -> Graph:
         places[declared::2],
         places[declared + 1 :: 2],
         directed=graph.has_arcs,
-        dropped=["weights"] if graph.weighted else [],
+        dropped=dropped_weights(graph.weighted, graph.has_vertex_weights),
         notes=notes,
     )

@@ -42,7 +42,13 @@ def read(content: Content) -> Iterator[Graph]:
         raise InputError(f"two nodes have the same {key}")
     weights = [link.get("weight", 1) if isinstance(link, dict) else 1 for link in links]
     directed = document.get("directed") is True
-    yield from_nodes(names, list(map(_name, ends)), directed=directed, weights=weights)
+    yield from_nodes(
+        names,
+        list(map(_name, ends)),
+        directed=directed,
+        weights=weights,
+        has_vertex_weights=any(node.get("weight", 1) != 1 for node in nodes),
+    )
 
 
 def _document(content: Content) -> dict[str, Any]:

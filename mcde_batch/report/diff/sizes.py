@@ -1,0 +1,149 @@
+"""Testing whether a row's cliques have become smaller, from as much as its files tell of them.
+
+| Known on both sides | Test |
+|---|---|
+| How many runs had each size | Wilcoxon's rank-sum test |
+| Mean and SD, of equally many runs | The permutation test of the means, approximated |
+| Only Min, Max and NS, perhaps with more | Fisher's test at each size, on the kindest reading |
+
+Each is one-sided, and gives a p that is valid on its own.
+"""
+
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import ceil, comb, floor, sqrt
+from typing import Self
+
+from mcde_batch.report.statistics.inference import fisher, normal_p
+from mcde_batch.report.statistics.rank_sum import rank_sum
+
+ROUNDING = 0.005  # of Mean and SD, as mcde-batch prints them
+# With few runs or few sizes the true tail can be 3.5 times the normal one, as counting shows.
+_TAIL_FACTOR = 4
+_ENOUGH_RUNS = 500  # for two ranges that do not overlap to have a p of practically 0
+
+
+@dataclass(frozen=True)
+class RowSizes:
+    """What is known of the clique sizes of one row's runs."""
+
+    runs: int
+    omega: int
+    successes: int
+    low: int
+    high: int
+    mean: float | None = None
+    sd: float | None = None
+    median: float | None = None
+    counts: Mapping[int, int] | None = None  # the runs of each size
+    mean_error: float = ROUNDING  # by how much rounding may have changed it
+    sd_error: float = ROUNDING
+
+    @classmethod
+    def counted(cls, counts: Mapping[int, int], omega: int) -> Self:
+        sizes = _listed(counts)
+        successes = sum(size >= omega for size in sizes)
+        spread = statistics.stdev(sizes) if len(sizes) > 1 else None
+        middle = statistics.fmean(sizes), spread, statistics.median(sizes)
+        return cls(len(sizes), omega, successes, sizes[0], sizes[-1], *middle, counts)
+
+    def agrees_with(self, printed: "RowSizes") -> bool:
+        """Whether the printed figures could be those of these runs."""
+        ours = self.runs, self.successes, self.low, self.high
+        figures = (
+            (self.mean, printed.mean, printed.mean_error),
+            (self.sd, printed.sd, printed.sd_error),
+            (self.median, printed.median, 0.5),
+        )
+        return ours == (printed.runs, printed.successes, printed.low, printed.high) and all(
+            abs(a - b) <= error + 1e-9 for a, b, error in figures if a is not None and b is not None
+        )
+
+    def collapsed(self) -> "RowSizes":
+        """Return the worst that these runs could have given, told in as much detail."""
+        mean, sd = (None if self.mean is None else 1.0), (None if self.sd is None else 0.0)
+        counts = None if self.counts is None else {1: self.runs}
+        successes = self.runs if self.omega <= 1 else 0
+        return RowSizes(self.runs, self.omega, successes, 1, 1, mean, sd, None, counts)
+
+    def runs_reaching(self, size: int) -> tuple[int, int]:
+        """Return the fewest and the most runs that can have had this size or more."""
+        if size <= self.low or size > self.high:
+            return (self.runs, self.runs) if size <= self.low else (0, 0)
+        if self.counts is not None:
+            reached = sum(count for one, count in self.counts.items() if one >= size)
+            return reached, reached
+        fewest, most = [1], [self.runs - 1]
+        if size <= self.omega:
+            fewest.append(self.successes)
+        if size >= self.omega:
+            most.append(self.successes)
+        if self.median is not None and size <= self.median:
+            fewest.append(ceil(self.runs / 2))
+        elif self.median is not None:
+            most.append(self.runs // 2)
+        if self.mean is not None:
+            # If k of n runs reach it, k·size + (n − k)·low ≤ n·mean ≤ k·high + (n − k)(size − 1).
+            least_sum, most_sum = (self.runs * (self.mean + k * self.mean_error) for k in (-1, 1))
+            below = size - 1
+            fewest.append(ceil((least_sum - self.runs * below) / (self.high - below) - 1e-9))
+            most.append(floor((most_sum - self.runs * self.low) / (size - self.low) + 1e-9))
+        return min(max(fewest), self.runs), max(min(most), 0)
+
+
+def _listed(counts: Mapping[int, int]) -> list[int]:
+    return [size for size, count in sorted(counts.items()) for _ in range(count)]
+
+
+def on_equal_terms(before: RowSizes, after: RowSizes) -> tuple[RowSizes, RowSizes]:
+    """Count successes by the higher ω of the two. No run of the other side has reached it."""
+    omega = max(before.omega, after.omega)
+    first, second = (
+        side if side.omega == omega else replace(side, omega=omega, successes=0)
+        for side in (before, after)
+    )
+    return first, second
+
+
+def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
+    """Return None where the sizes can say nothing that the successes do not."""
+    low, high = min(before.low, after.low), max(before.high, after.high)
+    if low == high or low >= before.omega - 1 or before.successes == before.runs:
+        return None
+    if before.counts is not None and after.counts is not None:
+        test = rank_sum(_listed(after.counts), _listed(before.counts))
+        if test.exact or before.runs == after.runs:  # or else the normal tail may be too small
+            return test.p_lower
+    if after.high < before.low:  # only one way of dealing the runs to the two sides does that
+        n, m = min(before.runs, _ENOUGH_RUNS), min(after.runs, _ENOUGH_RUNS)
+        return 1 / comb(n + m, n)
+    if (p_value := _p_of_lower_mean(before, after)) is not None:
+        return p_value
+    steps = range(low + 1, high + 1)
+    counts = {(after.runs_reaching(s)[1], before.runs_reaching(s)[0]) for s in steps}
+    losses = ((now, then) for now, then in counts if now * before.runs < then * after.runs)
+    least = min(
+        (fisher(now, after.runs, then, before.runs, True) for now, then in losses), default=1
+    )
+    return min(1.0, len(steps) * least)  # Bonferroni's correction, for trying each size
+
+
+def _p_of_lower_mean(before: RowSizes, after: RowSizes) -> float | None:
+    """With n runs a side, dealing them at random gives the means' difference d the variance
+
+        2 S / (n (2n − 1)),  where S = (n − 1)(sd₁² + sd₂²) + n d² / 2,
+
+    and a symmetric distribution. With unequal sides it is skewed, and the normal tail too small.
+    """
+    n = before.runs
+    if n != after.runs or before.mean is None or after.mean is None:
+        return None
+    if before.sd is None or after.sd is None:
+        return None
+    drop = before.mean - after.mean - before.mean_error - after.mean_error
+    if drop <= 0:
+        return 1.0
+    variances = (before.sd + before.sd_error) ** 2 + (after.sd + after.sd_error) ** 2
+    squares = (n - 1) * variances + n * drop**2 / 2
+    return min(1.0, _TAIL_FACTOR * normal_p(drop / sqrt(2 * squares / (n * (2 * n - 1)))) / 2)

@@ -1,0 +1,146 @@
+"""How the runs really ended, where that is not what their limits would have a reader think."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from mcde_batch.errors import counted
+from mcde_batch.report.wording import amount, in_words, span
+from mcde_batch.results.manifest import RowFacts
+from mcde_batch.results.record import Record
+from mcde_batch.results.study import Outcome
+
+# A solver that stops at a whole generation, or just short of its time, has used its budget.
+_WHOLE_WORK = 0.99
+_WHOLE_TIME = 0.9
+_MOST_LISTED = 6  # algorithms in one note
+
+
+class _Run(NamedTuple):
+    row: RowFacts
+    record: Record
+
+
+def stopped_itself(outcome: Outcome, record: Record) -> bool:
+    """Whether a user's solver ended a run with no limit reached, no target and no proof."""
+    row = outcome.row
+    has_limit = row.budget is not None or row.time_limit is not None
+    return has_limit and _had_time_left(outcome, record) and not _spent_its_work(outcome, record)
+
+
+def ran_out_of_work(outcome: Outcome, record: Record) -> bool:
+    has_both = outcome.row.time_limit is not None and outcome.row.budget is not None
+    return has_both and _had_time_left(outcome, record) and _spent_its_work(outcome, record)
+
+
+def _had_time_left(outcome: Outcome, record: Record) -> bool:
+    """Whether it ended unfinished, and not by the clock."""
+    target, limit = outcome.beaten or outcome.omega, outcome.row.time_limit
+    is_at_target = outcome.row.stop_at_omega and target and record.size >= target.value
+    if record.optimal or is_at_target:
+        return False
+    return limit is None or record.seconds < _WHOLE_TIME * limit
+
+
+def _spent_its_work(outcome: Outcome, record: Record) -> bool:
+    if outcome.is_built_in:  # which stops for nothing else, and whose budget may be an estimate
+        return True
+    budget = outcome.row.budget
+    return budget is not None and (record.evaluations or 0) >= _WHOLE_WORK * budget
+
+
+def seconds_late(record: Record, limit: float | None) -> float:
+    """How long after the limit the run first gave its clique. Ending takes a moment, which is 0."""
+    if limit is None:
+        return 0.0
+    late = (record.trace[-1][1] if record.trace else record.seconds) - limit
+    return late if late > min(0.05, limit / 20) else 0.0
+
+
+def ending_notes(outcomes: Sequence[Outcome]) -> list[str]:
+    """Say which runs ended early, which ran out of work before time, and which answered late."""
+    notes = []
+    if early := _clauses(outcomes, stopped_itself, _spent):
+        notes.append(f"Some solvers stopped by themselves with budget left: {early}.")
+    if spent := _clauses(outcomes, ran_out_of_work, _spent_before_the_limit):
+        notes.append(f"The budget of work ended runs before their time limit: {spent}.")
+    if late := _clauses(outcomes, lambda o, r: seconds_late(r, o.row.time_limit) > 0, _lateness):
+        notes.append(f"Runs that gave their best clique late are still counted: {late}.")
+    return notes
+
+
+def limit_note(outcomes: Sequence[Outcome]) -> list[str]:
+    """Say that there was a time limit. Only runs that lasted so long had that much "a run"."""
+    timed = [outcome for outcome in outcomes if outcome.row.time_limit is not None]
+    if not timed:
+        return []
+    limits = ", ".join(f"{limit:g}" for limit in sorted({o.row.time_limit or 0 for o in timed}))
+    if len(timed) < len(outcomes):
+        terms = f"of {limits} s for {in_words(list(dict.fromkeys(o.row.algorithm for o in timed)))}"
+    elif any(_had_time_left(o, record) for o in timed for record in o.records):
+        terms = f"of {limits} s"
+    else:
+        terms = f"({limits} s a run)"
+    return [f"Made under a wall-clock limit {terms}, so it is not repeatable."]
+
+
+def _clauses(
+    outcomes: Sequence[Outcome],
+    applies: Callable[[Outcome, Record], bool],
+    describe: Callable[[list[_Run]], str],
+) -> str:
+    """Give a clause for each algorithm to some of whose runs this applies."""
+    found: dict[str, list[_Run]] = {}
+    made: dict[str, int] = {}
+    for outcome in outcomes:
+        row = outcome.row
+        made[row.algorithm] = made.get(row.algorithm, 0) + len(outcome.records)
+        if row.time_limit is not None or not outcome.is_built_in:  # else none of this can apply
+            runs = [_Run(row, record) for record in outcome.records if applies(outcome, record)]
+            found.setdefault(row.algorithm, []).extend(runs)
+    clauses = [
+        f"{label} in {len(runs):,} of {counted(made[label], 'run')}, {describe(runs)}"
+        for label, runs in found.items()
+        if runs
+    ]
+    if len(clauses) > _MOST_LISTED:
+        clauses[_MOST_LISTED:] = [f"and {len(clauses) - _MOST_LISTED:,} more"]
+    return "; ".join(clauses)
+
+
+def _spent(runs: list[_Run]) -> str:
+    if budgets := [row.budget for row, _ in runs if row.budget is not None]:
+        work = span([record.evaluations or 0 for _, record in runs])
+        return f"after {work} of {amount(budgets, runs[0].row.unit)}"
+    return f"after {_durations(runs)} of {_limits(runs)}"
+
+
+def _spent_before_the_limit(runs: list[_Run]) -> str:
+    work = amount([record.evaluations or 0 for _, record in runs], runs[0].row.unit)
+    return f"after {work}, which took {_durations(runs)} of {_limits(runs)}"
+
+
+def _lateness(runs: list[_Run]) -> str:
+    late = [seconds_late(record, row.time_limit) for row, record in runs]
+    return f"{_seconds(late)} after the limit of {_limits(runs)}"
+
+
+def _durations(runs: list[_Run]) -> str:
+    return _seconds([record.seconds for _, record in runs])
+
+
+def _limits(runs: list[_Run]) -> str:
+    limits = sorted({row.time_limit or 0 for row, _ in runs})
+    return "–".join(dict.fromkeys(f"{limit:g}" for limit in (limits[0], limits[-1]))) + " s"
+
+
+def _seconds(values: list[float]) -> str:
+    """Give the range of some times, to two digits.
+
+    >>> _seconds([0.712, 0.708]), _seconds([0.00004, 1234.5])
+    ('0.71 s', '0.00004–1234 s')
+    """
+    ends = (
+        f"{value:.0f}" if value >= 10 else f"{float(f'{value:.2g}'):f}".rstrip("0").rstrip(".")
+        for value in (min(values), max(values))
+    )
+    return "–".join(dict.fromkeys(ends)) + " s"
