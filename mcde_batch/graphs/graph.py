@@ -39,13 +39,15 @@ class Graph:
     labels: Sequence[Label]  # what the user calls each vertex
     name: str = ""
     notes: tuple[str, ...] = ()  # what reading dropped or assumed, a line each
+    read_as: str = ""  # of a file with no signature: the kind of reading, ": ", and what it gave
 
     def __post_init__(self) -> None:
         self.indptr.flags.writeable = self.indices.flags.writeable = False
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Through the constructor, so that the arrays are read-only on a worker too.
-        return type(self), (self.indptr, self.indices, self.labels, self.name, self.notes)
+        words = self.labels, self.name, self.notes, self.read_as
+        return type(self), (self.indptr, self.indices, *words)
 
     def __repr__(self) -> str:
         return f"<Graph {self.name!r}: {self.vertices} vertices, {self.edges} edges>"
@@ -150,7 +152,8 @@ class Graph:
     def complement(self) -> Self:
         """Swap edges and non-edges, so that independent sets become cliques."""
         check_graph_size(self.vertices, self.vertices * (self.vertices - 1) // 2 - self.edges)
-        return replace(self.from_dense(~self.dense(), self.labels, self.name), notes=self.notes)
+        swapped = self.from_dense(~self.dense(), self.labels, self.name)
+        return replace(swapped, notes=self.notes, read_as=self.read_as)
 
     @cached_property
     def _rows_as_bits(self) -> list[int]:

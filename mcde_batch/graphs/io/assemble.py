@@ -6,12 +6,18 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
+from mcde_batch.graphs.io.content import unquoted
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
+
+EVERY_WEIGHT_IS_AN_EDGE = (
+    "every weight but 0 is an edge, however small or negative; to keep only the strong ones, give "
+    "--threshold 0.5 or the like (in a job or in read_graph, threshold)"
+)
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -24,8 +30,12 @@ def assemble(
     directed: bool = False,
     dropped: Iterable[str] = (),
     notes: Iterable[str] = (),
+    read_as: str = "",
 ) -> Graph:
-    """Build the graph from ends numbered from 0. `dropped` names what the reader left out."""
+    """Build the graph from ends numbered from 0. `dropped` names what the reader left out.
+
+    `read_as` is the kind of reading, such as "an edge list", of a file that has no signature.
+    """
     if not len(labels):
         raise InputError("the graph has no vertices")
     u, v = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
@@ -38,7 +48,36 @@ def assemble(
     if lost:
         listed = " and ".join(filter(None, [", ".join(lost[:-1]), lost[-1]]))
         notes = [f"dropped {listed}", *notes]
-    return replace(graph, notes=tuple(notes))
+    if read_as:
+        vertices = f"{graph.vertices:,} {'vertex' if graph.vertices == 1 else 'vertices'}"
+        read_as += f": {vertices}, {counted(graph.edges, 'edge')}"
+    if read_as and graph.edges:
+        first = int((u != v).argmax())
+        read_as += f", the first {unquoted(labels[u[first]])} – {unquoted(labels[v[first]])}"
+    return replace(graph, notes=tuple(notes), read_as=read_as)
+
+
+def from_entries(
+    labels: Sequence[Label],
+    tails: Integers,
+    heads: Integers,
+    weights: NDArray[Any],
+    threshold: float | None,
+    *,
+    directed: bool = True,
+    notes: Iterable[str] = (),
+    read_as: str = "",
+) -> Graph:
+    """Build from a matrix's entries: those of at least the threshold, or else all but the zeros."""
+    kept = weights != 0 if threshold is None else weights >= threshold
+    is_weighted = threshold is None and bool((weights[kept] != 1).any())
+    if is_weighted and (weights.real % 1).any():
+        notes = [*notes, EVERY_WEIGHT_IS_AN_EDGE]
+    dropped = dropped_weights(is_weighted, False)
+    tails, heads = tails[kept], heads[kept]
+    return assemble(
+        labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=read_as
+    )
 
 
 def from_nodes(

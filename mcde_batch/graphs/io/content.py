@@ -152,6 +152,11 @@ def quoted(text: bytes | str) -> str:
     return f'"{shown}{"…" if len(text) > 40 else ""}"'
 
 
+def unquoted(name: int | str) -> str:
+    """Show a name as `quoted` does, where the sentence sets it off by itself."""
+    return quoted(str(name))[1:-1]
+
+
 def printable(text: str) -> str:
     """Show a whole row in a message, with its tabs as spaces."""
     shown = "".join(char if char.isprintable() else "?" for char in text[:200].expandtabs()[:90])

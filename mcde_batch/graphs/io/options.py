@@ -42,6 +42,7 @@ class ReadOptions:
     drop_zero_weights: bool = False
     sheet: str | None = None  # of a workbook: its name, or its number from 1
     variable: str | None = None  # of a .mat or .npz file
+    threshold: float | None = None  # the least weight of an edge
 
     @classmethod
     def parse(cls, **given: Any) -> Self:
@@ -130,4 +131,5 @@ _PARSERS: dict[str, Any] = {
     "drop_zero_weights": _switch,
     "sheet": _text,
     "variable": _text,
+    "threshold": float,
 }

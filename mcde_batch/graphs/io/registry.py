@@ -28,8 +28,9 @@ from mcde_batch.graphs.io.formats.documents import gexf, gml, graphml, nodelink
 # The options that apply to any text, to a table, and to an edge list.
 _TEXT = frozenset({"format", "skip_lines"})
 _TABLE = _TEXT | {"delimiter", "comments"}
-_EDGES = _TABLE | {"ends", "drop_zero_weights"}
-_ARRAY = frozenset({"format", "ends", "drop_zero_weights", "variable"})
+_MATRIX = _TABLE | {"threshold"}
+_EDGES = _MATRIX | {"ends", "drop_zero_weights"}
+_ARRAY = frozenset({"format", "ends", "drop_zero_weights", "variable", "threshold"})
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,12 @@ FORMATS: dict[str, GraphFormat] = {
     ),
     "dimacs-unchecked": GraphFormat("DIMACS", partial(dimacs.read, checked=False)),
     "mtx": GraphFormat(
-        "Matrix Market", mtx.read, mtx.recognise, suffixes="mtx mm", aliases="matrix-market"
+        "Matrix Market",
+        mtx.read,
+        mtx.recognise,
+        suffixes="mtx mm",
+        aliases="matrix-market",
+        takes=_TEXT | {"threshold"},
     ),
     "graphml": GraphFormat(
         "GraphML", graphml.read, graphml.recognise, suffixes="graphml graphmlz xml", several=True
@@ -128,10 +134,10 @@ FORMATS: dict[str, GraphFormat] = {
         suffixes="matrix",
         believed="matrix",
         aliases="adjacency-matrix adjmatrix",
-        takes=_TABLE,
+        takes=_MATRIX,
     ),
     "pivot": GraphFormat(
-        "a pivot table", partial(matrix.read, pivot=True), aliases="crosstab", takes=_TABLE
+        "a pivot table", partial(matrix.read, pivot=True), aliases="crosstab", takes=_MATRIX
     ),
     "adjlist": GraphFormat(
         "an adjacency list",
