@@ -1,13 +1,16 @@
 """The public functions. Each imports what it needs when called, which keeps the others quick."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mcde_batch.errors import McdeWarning, whole_number
+from mcde_batch.graphs.io.options import ReadOptions
 
 if TYPE_CHECKING:
     from mcde_batch.commands.merge import Merged
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from mcde_batch.solvers.contract import Backend
 
 PathLike = str | os.PathLike[str]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @contextmanager
@@ -121,37 +125,37 @@ def solve(
     return in_callers_nodes(record, graph)
 
 
+def _with_reading_keywords(function: _Function) -> _Function:
+    """Show the fields of `ReadOptions` in place of `**options`, to `help` and `inspect`."""
+    signature = inspect.signature(function)
+    named = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
+    keywords = [
+        inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+        for option in fields(ReadOptions)
+        if option.name not in signature.parameters
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=named + keywords)
+    return function
+
+
+@_with_reading_keywords
 def read_graph(
-    source: Any,
-    format: str | None = None,
-    complement: bool = False,
-    *,
-    ends: str | Sequence[str | int] | None = None,
-    delimiter: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | str | Sequence[int | str] | None = None,
-    drop_zero_weights: bool = False,
-    sheet: str | int | None = None,
-    variable: str | None = None,
+    source: Any, format: str | None = None, complement: bool = False, **options: Any
 ) -> "Graph":
     """Take whatever `solve` takes. `graph.notes` says what was dropped or assumed.
 
-    The keywords say how to read a file, as the flags of `mcde-batch info` do.
+    The keywords say how to read a file, as the flags of `mcde-batch info` do, and `graph.read_as`
+    says how a table was read. `threshold` also applies to a matrix, a DataFrame or a NetworkX
+    graph: it keeps the edges of at least that weight, and all vertices.
+
+    >>> read_graph([[1, 0.7, 0.2], [0.7, 1, 0.5], [0.2, 0.5, 1]], threshold=0.5).edges
+    2
     """
     from mcde_batch.commands.graph_argument import as_graph
 
-    return as_graph(
-        source,
-        format,
-        complement,
-        ends=ends,
-        delimiter=delimiter,
-        comments=comments,
-        skip_lines=skip_lines,
-        drop_zero_weights=drop_zero_weights,
-        sheet=sheet,
-        variable=variable,
-    )
+    if unknown := options.keys() - {option.name for option in fields(ReadOptions)}:
+        raise TypeError(f"read_graph() got an unexpected keyword argument {min(unknown)!r}")
+    return as_graph(source, format, complement, **options)
 
 
 def load_results(folder: PathLike) -> "list[ScoredRecord]":

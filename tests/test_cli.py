@@ -148,6 +148,7 @@ def test_quick_commands_import_nothing_heavy(tmp_path, command):
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "click" in imported
     assert not imported & {"numba", "distributed", "scipy", "matplotlib", "networkx", "pandas"}
+    assert command != "help" or not imported & {"numpy", "pydantic"}
 
 
 def test_a_solver_in_the_commands_own_process_has_its_garbage_collected(tmp_path):

@@ -1,48 +1,29 @@
 """The commands that work on graphs, with no job."""
 
 from collections.abc import Callable
+from dataclasses import Field, fields
 from typing import Any
 
 import click
 
 from mcde_batch.commands.flags.terminal import backend_option, reserve_stdout, say
+from mcde_batch.graphs.io.options import ReadOptions
 
-# How to read a file. Each is a field of `ReadOptions`, under the same name.
-_FILE_OPTIONS = (
-    click.option("--format", help="The file's format, where detection fails."),
-    click.option(
-        "--ends",
-        metavar="A,B",
-        help="The two columns that hold an edge's ends, by header or by number from 1.",
-    ),
-    click.option(
-        "--delimiter",
-        metavar="CHAR",
-        help="What separates the columns: one character, tab or space.",
-    ),
-    click.option(
-        "--comments", metavar="CHARS", help="The characters that start a comment line, or none."
-    ),
-    click.option(
-        "--skip-lines",
-        metavar="LINES",
-        help="Lines to leave out, such as a title or totals: 1-3,12.",
-    ),
-    click.option(
-        "--drop-zero-weights",
-        is_flag=True,
-        help="Leave out the rows of an edge list whose weight is 0.",
-    ),
-    click.option("--sheet", metavar="NAME", help="The sheet of an Excel workbook."),
-    click.option("--variable", metavar="NAME", help="The matrix in a .mat or .npz file."),
-)
+
+def _reading_flag(option: Field[Any]) -> Callable[..., Any]:
+    """Make the flag for a field of `ReadOptions`, which checks the value later."""
+    flag, facts = "--" + option.name.replace("_", "-"), option.metadata
+    sentence = f"{facts['help'][0].upper()}{facts['help'][1:]}."
+    if facts["written_as"] is bool:
+        return click.option(flag, is_flag=True, help=sentence)
+    return click.option(flag, metavar=facts["metavar"], help=sentence)
 
 
 def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the argument GRAPH and its flags. All but `as_json` are keywords of `open_graph`."""
     options = (
         click.argument("graph"),
-        *_FILE_OPTIONS,
+        *map(_reading_flag, fields(ReadOptions)),
         click.option("--complement", is_flag=True, help="Swap edges and non-edges."),
         click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     )

@@ -1,8 +1,10 @@
 """What a user can say about a graph file, so that nothing has to be guessed."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import Any, Self
 
@@ -21,39 +23,6 @@ _DELIMITER_NAMES = {
     "pipe": "|",
     "colon": ":",
 }
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """How to read one graph file. Whatever is left at its default is worked out from the file.
-
-    Each field is also a job key, a keyword of `read_graph` and, with dashes, a flag.
-
-    >>> options = ReadOptions.parse(ends="from, 3", delimiter="tab")
-    >>> options.ends, options.delimiter
-    (('from', 3), '\\t')
-    """
-
-    format: str | None = None
-    ends: tuple[str | int, str | int] | None = None  # headers, or column numbers from 1
-    delimiter: str | None = None  # one character
-    comments: str | None = None  # the characters that start a comment line; empty for none
-    skip_lines: tuple[range, ...] | None = None  # from 1; empty says that there is no footer
-    drop_zero_weights: bool = False
-    sheet: str | None = None  # of a workbook: its name, or its number from 1
-    variable: str | None = None  # of a .mat or .npz file
-    threshold: float | None = None  # the least weight of an edge
-
-    @classmethod
-    def parse(cls, **given: Any) -> Self:
-        """Check and tidy the options as a user wrote them. None stands for one not given."""
-        tidy = {name: _PARSERS[name](value) for name, value in given.items() if value is not None}
-        return cls(**tidy)
-
-    @property
-    def given(self) -> list[str]:
-        """The names of the options that are not at their defaults."""
-        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
 
 
 def _text(value: Any) -> str:
@@ -122,14 +91,58 @@ def _switch(value: Any) -> bool:
     return bool(value)
 
 
-_PARSERS: dict[str, Any] = {
-    "format": _text,
-    "ends": _ends,
-    "delimiter": _delimiter,
-    "comments": _comments,
-    "skip_lines": _lines,
-    "drop_zero_weights": _switch,
-    "sheet": _text,
-    "variable": _text,
-    "threshold": float,
-}
+def _threshold(value: Any) -> float:
+    with suppress(ValueError):
+        if math.isfinite(least := float(str(value))):  # as it prints, so True is no number
+            return least
+    raise InputError(f"threshold takes one finite number, such as 0.5; found {value!r}")
+
+
+def _option(parse: Callable[[Any], Any], written_as: Any, metavar: str, help: str) -> Any:
+    """Declare an option. `written_as` is its type in a job; one of `bool` is a switch."""
+    facts = {"parse": parse, "written_as": written_as, "metavar": metavar, "help": help}
+    return field(default=False if written_as is bool else None, metadata=facts)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read one graph file. Whatever is left at its default is worked out from the file.
+
+    A job key, a keyword of `read_graph` and, with dashes, a flag are made from each field.
+
+    >>> options = ReadOptions.parse(ends="from, 3", delimiter="tab")
+    >>> options.ends, options.delimiter
+    (('from', 3), '\\t')
+    """
+
+    format: str | None = _option(_text, str, "NAME", "the file's format, where detection fails")
+    ends: tuple[str | int, str | int] | None = _option(
+        _ends, str | list[str | int], "A,B", "the two columns of ends, by header or number from 1"
+    )
+    delimiter: str | None = _option(
+        _delimiter, str, "CHAR", "what separates the columns: one character, tab or space"
+    )
+    comments: str | None = _option(  # empty for none
+        _comments, str, "CHARS", 'the characters that start a comment line, such as "#%", or none'
+    )
+    skip_lines: tuple[range, ...] | None = _option(  # from 1; empty says that there is no footer
+        _lines, int | str | list[int | str], "LINES", 'lines to leave out, such as "1-3,12"'
+    )
+    drop_zero_weights: bool = _option(
+        _switch, bool, "", "leave out the rows of an edge list whose weight is 0"
+    )
+    sheet: str | None = _option(_text, str | int, "NAME", "a workbook's sheet, by name or number")
+    variable: str | None = _option(_text, str, "NAME", "the matrix in a .mat or .npz file, by name")
+    threshold: float | None = _option(_threshold, float, "T", "the least weight that is an edge")
+
+    @classmethod
+    def parse(cls, **given: Any) -> Self:
+        """Check and tidy the options as a user wrote them. None stands for one not given."""
+        parsers = {each.name: each.metadata["parse"] for each in fields(cls)}
+        tidy = {name: parsers[name](value) for name, value in given.items() if value is not None}
+        return cls(**tidy)
+
+    @property
+    def given(self) -> list[str]:
+        """The names of the options that are not at their defaults."""
+        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]

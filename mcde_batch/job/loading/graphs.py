@@ -3,8 +3,8 @@
 import glob
 import os
 import re
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.graphs.io.options import ReadOptions
@@ -19,8 +19,8 @@ from mcde_batch.job.spec import GraphEntry, Published, TableEntry, Variant
 
 _ORIGINS = ("file", "name", "suite", "family", "chain", "gnp")
 _NESTED = ("gnp", "params", "published")
-# Options of a file whose text must not become a number: a sheet or a column may be called 1.10.
-_KEPT_AS_TYPED = ("ends", "delimiter", "comments", "skip_lines", "sheet", "variable")
+# Options whose text must not become a number: a sheet or a column may be called 1.10.
+_KEPT_AS_TYPED = [one.name for one in fields(ReadOptions) if one.metadata["written_as"] is not bool]
 
 
 class GraphReader:
@@ -146,12 +146,13 @@ class GraphReader:
 
     def read_options(self, entries: Entries, keys: GraphKeys) -> ReadOptions:
         """Return what the entry says of how to read its files, leaving out what is faulty."""
-        given: dict[str, Any] = {"drop_zero_weights": keys.drop_zero_weights}
-        for key in ("format", *_KEPT_AS_TYPED):
+        given = {option.name: getattr(keys, option.name) for option in fields(ReadOptions)}
+        for key in _KEPT_AS_TYPED:
             if (node := entries.find(key)) is None:
                 continue
             try:
-                value = _format(keys.format) if key == "format" else _as_typed(key, node)
+                value = _as_typed(key, node)
+                value = _format(value) if key == "format" else value
                 ReadOptions.parse(**{key: value})  # alone, so that each fault has its own line
             except InputError as error:
                 self.problems.add(entries.line_of(key), error.cause)
@@ -171,10 +172,11 @@ class GraphReader:
         return Published(keys.min, keys.max, keys.ns, keys.runs)
 
 
-def _format(given: str | None) -> str | None:
+def _format(given: str | list[str] | None) -> str | None:
     from mcde_batch.graphs.io.registry import format_name
 
-    return None if given is None else format_name(given)
+    name = ReadOptions.parse(format=given).format
+    return None if name is None else format_name(name)
 
 
 def _as_typed(key: str, node: Node) -> str | list[str] | None:

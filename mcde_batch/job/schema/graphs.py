@@ -1,9 +1,11 @@
 """The keys of an entry under `graphs`."""
 
+import dataclasses
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
+from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.job.schema.fields import RUNS_HELP, Keys, OneLine, Runs, Size, listed
 
 
@@ -25,7 +27,22 @@ class GnpKeys(Keys):
     seed: int = Field(0, ge=0, description="the graph's own seed, a whole number from 0 up")
 
 
-class GraphKeys(Keys):
+def _reading_key(option: dataclasses.Field[Any]) -> tuple[Any, Any]:
+    """Return the type and the pydantic field of the key for a field of `ReadOptions`."""
+    written_as, meaning = option.metadata["written_as"], option.metadata["help"]
+    if written_as is bool:
+        return bool, Field(False, description=f"true or false: {meaning}")
+    if option.name == "threshold":
+        written_as |= Annotated[list[float], Field(min_length=1)]
+        meaning += ", or a list of them for a graph each"
+    return written_as | None, Field(None, description=meaning)
+
+
+_READING_FIELDS: dict[str, Any] = {o.name: _reading_key(o) for o in dataclasses.fields(ReadOptions)}
+_ReadingKeys: Any = create_model("ReadingKeys", __base__=Keys, **_READING_FIELDS)
+
+
+class GraphKeys(_ReadingKeys):  # type: ignore[misc]
     """An entry under `graphs`: where its graphs come from, and what holds for them alone."""
 
     file: OneLine | None = Field(None, description="a file or glob, relative to the job file")
@@ -41,26 +58,6 @@ class GraphKeys(Keys):
     ] = Field(None, description="two or more part sizes, such as [3, 3, 4]")
     gnp: GnpKeys | None = Field(None, description="a random graph, such as {n: 500, p: 0.5}")
     label: OneLine | None = Field(None, description="the row's name")
-    format: OneLine | None = Field(None, description="the file's format, where detection fails")
-    ends: str | list[str | int] | None = Field(
-        None, description="the two columns that hold an edge's ends, by header or by number from 1"
-    )
-    delimiter: str | None = Field(
-        None, description="what separates the columns: one character, tab or space"
-    )
-    comments: str | None = Field(
-        None, description='the characters that start a comment line, such as "#%", or none'
-    )
-    skip_lines: int | str | list[int | str] | None = Field(
-        None, description='lines to leave out, such as a title or totals: "1-3,12"'
-    )
-    drop_zero_weights: bool = Field(
-        False, description="true or false: leave out the rows of an edge list whose weight is 0"
-    )
-    sheet: str | int | None = Field(
-        None, description="the sheet of an Excel workbook, by name or by number from 1"
-    )
-    variable: str | None = Field(None, description="the matrix in a .mat or .npz file, by name")
     complement: bool = Field(False, description="true or false: swap edges and non-edges")
     omega: Size | None = Field(None, description="the clique number, a whole number from 1 up")
     runs: Runs | None = Field(None, description=RUNS_HELP)

@@ -71,6 +71,7 @@ def test_dropping_rows_of_weight_0_keeps_their_vertices(read, content):
         {"delimiter": "ab"},
         {"skip_lines": "3-1"},
         {"drop_zero_weights": "no"},
+        *({"threshold": value} for value in (True, False, "high", float("nan"), "inf", [0.5])),
     ],
 )
 def test_a_malformed_option_is_refused(given):

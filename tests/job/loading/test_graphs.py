@@ -1,11 +1,12 @@
 """A job's entries under `graphs`: names, suites and the options of a file."""
 
+import inspect
 from dataclasses import fields
 
 import pytest
 from support import write
 
-from mcde_batch import InputError, load_job
+from mcde_batch import InputError, load_job, read_graph
 from mcde_batch.commands.flags.graphs import info, solve
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Source
@@ -98,8 +99,15 @@ def test_the_options_of_a_file_are_read_as_typed(entries, keys, options):
     assert entry.source.options == ReadOptions(**options)
 
 
-def test_each_option_of_a_file_is_a_job_key_and_a_flag():
+def test_each_option_of_a_file_is_a_job_key_a_flag_and_a_keyword():
     options = {field.name for field in fields(ReadOptions)}
     assert options <= set(GraphKeys.model_fields)
     for command in (info, solve):
         assert options <= {flag.name for flag in command.params}
+    assert options <= set(inspect.signature(read_graph).parameters)
+
+
+def test_read_graph_keeps_its_positions_and_refuses_a_misspelt_keyword():
+    assert read_graph([[0, 1], [1, 0]], None, True).edges == 0
+    with pytest.raises(TypeError, match="unexpected keyword argument 'delimeter'"):
+        read_graph("queen5_5", delimeter=None)
