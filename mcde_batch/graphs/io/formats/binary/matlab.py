@@ -21,6 +21,7 @@ from mcde_batch.graphs.io.unpack import check_growth, library_errors
 from mcde_batch.graphs.limits import check_graph_size
 
 _VERSION_4 = re.compile(rb"[\0-\x34]\0{3}|\0\0[\3\4]")  # little-endian, and big-endian
+_VERSION_7_3 = (b"\0\2IM", b"\2\0MI")  # at byte 124; the text before it may say 7.0
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15  # types of element
 _PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)  # numbers and characters
@@ -37,7 +38,7 @@ def recognise(content: Content) -> bool:
 
 def open_array(content: Content) -> Graph | Content:
     with library_errors("the MATLAB file"):
-        is_hdf5 = content.data.startswith(b"MATLAB 7.3")
+        is_hdf5 = content.data.startswith(b"MATLAB ") and content.data[124:128] in _VERSION_7_3
         array = _load_hdf5(content) if is_hdf5 else _load(content)
         if hasattr(array, "check_format"):
             array.check_format(full_check=True)  # SciPy's compiled loops trust the indices

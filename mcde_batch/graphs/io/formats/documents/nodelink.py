@@ -95,10 +95,11 @@ def _ends(link: Any, number: int) -> list[Any]:
     raise InputError(f'link {number} of the JSON has no "source" and "target"')
 
 
-def _name(value: Any) -> str:
+def _name(value: Any, depth: int = 0) -> str:
     """Spell an id as Python would. NetworkX writes a tuple as a list."""
-    if isinstance(value, list) and all(isinstance(item, str | int | float) for item in value):
-        return str(tuple(value))
+    if isinstance(value, list) and depth < 50:
+        items = [_name(v, depth + 1) if isinstance(v, list | dict) else repr(v) for v in value]
+        return f"({items[0]},)" if len(items) == 1 else f"({', '.join(items)})"
     if not isinstance(value, str | int | float) or value == "":
         raise InputError(f"a node's id must be a text or a number, not {quoted(repr(value))}")
     if isinstance(value, float) and value.is_integer():

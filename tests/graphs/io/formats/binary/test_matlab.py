@@ -30,8 +30,8 @@ def test_a_matrix_is_found_inside_a_struct(read):
     assert read.advised(content)["--variable Problem.A"] == "1-2 2-3 4"
 
 
-@pytest.mark.parametrize("sparse", [False, True])
-def test_version_7_3_is_read(read, tmp_path, sparse):
+@pytest.mark.parametrize(("sparse", "text"), [(False, b"MATLAB 7.0"), (True, b"MATLAB 7.3")])
+def test_version_7_3_is_read_whatever_its_text_says(read, tmp_path, sparse, text):
     h5py = pytest.importorskip("h5py")
     with h5py.File(tmp_path / "g", "w", userblock_size=512) as file:
         if sparse:
@@ -42,7 +42,7 @@ def test_version_7_3_is_read(read, tmp_path, sparse):
         else:
             item = file.create_dataset("A", data=MATRIX)
         item.attrs["MATLAB_class"] = np.bytes_("double")
-    header = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
+    header = (text + b" MAT-file").ljust(124) + b"\0\2IM"
     assert read.edges(header + (tmp_path / "g").read_bytes()[128:]) == "1-2 2-3 4"
 
 
