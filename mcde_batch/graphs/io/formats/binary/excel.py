@@ -19,6 +19,7 @@ from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.unpack import check_growth, is_workbook, library_errors, members
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
+_MAX_CELLS = 1 << 28  # with the empty ones
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
@@ -32,6 +33,8 @@ def open_sheet(content: Content) -> Content:
         with library_errors("the workbook"), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter
             content.kept[key] = _sheet_as_text(content)
+    if cell := content.kept.get(("zero", content.options.sheet)):
+        content.note(f"formulas such as {cell} were read as the 0 that is saved for them")
     options = replace(content.options, delimiter="\t")
     return replace(content, data=content.kept[key], suffix="", options=options)
 
@@ -39,34 +42,44 @@ def open_sheet(content: Content) -> Content:
 def _sheet_as_text(content: Content) -> bytes:
     from openpyxl import load_workbook
 
-    has_formulas = _check_parts(content.data)
+    placeholders = _check_parts(content.data)
     with closing(load_workbook(io.BytesIO(content.data), read_only=True, data_only=True)) as book:
         sheet = _choose(content, book.worksheets)
-        out, unsaved = io.StringIO(), set[tuple[int, int]]()
-        writer = csv.writer(out, delimiter="\t", lineterminator="\n")
-        rows, size = list[list[str]](), 0
+        rows, size, suspects = list[list[str]](), 0, set[tuple[int, int]]()
         for row in _rows(sheet):
             rows.append([_text(cell.value) for cell in row])
             size += len(row) + sum(map(len, rows[-1]))
             check_growth(8 * size, len(content.data))  # a cell takes 8 bytes, even if it is empty
-            if has_formulas:
-                empty = (c for c in row if c.value is None and c.data_type == "n")
-                unsaved.update((c.row, c.column) for c in empty if hasattr(c, "row"))
-        if unsaved:
-            _check_formulas(content.data, sheet.title, unsaved)
+            if placeholders:
+                found = (c for c in row if c.value in placeholders and c.data_type == "n")
+                suspects.update((c.row, c.column) for c in found if hasattr(c, "row"))
     filled = [[k for k, cell in enumerate(row) if cell] for row in rows]
     # A table may start anywhere on its sheet, and a row leaves out the empty cells at its end.
     left = min((places[0] for places in filled if places), default=0)
     right = max((places[-1] + 1 for places in filled if places), default=0)
-    check_growth(len(rows) * (right - left), len(content.data))
+    _check_reach(content, filled, right - left)
+    if suspects:
+        _mark_uncomputed(content, sheet.title, rows, suspects, right - left)
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
     for cells, places in zip(rows, filled, strict=True):
-        padded = cells[left:right] + [""] * (right - max(len(cells), left))
-        writer.writerow(padded if places else [])
+        writer.writerow(cells[left:right] + [""] * (right - len(cells)) if places else [])
     return out.getvalue().encode(errors="replace")
 
 
-def _check_parts(data: bytes) -> bool:
-    """Refuse XML that declares entities, and say whether any sheet has a formula."""
+def _check_reach(content: Content, filled: list[list[int]], width: int) -> None:
+    """Refuse a sheet that a stray cell stretches. `filled` has each row's columns from 0."""
+    from openpyxl.utils import get_column_letter
+
+    ends = [(places[-1] + 1, number) for number, places in enumerate(filled, 1) if places]
+    is_adrift = ends[1:] and ends[-1][1] - ends[-2][1] > 1000 and len(filled[ends[-1][1] - 1]) == 1
+    if len(filled) * width > _MAX_CELLS or (is_adrift and not content.options.skip_lines):
+        far = " and ".join(f"{get_column_letter(k)}{n}" for k, n in sorted({ends[-1], max(ends)}))
+        raise InputError(f"the sheet reaches as far as {far}; clear any stray cell")
+
+
+def _check_parts(data: bytes) -> tuple[int | None, ...]:
+    """Refuse XML that declares entities. Return the values that an uncomputed formula may have."""
     has_formulas = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.infolist():
@@ -74,7 +87,10 @@ def _check_parts(data: bytes) -> bool:
                 markup.check_no_entities(stream)
             if "sheet" in member.filename.lower():
                 has_formulas |= bool(_FORMULA.search(archive.read(member)))
-    return has_formulas
+        computes_on_load = re.search(rb'fullCalcOnLoad="(1|true)', archive.read("xl/workbook.xml"))
+    if not has_formulas:
+        return ()
+    return (None, 0) if computes_on_load else (None,)
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
@@ -112,19 +128,27 @@ def _is_filled(sheet: Any, packed: int) -> bool:
     return False
 
 
-def _check_formulas(data: bytes, title: str, empty: set[tuple[int, int]]) -> None:
-    """A program that writes a formula does not compute it, and the cell would pass for empty."""
+def _mark_uncomputed(
+    content: Content, title: str, rows: list[list[str]], suspects: set[tuple[int, int]], width: int
+) -> None:
+    """A program that writes formulas does not compute them: it saves nothing, or 0 for them all."""
     from openpyxl import load_workbook
 
-    with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
-        for row in _rows(book[title]):
-            for cell in row:
-                if cell.data_type == "f" and (cell.row, cell.column) in empty:
-                    raise InputError(
-                        f"the formula in {cell.coordinate} has no saved value; open the workbook "
-                        "in a spreadsheet program and save it",
-                        line=cell.row,
-                    )
+    with closing(load_workbook(io.BytesIO(content.data), read_only=True)) as book:
+        formulas = [cell for row in _rows(book[title]) for cell in row if cell.data_type == "f"]
+    uncomputed = [cell for cell in formulas if (cell.row, cell.column) in suspects]
+    # An edge needs two columns. The last row may hold totals, and skipped ones anything.
+    spoilt = {cell.column for cell in uncomputed if cell.row < len(rows)}
+    may_be_unused = width - len(spoilt) >= 2 or content.options.skip_lines
+    for cell in uncomputed:
+        is_zero = rows[cell.row - 1][cell.column - 1] == "0"
+        if is_zero and len(uncomputed) < len(formulas):
+            content.kept["zero", content.options.sheet] = cell.coordinate
+            continue  # others have their values, so this is taken for one too
+        if not (is_zero and may_be_unused):
+            cause = f"the formula in {cell.coordinate} has no computed value"
+            raise InputError(f"{cause}; recalculate the workbook and save it", line=cell.row)
+        rows[cell.row - 1][cell.column - 1] = "#UNCOMPUTED!"  # refused as #REF! is, if it is needed
 
 
 def _text(value: Any) -> str:

@@ -3,8 +3,11 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from mcde_batch.graphs.io import unpack
+from mcde_batch.graphs.io.content import Content
+from mcde_batch.graphs.io.formats.binary import excel
 
 EDGES = [["from", "to"], ["a", 'b, "B"'], ['b, "B"', 7.0]]
 
@@ -17,6 +20,19 @@ def workbook(**sheets):
             sheet.append(row)
     out = io.BytesIO()
     book.save(out)
+    return out.getvalue()
+
+
+def from_xlsxwriter(rows):
+    """A tuple is a formula and its value. A formula alone gets the placeholder 0."""
+    with xlsxwriter.Workbook(out := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                if isinstance(cell, tuple):
+                    sheet.write_formula(r, c, cell[0], value=cell[1])
+                else:
+                    sheet.write(r, c, cell)
     return out.getvalue()
 
 
@@ -79,3 +95,41 @@ def test_a_few_far_cells_cannot_fill_the_memory(read, monkeypatch):
     monkeypatch.setattr(unpack, "LARGE_BYTES", 1 << 20)
     content = workbook(S=[{"A": 1, "XFD": 2}] * 100)
     assert "packed size" in read.refusal(content).cause
+
+
+def test_a_placeholder_of_0_is_refused_by_its_cell(read):
+    refusal = read.refusal(from_xlsxwriter([["from", "to"], [1, "=A2+1"], [2, "=A3+1"]]))
+    assert ("B2 has no computed value" in refusal.cause, refusal.line) == (True, 2)
+    matrix = [["", *"abc"], *([name, "=1-1", "=1*1", "=1*1"] for name in "abc")]
+    assert "B2 has no computed value" in read.refusal(from_xlsxwriter(matrix)).cause
+
+
+def test_a_true_0_is_read(read):
+    assert read.edges(from_xlsxwriter([[1, 0], [2, 1]])) == "0-1 1-2"
+    graph = read(from_xlsxwriter([[1, ("=A1-1", 0)], [2, ("=A2-1", 1)]]))
+    assert (read.described(graph), "B1" in graph.notes[-1]) == ("0-1 1-2", True)
+    computed = edited(from_xlsxwriter([[1, "=A1-1"], [2, 1]]), b' fullCalcOnLoad="1"', b"")
+    assert read.edges(computed) == "0-1 1-2"
+
+
+def test_a_placeholder_or_an_error_in_an_unused_column_does_no_harm(read):
+    header = ["source", "target", "note"]
+    content = from_xlsxwriter([header, ["a", "b", "=1+1"], ["b", "c", "=1+2"]])
+    assert excel.open_sheet(Content(content)).data.count(b"\t#UNCOMPUTED!\n") == 2
+    assert read.edges(content) == "a-b b-c"
+    assert read.edges(workbook(S=[header, ["a", "b", "#REF!"], ["b", "c", "#N/A"]])) == "a-b b-c"
+
+
+def test_a_placeholder_among_the_ends_of_a_wide_table_is_refused(read):
+    rows = [["source", "target", "year"], [1, "=A2+1", 1999], [2, "=A3+1", 2001]]
+    refusal = read.refusal(from_xlsxwriter(rows))
+    assert ("#UNCOMPUTED!" in refusal.cause, refusal.line) == (True, 2)
+
+
+@pytest.mark.parametrize("cells", [["XFD20000"], ["A2000"], ["XFD2", "A20000", "B20000"]])
+def test_a_stray_cell_is_named(read, cells):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(S=EDGES)))
+    for cell in cells:
+        book["S"][cell] = "x"
+    book.save(out := io.BytesIO())
+    assert cells[0] in read.refusal(out.getvalue()).cause
