@@ -7,7 +7,7 @@ from typing import Any
 
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.sources import Source, refuse_file_options
+from mcde_batch.graphs.sources import Source, graph_of_object
 from mcde_batch.graphs.suites import cache
 from mcde_batch.graphs.suites.families import Generated
 
@@ -51,8 +51,5 @@ def as_graph(
     """Take a name, a path, a Graph, a NetworkX graph or a matrix."""
     if isinstance(given, str | os.PathLike):
         return open_graph(os.fspath(given), format, complement, **options).graph
-    from mcde_batch.graphs.convert import from_object
-
-    refuse_file_options(ReadOptions.parse(**options), f"this is a {type(given).__name__}")
-    graph = given if isinstance(given, Graph) else from_object(given)
+    graph = graph_of_object(given, ReadOptions.parse(**options))
     return graph.complement() if complement else graph

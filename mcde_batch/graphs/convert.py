@@ -1,47 +1,94 @@
 """Graphs from Python objects: NetworkX graphs and adjacency matrices."""
 
+import math
 import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.assemble import assemble, dropped_weights
+from mcde_batch.graphs.io.assemble import (
+    EVERY_WEIGHT_IS_AN_EDGE,
+    assemble,
+    dropped_weights,
+    from_entries,
+)
 from mcde_batch.graphs.limits import check_graph_size
 
-_ANY_VALUE_IS_AN_EDGE = (
-    "every weight but 0 is an edge, however small or negative; "
-    "to keep only the strong ones, start from a comparison such as matrix >= 0.5"
-)
+MISSING_IS_NO_EDGE = "some weights are missing (NaN or masked), and those pairs have no edge"
 
 
-def from_object(obj: Any) -> Graph:
+def is_graph_object(obj: Any) -> bool:
+    """Whether this is a graph or a matrix by its type, and so no name, path or list of those."""
+    is_table = getattr(obj, "ndim", 0) >= 2  # of NumPy, SciPy or pandas
+    return is_table or isinstance(obj, Graph) or _is_networkx(obj)
+
+
+def name_of(obj: Any) -> str:
+    """Return the name that a Graph or a NetworkX graph has been given, if any."""
+    return str(obj.name or "") if isinstance(obj, Graph) or _is_networkx(obj) else ""
+
+
+def _is_networkx(obj: Any) -> bool:
+    # An object from a library means that the library is already imported.
+    return "networkx" in sys.modules and isinstance(obj, sys.modules["networkx"].Graph)
+
+
+def from_object(obj: Any, threshold: float | None = None) -> Graph:
     """Convert a NetworkX graph, or a NumPy, SciPy, pandas or nested-list adjacency matrix.
+
+    With a `threshold`, the edges are the pairs whose weight is at least that.
 
     >>> from_object([[0, 1], [1, 0]]).edges
     1
     """
-    # An object from one of these libraries means that it is already imported.
-    networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
-    if networkx and isinstance(obj, networkx.Graph):
-        return _from_networkx(obj)
+    if _is_networkx(obj):
+        return _from_networkx(obj, threshold)
+    sparse, pandas = sys.modules.get("scipy.sparse"), sys.modules.get("pandas")
     if sparse and sparse.issparse(obj):
-        _check_square(obj.shape)
-        entries = obj.tocoo(copy=True)
-        entries.sum_duplicates()
-        return _from_entries(range(obj.shape[0]), entries.row, entries.col, entries.data)
-    pandas = sys.modules.get("pandas")
+        return _from_sparse(obj, threshold)
     if pandas and isinstance(obj, pandas.DataFrame):
-        return _from_frame(obj)
-    return _from_dense(obj)
+        return _from_frame(obj, threshold)
+    return _from_dense(obj, threshold)
 
 
-def _from_frame(frame: Any) -> Graph:
+def _from_sparse(matrix: Any, threshold: float | None) -> Graph:
+    _check_square(matrix.shape)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    return from_stored(range(matrix.shape[0]), entries.row, entries.col, entries.data, threshold)
+
+
+def from_stored(
+    labels: Sequence[Label],
+    tails: Any,
+    heads: Any,
+    weights: Any,
+    threshold: float | None,
+    directed: bool = True,
+    notes: Sequence[str] = (),
+) -> Graph:
+    """Build from the entries that a matrix stores. No other pair is an edge, at any threshold."""
+    if threshold is not None:
+        threshold = _least_weight(threshold, weights.dtype)
+        pairs = tails != heads  # nobody means a correlation matrix's diagonal of ones as loops
+        tails, heads, weights = tails[pairs], heads[pairs], weights[pairs]
+        notes = [*notes, MISSING_IS_NO_EDGE] if np.isnan(weights).any() else notes
+    elif not np.isfinite(weights).all():
+        raise InputError(
+            "the adjacency matrix holds NaN or infinity; write 0 for no edge, or give a threshold"
+        )
+    graph = from_entries(labels, tails, heads, weights, threshold, directed=directed, notes=notes)
+    is_weighted = threshold is None and ((weights != 0) & (weights != 1)).any()
+    return _with_advice(graph) if is_weighted else graph
+
+
+def _from_frame(frame: Any, threshold: float | None) -> Graph:
     _check_square(frame.shape)
     labels = tuple(int(name) if is_integer(name) else str(name) for name in frame.index)
     # Compared as text, since `read_csv` gives integers down the side and strings across the top.
@@ -54,11 +101,22 @@ def _from_frame(frame: Any) -> Graph:
             "both the same labels, or pass frame.to_numpy() to go by position"
         )
     place = {name: index for index, name in enumerate(columns)}
-    matrix = frame.to_numpy()[:, [place[name] for name in rows]]
-    return _from_dense(matrix, None if labels == tuple(range(len(labels))) else labels)
+    matrix = _values_of(frame)[:, [place[name] for name in rows]]
+    return _from_dense(matrix, threshold, None if labels == tuple(range(len(labels))) else labels)
 
 
-def _from_dense(obj: Any, labels: Sequence[Label] | None = None) -> Graph:
+def _values_of(frame: Any) -> Any:
+    """Return a frame's values, with NaN for those that are missing and each number as it prints."""
+    matrix = frame.to_numpy()
+    if matrix.dtype.kind == "O":
+        matrix = np.where(frame.isna(), np.nan, matrix)
+    narrow = [str(dtype).lower() == "float32" for dtype in frame.dtypes]
+    if any(narrow) and matrix.dtype != np.float32:  # widened, 0.7 has become 0.699999988
+        matrix[:, narrow] = matrix[:, narrow].astype(np.float32).astype(str).astype(float)
+    return matrix
+
+
+def _from_dense(obj: Any, threshold: float | None, labels: Sequence[Label] | None = None) -> Graph:
     try:
         matrix = np.asarray(np.ma.filled(obj, 0))
     except (TypeError, ValueError):
@@ -74,9 +132,38 @@ def _from_dense(obj: Any, labels: Sequence[Label] | None = None) -> Graph:
             raise InputError("the adjacency matrix must hold numbers") from None
     if matrix.dtype.kind not in "biufc":
         raise InputError("the adjacency matrix must hold numbers")
+    labels = labels or range(len(matrix))
+    if threshold is None:
+        tails, heads = _positions(matrix)
+        return from_stored(labels, tails, heads, matrix[tails, heads], None)
+    missing = np.isnan(matrix) | np.ma.getmask(obj)
+    kept = (matrix >= _least_weight(threshold, matrix.dtype)) & ~missing
+    np.fill_diagonal(kept, False)
+    np.fill_diagonal(missing, False)
+    notes = [MISSING_IS_NO_EDGE] if missing.any() else []
+    return assemble(labels, *_positions(kept), directed=True, notes=notes)
+
+
+def _positions(matrix: Any) -> tuple[Any, Any]:
+    """Return the rows and columns of the entries that are not 0, unless there are too many."""
     check_graph_size(len(matrix), (int(np.count_nonzero(matrix)) - len(matrix)) // 2)
     tails, heads = np.nonzero(matrix)
-    return _from_entries(labels or range(len(matrix)), tails, heads, matrix[tails, heads])
+    return tails, heads
+
+
+def _least_weight(threshold: float, dtype: np.dtype[Any]) -> Any:
+    """Return the least number of this type that prints as the threshold or more.
+
+    As a float32, 0.7 is 0.699999988, and a threshold of 0.7 has to keep it.
+    """
+    if dtype.kind == "c":
+        raise InputError("complex weights cannot be compared with a threshold; take abs() or .real")
+    if dtype.kind != "f":
+        return threshold
+    with np.errstate(over="ignore"):
+        nearest = dtype.type(threshold)
+    is_enough = float(str(nearest)) >= threshold
+    return nearest if is_enough else np.nextafter(nearest, dtype.type(np.inf))
 
 
 def _check_square(shape: tuple[int, ...]) -> None:
@@ -88,25 +175,15 @@ def _check_square(shape: tuple[int, ...]) -> None:
     check_graph_size(shape[0])
 
 
-def _from_entries(labels: Sequence[Label], tails: Any, heads: Any, values: Any) -> Graph:
-    if not np.isfinite(values).all():
-        raise InputError("the adjacency matrix holds NaN or infinity; write 0 for no edge")
-    present = values != 0
-    weighted = bool((values[present] != 1).any())
-    dropped = dropped_weights(weighted, False)
-    graph = assemble(labels, tails[present], heads[present], directed=True, dropped=dropped)
-    return _with_advice(graph) if weighted else graph
-
-
 def _with_advice(graph: Graph) -> Graph:
     """Weights on nearly every pair are similarities, such as correlations, and not all edges."""
     pairs = graph.vertices * (graph.vertices - 1) // 2
-    if graph.vertices <= 3 or graph.edges < 0.8 * pairs:
+    if graph.vertices <= 3 or graph.edges < 0.8 * pairs or EVERY_WEIGHT_IS_AN_EDGE in graph.notes:
         return graph
-    return replace(graph, notes=(*graph.notes, _ANY_VALUE_IS_AN_EDGE))
+    return replace(graph, notes=(*graph.notes, EVERY_WEIGHT_IS_AN_EDGE))
 
 
-def _from_networkx(graph: Any) -> Graph:
+def _from_networkx(graph: Any, threshold: float | None) -> Graph:
     check_graph_size(len(graph))
     label: dict[Any, Label] = {n: int(n) if is_integer(n) else str(n) for n in graph}
     if repeated := [name for name, count in Counter(label.values()).items() if count > 1]:
@@ -114,8 +191,14 @@ def _from_networkx(graph: Any) -> Graph:
     # Sorted as an edge list's vertices are, so that the order of insertion changes no result.
     labels = sorted(label.values(), key=lambda x: (0, x) if isinstance(x, int) else (1, len(x), x))
     place = {name: index for index, name in enumerate(labels)}
-    ends = np.array([(place[label[u]], place[label[v]]) for u, v in graph.edges()], np.int64)
-    weighted = any(np.any(w != 1) for *_, w in graph.edges(data="weight", default=1))
+    if threshold is None:
+        edges, notes = graph.edges(), list[str]()
+        weighted = any(np.any(w != 1) for *_, w in graph.edges(data="weight", default=1))
+    else:
+        weights = [(u, v, _weight(u, v, w)) for u, v, w in graph.edges(data="weight") if u != v]
+        edges, weighted = [(u, v) for u, v, weight in weights if weight >= threshold], False
+        notes = [MISSING_IS_NO_EDGE] if any(math.isnan(weight) for *_, weight in weights) else []
+    ends = np.array([(place[label[u]], place[label[v]]) for u, v in edges], np.int64)
     has_node_weights = any(np.any(w != 1) for _, w in graph.nodes(data="weight", default=1))
     first = labels[0] if labels and isinstance(labels[0], int) else 0
     run = range(first, first + len(labels))
@@ -126,8 +209,17 @@ def _from_networkx(graph: Any) -> Graph:
         heads,
         directed=graph.is_directed(),
         dropped=dropped_weights(weighted, has_node_weights),
+        notes=notes,
     )
     return _with_advice(converted) if weighted else converted
+
+
+def _weight(tail: Any, head: Any, given: Any) -> float:
+    """Return the attribute `weight` of a NetworkX edge, as it prints."""
+    if isinstance(given, bool) or not isinstance(given, Real):
+        found = 'no attribute "weight"' if given is None else f"the weight {given!r}"
+        raise InputError(f"the edge {tail} – {head} has {found}, and a threshold needs a number")
+    return float(str(given) if isinstance(given, np.floating) else given)
 
 
 def is_integer(node: Any) -> bool:

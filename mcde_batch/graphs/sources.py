@@ -1,11 +1,13 @@
-"""Where a graph comes from: a file, a family or a public benchmark, as is or complemented."""
+"""Where a graph comes from: a file, a family, a public benchmark or a Python object."""
 
 import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from mcde_batch.errors import InputError
+from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.suites import cache, catalogue, families
 from mcde_batch.graphs.suites.catalogue import Benchmark
@@ -13,11 +15,23 @@ from mcde_batch.graphs.suites.families import Generated, Recipe
 
 
 @dataclass(frozen=True)
+class Snapshot:
+    """The graph of a Python object, as it was when the job was loaded."""
+
+    graph: Graph
+    kind: str  # the name of the object's type
+
+    @property
+    def name(self) -> str:
+        return self.graph.name
+
+
+@dataclass(frozen=True)
 class Source:
     """What a user asked for as a graph. Nothing is read, built or downloaded until `load`."""
 
-    origin: Path | Recipe | Benchmark
-    options: ReadOptions = field(default_factory=ReadOptions)  # of a file
+    origin: Path | Recipe | Benchmark | Snapshot
+    options: ReadOptions = field(default_factory=ReadOptions)  # of a file or an object
     complement: bool = False
     pick: int | None = None  # from 1: one graph of a file that holds several
 
@@ -43,11 +57,24 @@ class Source:
         origin = families.recipe(name) or catalogue.benchmark(name)
         return cls(origin) if origin else None
 
+    @classmethod
+    def of_object(cls, obj: Any, name: str, options: ReadOptions, complement: bool) -> "Source":
+        """Take a copy of an object's graph, so that later changes to the object do no harm."""
+        from mcde_batch.graphs.convert import is_integer
+
+        graph = graph_of_object(obj, options)
+        labels = graph.labels
+        if not isinstance(labels, range):
+            labels = tuple(int(label) if is_integer(label) else str(label) for label in labels)
+        arrays = graph.indptr.copy(), graph.indices.copy()
+        copy = Graph(*arrays, labels, name, graph.notes, graph.read_as)
+        return cls(Snapshot(copy, type(obj).__name__), options, complement)
+
     def read_as(self, options: ReadOptions, complement: bool) -> "Source":
         """Add what the user said of how to read it."""
         if isinstance(self.origin, Path):
             return replace(self, options=options, complement=complement)
-        refuse_file_options(options, f"{self} is a graph's name")
+        _refuse_file_options(options, f"{self} is a graph's name")
         return replace(self, complement=complement)
 
     @property
@@ -62,7 +89,7 @@ class Source:
             return True
         if isinstance(self.origin, Recipe):
             return self.origin.large
-        return self.origin.stat().st_size > 300_000
+        return isinstance(self.origin, Path) and self.origin.stat().st_size > 300_000
 
     def load(self) -> list[Generated]:
         """Return the graphs, each with what its origin says of it."""
@@ -70,6 +97,8 @@ class Source:
             found = [self.origin.build()]
         elif isinstance(self.origin, Benchmark):
             found = [_read_benchmark(self.origin)]
+        elif isinstance(self.origin, Snapshot):
+            found = [Generated(self.origin.graph, None)]
         else:
             from mcde_batch.graphs.io.reading import read_graphs
 
@@ -104,11 +133,26 @@ class Source:
     def __str__(self) -> str:
         if isinstance(self.origin, Benchmark):
             return self.origin.name
+        if isinstance(self.origin, Snapshot):
+            return f"{self.origin.kind} given from Python"
         return self.origin.family if isinstance(self.origin, Recipe) else str(self.origin)
 
 
-def refuse_file_options(options: ReadOptions, instead: str) -> None:
+def graph_of_object(obj: Any, options: ReadOptions) -> Graph:
+    """Take a Graph, a NetworkX graph or a matrix. Of the options, only `threshold` applies."""
+    from mcde_batch.graphs.convert import from_object
+
+    if isinstance(obj, Graph):
+        _refuse_file_options(options, "this is a Graph, which has been read already")
+        return obj
+    _refuse_file_options(replace(options, threshold=None), f"this is a {type(obj).__name__}")
+    return from_object(obj, options.threshold)
+
+
+def _refuse_file_options(options: ReadOptions, instead: str) -> None:
     """Refuse to ignore how a file is to be read. `instead` says what was given for the file."""
+    if options.threshold is not None:
+        raise InputError(f"a threshold needs a file or a matrix with weights, and {instead}")
     # Programs and jobs pass one `format` for a mix of files and names, so it is let through.
     if given := [name for name in options.given if name != "format"]:
         raise InputError(f"only a file can be read with {' and '.join(given)}, and {instead}")

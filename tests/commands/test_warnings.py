@@ -59,7 +59,8 @@ def test_solve_warns_that_every_correlation_is_an_edge(convert):
     correlations = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 12))).corr()
     with pytest.warns(McdeWarning) as caught:
         assert mcde_batch.solve(convert(correlations)).size == 12
-    assert any("every weight but 0 is an edge" in str(warning.message) for warning in caught)
+    (advice,) = [text for warning in caught if "but 0 is an edge" in (text := str(warning.message))]
+    assert "threshold" in advice
 
 
 @pytest.mark.filterwarnings("error")

@@ -119,18 +119,14 @@ class ReadOptions:
     ends: tuple[str | int, str | int] | None = _option(
         _ends, str | list[str | int], "A,B", "the two columns of ends, by header or number from 1"
     )
-    delimiter: str | None = _option(
-        _delimiter, str, "CHAR", "what separates the columns: one character, tab or space"
-    )
+    delimiter: str | None = _option(_delimiter, str, "CHAR", "one separating mark, tab or space")
     comments: str | None = _option(  # empty for none
         _comments, str, "CHARS", 'the characters that start a comment line, such as "#%", or none'
     )
     skip_lines: tuple[range, ...] | None = _option(  # from 1; empty says that there is no footer
         _lines, int | str | list[int | str], "LINES", 'lines to leave out, such as "1-3,12"'
     )
-    drop_zero_weights: bool = _option(
-        _switch, bool, "", "leave out the rows of an edge list whose weight is 0"
-    )
+    drop_zero_weights: bool = _option(_switch, bool, "", "leave out the rows whose weight is 0")
     sheet: str | None = _option(_text, str | int, "NAME", "a workbook's sheet, by name or number")
     variable: str | None = _option(_text, str, "NAME", "the matrix in a .mat or .npz file, by name")
     threshold: float | None = _option(_threshold, float, "T", "the least weight that is an edge")

@@ -7,14 +7,16 @@ from itertools import islice
 import numpy as np
 
 from mcde_batch.errors import InputError, counted
+from mcde_batch.graphs.convert import MISSING_IS_NO_EDGE, from_stored
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, check_declared_size, numbering
+from mcde_batch.graphs.io.assemble import check_declared_size, numbering
 from mcde_batch.graphs.io.content import Content, TextLine, quoted, wholes
 from mcde_batch.graphs.io.tabular.rows import Integers, RowBlock, joined, split_rows
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes
 
 _BANNER = re.compile(r"\s*+%*+\s*+Matrix ?Market\s+(matrix|vector|graph|tensor)\b", re.IGNORECASE)
 _BIPARTITE = re.compile(r"\s*%+\s*(kind:.*\bbipartite|bip\s)", re.IGNORECASE)
+_NAN = re.compile(rb"(?<!\S)-?nan(?=[ \t]*$)", re.IGNORECASE | re.MULTILINE)
 
 
 def recognise(content: Content) -> bool:
@@ -30,34 +32,39 @@ def read(content: Content) -> Iterator[Graph]:
     words = banner.text.lower().split() if banner else []
     if "vector" in words or "tensor" in words:
         raise InputError("this Matrix Market file does not hold a matrix", line=1)
-    dense = "array" in words
+    dense, directed = "array" in words, "general" in words
     sizes, line = _sizes(content, banner, dense)
     if sizes[0] != sizes[1]:
         cause = f"the matrix is {sizes[0]:,} × {sizes[1]:,}; a graph's adjacency matrix is square"
         raise InputError(cause, line=line.number)
     vertices, notes = sizes[0], list[str]()
     check_declared_size(vertices, 0 if dense else sizes[2], line.number)
-    blocks = (rows.filled(b"%#") for rows in split_rows(content.text, line.end, line.number + 1))
+    text, threshold = content.text, content.options.threshold
+    if threshold is not None and {"pattern", "complex"} & set(words):
+        raise InputError("a pattern or complex matrix has no real weights for a threshold", line=1)
+    if threshold is not None and _NAN.search(text, line.end):
+        text = text[: line.end] + _NAN.sub(b"-inf", text[line.end :])
+        notes.append(MISSING_IS_NO_EDGE)
+    blocks = (rows.filled(b"%#") for rows in split_rows(text, line.end, line.number + 1))
     if dense:
         labels = range(1, vertices + 1)
         values = _array_values(blocks, "complex" in words)
-        tails, heads = _array_positions(vertices, values, words, line.number)
-        values = values[values != 0]
+        kept = (values != 0) | (threshold is not None)
+        tails, heads = _array_positions(vertices, kept, words, line.number)
+        values = values[kept]
     else:
-        tails, heads, values = _coordinates(blocks, words)
+        tails, heads, values = _coordinates(blocks, words, needs_weights=threshold is not None)
         labels = numbering(vertices, (tails, heads), line.number, notes)
         tails -= labels.start
         heads -= labels.start
         notes += check_count(sizes[2], tails, heads, vertices, line.number)
         if content.text[-80:].rpartition(b"\n")[2].split()[2:] == []:
             notes += last_line_notes(content, vertices)
-        if zeros := int(np.count_nonzero((values == 0) & (tails != heads))):
+        if threshold is None and (zeros := int(np.sum((values == 0) & (tails != heads)))):
             notes.append(f"left out {counted(zeros, 'explicit zero')}: a zero is no edge")
-        if not values.all():
-            tails, heads, values = (part[values != 0] for part in (tails, heads, values))
-    directed = "general" in words
-    dropped = ["weights"] if (values > 1).any() else []
-    yield assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
+    if "skew-symmetric" in words and threshold is not None:  # each entry has a negative twin
+        values = np.where(values > -np.inf, np.abs(values), values)
+    yield from_stored(labels, tails, heads, np.nan_to_num(values), threshold, directed, notes)
 
 
 def _banner(content: Content) -> TextLine | None:
@@ -90,17 +97,16 @@ def _sizes(content: Content, banner: TextLine | None, dense: bool) -> tuple[list
     raise InputError("there is no size line; is the file truncated?")
 
 
-def _kinds(rows: RowBlock, columns: range) -> Integers:
-    """Reduce each value to what matters here: 0, 1, or 2 for any other weight."""
-    real, *others = (rows.numbers(column) for column in columns)
-    kinds = np.where(real == 1, 1, 2 * (real != 0))
-    return np.where(others[0] != 0, 2, kinds) if others else kinds
+def _weights(rows: RowBlock, columns: range) -> np.ndarray:
+    """Return each row's value. Of a complex one it only matters that it is neither 0 nor 1."""
+    real, *imaginary = (rows.numbers(column) for column in columns)
+    return np.where(imaginary[0] != 0, 2, real) if imaginary else real
 
 
 def _coordinates(
-    blocks: Iterator[RowBlock], words: list[str]
-) -> tuple[Integers, Integers, Integers]:
-    tails, heads, values = list[Integers](), list[Integers](), list[Integers]()
+    blocks: Iterator[RowBlock], words: list[str], needs_weights: bool
+) -> tuple[Integers, Integers, np.ndarray]:
+    tails, heads, values = list[Integers](), list[Integers](), [np.empty(0)]
     width = 0
     for rows in blocks:
         if not len(rows):
@@ -109,32 +115,33 @@ def _coordinates(
         width = width or min(max(int(rows.widths[0]), 2), 4 if "complex" in words else 3)
         rows.refuse(rows.widths < width, f"expected {width} numbers; is the file truncated?")
         rows.refuse(rows.widths > max(width, rows.widths[0]), "each entry needs its own line")
+        rows.refuse((rows.widths != 3) & needs_weights, "a threshold needs one weight per entry")
         tails.append(rows.vertices(0))
         heads.append(rows.vertices(1))
-        kinds = _kinds(rows, range(2, width)) if width > 2 else np.ones(len(rows), np.int64)
-        values.append(np.where(kinds == 1, 1, 2) if "pattern" in words else kinds)
-    return joined(tails), joined(heads), joined(values)
+        weights = _weights(rows, range(2, width)) if width > 2 else np.ones(len(rows))
+        values.append(np.where(weights == 1, 1, 2) if "pattern" in words else weights)
+    return joined(tails), joined(heads), np.concatenate(values)
 
 
-def _array_values(blocks: Iterator[RowBlock], is_complex: bool) -> Integers:
-    values, width = list[Integers](), 1 + is_complex
+def _array_values(blocks: Iterator[RowBlock], is_complex: bool) -> np.ndarray:
+    values, width = [np.empty(0)], 1 + is_complex
     for rows in blocks:
         rows.refuse(rows.widths != width, "expected one value on each line")
-        values.append(_kinds(rows, range(width)))
-    return joined(values)
+        values.append(_weights(rows, range(width)))
+    return np.concatenate(values)
 
 
 def _array_positions(
-    vertices: int, values: Integers, words: list[str], line: int
+    vertices: int, kept: np.ndarray, words: list[str], line: int
 ) -> tuple[Integers, Integers]:
-    """Return the row and column of each value that is not zero. Values come column by column."""
+    """Return the row and column of each value that is kept. Values come column by column."""
     tops = np.zeros(vertices, np.int64)
     if {"symmetric", "hermitian", "skew-symmetric"} & set(words):
         tops = np.arange(vertices) + ("skew-symmetric" in words)
     heights = vertices - tops
-    if len(values) != (expected := int(heights.sum())):
-        cause = f"the matrix needs {expected:,} values and has {len(values):,}; is it truncated?"
+    if len(kept) != (expected := int(heights.sum())):
+        cause = f"the matrix needs {expected:,} values and has {len(kept):,}; is it truncated?"
         raise InputError(cause, line=line)
-    ends, places = np.cumsum(heights), np.flatnonzero(values)
+    ends, places = np.cumsum(heights), np.flatnonzero(kept)
     columns = np.searchsorted(ends, places, side="right")
     return places - ends[columns] + vertices, columns

@@ -45,3 +45,46 @@ def test_a_general_matrix_drops_direction_only_if_it_is_not_symmetric(read):
 )
 def test_a_bad_matrix_is_refused(read, rest, cause):
     assert cause in read.refusal(BANNER + rest).cause
+
+
+WEIGHTS = BANNER + "coordinate real symmetric\n4 4 4\n1 1 1\n2 1 0.5\n3 2 0\n4 3 -0.2\n"
+DENSE = BANNER + "array real symmetric\n3 3\n1\n0.5\n0\n1\n-0.2\n1\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "threshold", "edges"),
+    [
+        (WEIGHTS, 0.5, "1-2 3 4"),
+        (WEIGHTS, 0, "1-2 2-3 4"),
+        (WEIGHTS, -1, "1-2 2-3 3-4"),
+        (DENSE, 0.5, "1-2 3"),
+        (DENSE, 0, "1-2 1-3"),
+        (BANNER + "array real skew-symmetric\n3 3\n-0.6\n0.1\n0.7\n", 0.5, "1-2 2-3"),
+    ],
+)
+def test_a_threshold_keeps_the_stored_entries_that_reach_it(read, content, threshold, edges):
+    graph = read(content, threshold=threshold)
+    assert (read.described(graph), graph.notes) == (edges, ())
+
+
+def test_nan_is_no_edge_under_a_threshold_and_refused_without(read):
+    graph = read(content := DENSE.replace("-0.2", "NaN"), threshold=-1)
+    assert (read.described(graph), "missing" in graph.notes[0]) == ("1-2 1-3", True)
+    assert read.refusal(content).line == 7
+    assert read.edges(BANNER + "array real skew-symmetric\n2 2\nnan\n", threshold=0) == "1 2"
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "coordinate pattern general\n2 2 1\n2 1 1\n",
+        "coordinate real general\n2 2 1\n2 1\n",
+        "array complex symmetric\n2 2\n0 0\n1 1\n0 0\n",
+    ],
+)
+def test_a_threshold_needs_real_weights(read, rest):
+    assert "threshold" in read.refusal(BANNER + rest, threshold=0.5).cause
+
+
+def test_fractions_without_a_threshold_get_a_note_that_names_it(read):
+    assert any("--threshold" in note for note in read(WEIGHTS).notes)

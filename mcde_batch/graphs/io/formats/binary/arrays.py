@@ -76,7 +76,7 @@ def as_graph_or_table(content: Content, array: Any, first_vertex: int) -> Graph 
             f"the array is {height:,} × {width:,}; an adjacency matrix is square, and a list of "
             "edges has 2 or 3 columns, or else needs --ends (in a job, ends)"
         )
-    graph = from_object(array)
+    graph = from_object(array, options.threshold)
     return replace(graph, labels=range(first_vertex, first_vertex + height))
 
 
@@ -104,6 +104,8 @@ def _as_table(content: Content, array: Any) -> Content:
             array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and not (array % 1).any()
         )
         values = array.astype(np.int64) if is_whole else array
+        if values.dtype.kind == "f" and content.options.threshold is not None:
+            values = values.astype(str).astype(float)  # or a float32's 0.7 would be 0.699999988
         rows = ["\t".join(map(str, row)) for row in values.tolist()]
     options = replace(content.options, format="edgelist-noheader", delimiter="\t", comments="")
     text = "\n".join([*rows, ""]).encode(errors="replace")

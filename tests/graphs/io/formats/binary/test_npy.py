@@ -73,3 +73,15 @@ def test_an_archive_that_inflates_too_far_is_refused(read, monkeypatch):
     content = saved(np.savez_compressed, np.zeros((1000, 1000)))
     assert zipfile.is_zipfile(io.BytesIO(content))
     assert "packed size" in read.refusal(content).cause
+
+
+def test_a_threshold_applies_to_a_saved_matrix(read):
+    weights = (MATRIX * [0.7, 0.7, 0.2, 0]).astype(np.float32)
+    assert read.edges(saved(np.save, weights), threshold=0.7) == "0-1 1-2 3"
+    sparse = saved(scipy.sparse.save_npz, scipy.sparse.csr_array(weights))
+    assert read.edges(sparse, threshold=0.8) == "0 1 2 3"
+
+
+def test_a_threshold_keeps_a_listed_float32_weight_that_prints_as_it(read):
+    rows = np.array([[5, 6, 0.7], [6, 7, 0.2], [5, 7, 0.9], [7, 9, 0.1]], np.float32)
+    assert read(saved(np.save, rows), threshold=0.7).edges == 2
