@@ -17,7 +17,7 @@ from pydantic import TypeAdapter
 from mcde_batch import graphs
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.sources import Source
+from mcde_batch.graphs.sources import Snapshot, Source
 from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.job.limits import MOST_DRAWN
 
@@ -110,6 +110,8 @@ class Library:
 
 def _saved_name(source: Source) -> str | None:
     origin: object = source.origin
+    if isinstance(origin, Snapshot):
+        return None  # it is in memory, so no reading would be saved
     if isinstance(origin, Path):
         try:
             if not origin.is_file():

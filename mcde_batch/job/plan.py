@@ -51,9 +51,10 @@ class Instance:
 
     @property
     def names(self) -> list[str]:
-        """Its label, and for a chain that goes by its parts, its family name too."""
+        """What `--only` knows it by: its label, also without a threshold, and a chain's name."""
+        names = [self.label, self.label.removesuffix(self.entry.label_suffix)]
         family = "chain" + "_".join(map(str, self.parts))
-        return [self.label, family] if self.parts else [self.label]
+        return [*names, family] if self.parts else names
 
 
 @dataclass(frozen=True)

@@ -49,9 +49,14 @@ class GraphEntry:
     runs: int | None = None
     overrides: tuple[dict[str, Any], ...] = ()  # parameters to replace, for each variant
     published: Published | None = None
+    label_suffix: str = ""  # such as " ≥ 0.5", for one of a list of thresholds
 
     def label_of(self, name: str) -> str:
         """Return the row's label for a graph that has this name."""
+        return self.shared_label_of(name) + self.label_suffix
+
+    def shared_label_of(self, name: str) -> str:
+        """Return the label without its suffix. `--only` takes it for all of the thresholds."""
         printable = (c if c.isprintable() else "?" for c in unicodedata.normalize("NFC", name))
         return self.label or "".join(printable).strip() or "?"
 

@@ -22,7 +22,7 @@ class UnreadGraph:
 
 
 def fetch_and_leave_out(
-    job: Job, is_chosen: Callable[[str, str], bool] | None, download: bool, say: cache.Say | None
+    job: Job, is_chosen: Callable[..., bool] | None, download: bool, say: cache.Say | None
 ) -> list[UnreadGraph]:
     """Fetch the benchmarks that are chosen by table id and label, and return the unread graphs.
 
@@ -36,7 +36,9 @@ def fetch_and_leave_out(
             source = entry.source
             if (is_chosen or source.benchmark) and (name := source.name_without_loading()):
                 label = entry.label_of(name)
-                chosen = is_chosen is None or is_chosen(table.id, label)
+                chosen = is_chosen is None or is_chosen(
+                    table.id, label, entry.shared_label_of(name)
+                )
                 listed.append(UnreadGraph(table.id, label, entry, chosen))
                 if chosen:
                     needed[source] = None

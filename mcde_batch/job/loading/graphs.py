@@ -1,23 +1,26 @@
-"""From the entries under `graphs` to the graphs that they name. None is read yet."""
+"""From the entries under `graphs` to the graphs that they name. No file is read yet."""
 
 import glob
 import os
 import re
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 
 from mcde_batch.errors import InputError, suggestion
+from mcde_batch.graphs.convert import name_of
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.sources import Source, name_advice
+from mcde_batch.graphs.sources import Snapshot, Source, name_advice
 from mcde_batch.graphs.suites import catalogue, families
 from mcde_batch.graphs.suites.families import Recipe
 from mcde_batch.job.loading.checking import check, listing, mapping, shown
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, typed
+from mcde_batch.job.loading.objects import GraphObject
 from mcde_batch.job.loading.variants import read_overrides
 from mcde_batch.job.schema.graphs import GnpKeys, GraphKeys, PublishedKeys
 from mcde_batch.job.spec import GraphEntry, Published, TableEntry, Variant
 
-_ORIGINS = ("file", "name", "suite", "family", "chain", "gnp")
+_ORIGINS = ("file", "name", "suite", "family", "chain", "gnp", "graph")
 _NESTED = ("gnp", "params", "published")
 # Options whose text must not become a number: a sheet or a column may be called 1.10.
 _KEPT_AS_TYPED = [one.name for one in fields(ReadOptions) if one.metadata["written_as"] is not bool]
@@ -28,6 +31,7 @@ class GraphReader:
 
     def __init__(self, folder: Path, variants: tuple[Variant, ...], problems: Problems) -> None:
         self.folder, self.variants, self.problems = folder, variants, problems
+        self._object_numbers: dict[int, int] = {}  # from 1, by id, for those that have no name
 
     def graphs(self, parent: Entries, line: int | None = None) -> tuple[GraphEntry, ...]:
         """Return the graphs that a job or a table lists."""
@@ -39,31 +43,60 @@ class GraphReader:
         return tuple(entry for node in nodes for entry in self.graph(node))
 
     def graph(self, node: Node) -> list[GraphEntry]:
-        """Return the graphs of one entry. A glob or a suite gives several."""
+        """Return the graphs of one entry. A glob, a suite or a list of thresholds gives several."""
+        if isinstance(node, GraphObject):
+            node = Entries({Text.at("graph"): node})
         if isinstance(node, Text):
             return [GraphEntry(source, node.line) for source in self.files(node, node.line)]
         entries = mapping(node, "a graph", self.problems)
         keys = check(GraphKeys, entries, self.problems, skip=(*_NESTED, *_KEPT_AS_TYPED))
         assert keys is not None
-        sources = self.sources(entries, keys, node.line)
-        if keys.label and len(sources) > 1:
-            cause = f"one label for {len(sources)} graphs; drop `label`, or list them one by one"
+        origins = self.origins(entries, keys, node.line)
+        if keys.label and len(origins) > 1:
+            cause = f"one label for {len(origins)} graphs; drop `label`, or list them one by one"
             self.problems.add(entries.line_of("label"), cause)
             return []
         params = mapping(entries.find("params"), "params", self.problems)
         overrides = read_overrides(params, self.variants, self.problems) if params else ()
         published = self.published(entries.find("published"))
-        options = self.read_options(entries, keys)
+        options, thresholds = self.read_options(entries, keys), self.thresholds(entries)
+        if len(thresholds) > 1 and (keys.omega or published):
+            key = "omega" if keys.omega else "published"
+            cause = (
+                f"one `{key}` for {len(thresholds)} thresholds; drop it, or list them one by one"
+            )
+            self.problems.add(entries.line_of(key), cause)
+            return []
+        settings = keys.label, keys.omega, keys.runs, overrides, published
         try:
-            sources = [source.read_as(options, keys.complement) for source in sources]
+            return [
+                GraphEntry(
+                    self.source(origin, replace(options, threshold=threshold), keys),
+                    node.line,
+                    *settings,
+                    label_suffix=suffix,
+                )
+                for origin in origins
+                for suffix, threshold in thresholds.items()
+            ]
         except InputError as error:
-            self.problems.add(node.line, error.cause)
-        return [
-            GraphEntry(source, node.line, keys.label, keys.omega, keys.runs, overrides, published)
-            for source in sources
-        ]
+            self.problems.add(node.line, str(error))
+            return []
 
-    def sources(self, entries: Entries, keys: GraphKeys, line: int | None) -> list[Source]:
+    def source(self, origin: Source | GraphObject, options: ReadOptions, keys: GraphKeys) -> Source:
+        """Add what the entry says of how to read a graph. An object is converted at once."""
+        if isinstance(origin, Source):
+            return origin.read_as(options, keys.complement)
+        number = self._object_numbers.setdefault(id(origin.value), len(self._object_numbers) + 1)
+        name = name_of(origin.value) or f"graph{number}"
+        try:
+            return Source.of_object(origin.value, name, options, keys.complement)
+        except InputError as error:
+            raise InputError(error.cause, keys.label or name) from None
+
+    def origins(
+        self, entries: Entries, keys: GraphKeys, line: int | None
+    ) -> Sequence[Source | GraphObject]:
         """Return what the one key of `_ORIGINS` in a mapping names."""
         if "only" in entries and "suite" not in entries:
             self.problems.add(
@@ -75,8 +108,10 @@ class GraphReader:
             cause = f"a graph needs one of {', '.join(_ORIGINS)}; found {found}"
             hint = " (`label` sets a row's name)" if "name" in origins else ""
             self.problems.add(line, cause + hint)
-        elif keys.file is not None:
-            return self.files(keys.file, entries.line_of("file"))
+        elif isinstance(node := entries.find(origins[0]), GraphObject):
+            return [node]
+        elif (text := keys.file or keys.graph) is not None:
+            return self.files(text, entries.line_of(origins[0]))
         elif keys.chain is not None:
             return [Source(Recipe("chain", tuple(keys.chain)))]
         elif keys.family is not None:
@@ -145,10 +180,10 @@ class GraphReader:
         return []
 
     def read_options(self, entries: Entries, keys: GraphKeys) -> ReadOptions:
-        """Return what the entry says of how to read its files, leaving out what is faulty."""
+        """Return how the entry's files are read, but for `threshold` and for what is faulty."""
         given = {option.name: getattr(keys, option.name) for option in fields(ReadOptions)}
         for key in _KEPT_AS_TYPED:
-            if (node := entries.find(key)) is None:
+            if key == "threshold" or (node := entries.find(key)) is None:
                 continue
             try:
                 value = _as_typed(key, node)
@@ -160,6 +195,19 @@ class GraphReader:
                 given[key] = value
         return ReadOptions.parse(**given)
 
+    def thresholds(self, entries: Entries) -> dict[str, float | None]:
+        """Return the threshold of each of the entry's graphs, by what it adds to the label."""
+        if (node := entries.find("threshold")) is None:
+            return {"": None}
+        try:
+            given = _as_typed("threshold", node)
+            if isinstance(given, list):
+                return _thresholds_by_suffix(given)
+            return {"": ReadOptions.parse(threshold=given).threshold}
+        except InputError as error:
+            self.problems.add(entries.line_of("threshold"), error.cause)
+            return {}
+
     def published(self, node: Node | None) -> Published | None:
         """Return the figures under `published`, and note those that contradict each other."""
         entries = mapping(node, "published", self.problems)
@@ -170,6 +218,18 @@ class GraphReader:
         if keys.min and keys.max and keys.min > keys.max:
             self.problems.add(entries.line, f"published: min {keys.min} is above max {keys.max}")
         return Published(keys.min, keys.max, keys.ns, keys.runs)
+
+
+def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:
+    if not texts:
+        raise InputError("threshold: the list is empty; expected numbers, such as [0.4, 0.6]")
+    found: dict[str, float | None] = {}
+    for text in texts:
+        threshold = ReadOptions.parse(threshold=text).threshold
+        if threshold in found.values():
+            raise InputError(f"threshold: {text} is in the list twice")
+        found[f" ≥ {threshold}".removesuffix(".0")] = threshold
+    return found
 
 
 def _format(given: str | list[str] | None) -> str | None:
@@ -200,7 +260,8 @@ def labels_may_clash(tables: list[TableEntry]) -> bool:
 
     def rough_label(entry: GraphEntry) -> object:
         origin = entry.source.origin
-        return entry.label or (origin.name.split(".")[0] if isinstance(origin, Path) else origin)
+        name = origin.name.split(".")[0] if isinstance(origin, Path | Snapshot) else origin
+        return entry.label or name, entry.label_suffix
 
     labels = [rough_label(entry) for table in tables for entry in table.graphs]
     return len(set(labels)) < len(labels)

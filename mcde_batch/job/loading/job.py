@@ -20,6 +20,7 @@ from mcde_batch.job.loading.document import (
     typed,
 )
 from mcde_batch.job.loading.graphs import GraphReader, labels_may_clash
+from mcde_batch.job.loading.objects import with_objects_marked
 from mcde_batch.job.loading.variants import read_variants
 from mcde_batch.job.plan import read_tables
 from mcde_batch.job.schema.job import JobKeys, PresentationKeys, TableKeys
@@ -29,7 +30,7 @@ from mcde_batch.job.spec import Job, Presentation, TableEntry
 def load_job(job: str | os.PathLike[str] | Mapping[str, Any], here: Path = Path()) -> Job:
     """Read a YAML file, or take the same keys as a dict. `here` is the current folder."""
     if isinstance(job, Mapping):
-        return _Reader(None, here).job(from_data(dict(job)))
+        return _Reader(None, here).job(from_data(with_objects_marked(job)))
     reader = _Reader(Path(job), here)
     return reader.job(read_document(Path(job), reader.problems))
 

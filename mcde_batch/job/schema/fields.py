@@ -14,7 +14,7 @@ PAPER_SPELLINGS = {"NP": "np", "NG": "ng", "CR": "cr", "F": "f"}
 # Other spellings of the keys that name a kind of solver.
 KIND_SPELLINGS = {"optimizer": "optimiser"}
 # These keys hold text as typed, however much it looks like a number or null.
-TEXT_KEYS = {"name", "id", "title", "label", "file", "family"}
+TEXT_KEYS = {"name", "id", "title", "label", "file", "family", "graph"}
 # Files of a results folder that a table would overwrite.
 _RESERVED_IDS = {"replication", "comparison"}
 

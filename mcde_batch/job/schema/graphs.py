@@ -57,6 +57,9 @@ class GraphKeys(_ReadingKeys):  # type: ignore[misc]
         BeforeValidator(listed, json_schema_input_type=list[Size] | str),
     ] = Field(None, description="two or more part sizes, such as [3, 3, 4]")
     gnp: GnpKeys | None = Field(None, description="a random graph, such as {n: 500, p: 0.5}")
+    graph: OneLine | None = Field(
+        None, description="a file or a name; from Python also a NetworkX graph, matrix or DataFrame"
+    )
     label: OneLine | None = Field(None, description="the row's name")
     complement: bool = Field(False, description="true or false: swap edges and non-edges")
     omega: Size | None = Field(None, description="the clique number, a whole number from 1 up")

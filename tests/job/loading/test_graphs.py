@@ -3,6 +3,7 @@
 import inspect
 from dataclasses import fields
 
+import numpy as np
 import pytest
 from support import write
 
@@ -10,6 +11,7 @@ from mcde_batch import InputError, load_job, read_graph
 from mcde_batch.commands.flags.graphs import info, solve
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Source
+from mcde_batch.job.plan import make_plan
 from mcde_batch.job.schema.graphs import GraphKeys
 
 
@@ -73,6 +75,13 @@ def test_the_keys_beside_a_suite_hold_for_each_of_its_graphs(entries):
         ("{file: g.csv, comments: }", "Put marks in quotes"),
         ("{file: g.csv, skip_lines: 0}", "line numbers from 1"),
         ("{file: g.csv, drop_zero_weights: 2}", "true or false"),
+        ("{file: g.csv, threshold: true}", "one finite number"),
+        ("{file: g.csv, threshold: [0.5, .nan]}", "one finite number"),
+        ("{file: g.csv, threshold: []}", "the list is empty"),
+        ("{file: g.csv, threshold: [0.5, 0.50]}", "0.50 is in the list twice"),
+        ("{file: g.csv, threshold: [1, 2], omega: 2}", "one `omega` for 2 thresholds"),
+        ("{file: g.csv, threshold: [1, 2], published: {ns: 1}}", "one `published` for 2"),
+        ("{name: keller4, threshold: 0}", "a threshold needs a file or a matrix"),
         ("{file: g.csv, format: dimax}", 'did you mean "dimacs"'),
     ],
 )
@@ -111,3 +120,27 @@ def test_read_graph_keeps_its_positions_and_refuses_a_misspelt_keyword():
     assert read_graph([[0, 1], [1, 0]], None, True).edges == 0
     with pytest.raises(TypeError, match="unexpected keyword argument 'delimeter'"):
         read_graph("queen5_5", delimeter=None)
+
+
+@pytest.mark.parametrize(
+    ("keys", "only", "edges"),
+    [
+        ({"threshold": 0}, [], {"a": 2, "b": 2}),
+        ({"threshold": [0.5]}, [], {"a ≥ 0.5": 1, "b ≥ 0.5": 1}),
+        ({"threshold": [0, -1]}, ["b"], {"b ≥ 0": 2, "b ≥ -1": 3}),
+        ({"threshold": [0, -1]}, ["*-1"], {"a ≥ -1": 3, "b ≥ -1": 3}),
+        (
+            {"threshold": np.array([0, 10]), "file": "a.mtx", "label": "x"},
+            [],
+            {"x ≥ 0": 2, "x ≥ 10": 0},
+        ),
+    ],
+)
+def test_a_list_of_thresholds_gives_a_graph_for_each(tmp_path, monkeypatch, keys, only, edges):
+    monkeypatch.chdir(tmp_path)
+    for name in ("a.mtx", "b.mtx"):
+        write(
+            tmp_path / name, "%%MatrixMarket matrix array real symmetric\n3 3\n1\n.5\n0\n1\n-1\n1\n"
+        )
+    plan = make_plan(load_job({"graphs": [{"file": "*.mtx", **keys}]}), only)
+    assert {cell.instance.label: cell.instance.summary.edges for cell in plan.cells} == edges

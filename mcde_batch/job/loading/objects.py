@@ -1,0 +1,54 @@
+"""Finding the graphs that a job from Python holds as objects.
+
+`from_data` turns an array into lists and any other object into its text. That is right for
+`chain` and `params`, so only the objects that stand where a graph does are kept from it.
+"""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from mcde_batch.graphs.convert import is_graph_object
+from mcde_batch.job.loading.document import PythonValue
+
+
+class GraphObject(PythonValue):
+    """A NetworkX graph, a matrix, a DataFrame or a Graph, in the tree of a job."""
+
+
+def with_objects_marked(job_or_table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy in which each graph that is an object has become a `GraphObject`."""
+    marked = dict(job_or_table)
+    if "graphs" in marked:
+        marked["graphs"] = _marked_graphs(marked["graphs"])
+    tables = marked.get("tables")
+    if isinstance(tables, Mapping):
+        marked["tables"] = with_objects_marked(tables)
+    elif isinstance(tables, list | tuple):
+        marked["tables"] = [with_objects_marked(t) if isinstance(t, Mapping) else t for t in tables]
+    return marked
+
+
+def _marked_graphs(graphs: Any) -> Any:
+    """One entry may stand without the list, and the list may be an array or a Series."""
+    if hasattr(graphs, "tolist") and getattr(graphs, "ndim", 0) == 1:
+        graphs = graphs.tolist()
+    if isinstance(graphs, list | tuple):
+        return [_marked_entry(entry) for entry in graphs]
+    return _marked_entry(graphs)
+
+
+def _marked_entry(entry: Any) -> Any:
+    if not isinstance(entry, Mapping):
+        return _marked(entry) if is_graph_object(entry) else entry
+    marked = dict(entry)
+    if is_graph_object(marked.get("file")):
+        marked["file"] = _marked(marked["file"])
+    # This key takes all that `solve` does, and so a matrix as nested lists too.
+    if "graph" in marked and not isinstance(marked["graph"], str | os.PathLike):
+        marked["graph"] = _marked(marked["graph"])
+    return marked
+
+
+def _marked(given: Any) -> GraphObject:
+    return GraphObject.of(given, type(given).__name__)
