@@ -25,10 +25,13 @@ def describe_graph(made: Generated, as_json: bool, say: Say) -> str:
     facts = {"name": graph.name, "vertices": graph.vertices, "edges": graph.edges}
     if as_json:
         facts |= {"omega": omega.value, "omega_proved": omega.proved, "omega_source": omega.source}
-        return json.dumps(facts | {"fingerprint": graph.fingerprint})
+        return json.dumps(
+            facts | {"fingerprint": graph.fingerprint, "read_as": graph.read_as or None}
+        )
     pairs = graph.vertices * (graph.vertices - 1) // 2
     facts["density"] = f"{graph.edges / max(pairs, 1):.3g}"
     basis = _SOURCES[omega.source] if omega.proved else f"{_SOURCES[omega.source]}, not proved"
     facts["ω"] = f"{omega} ({basis})"
     facts["fingerprint"] = graph.fingerprint
-    return "\n".join(f"{name:<12}{value}" for name, value in facts.items())
+    lines = [f"{name:<12}{value}" for name, value in facts.items()]
+    return "\n".join([*lines, f"read as {graph.read_as}"] if graph.read_as else lines)

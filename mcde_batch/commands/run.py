@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -175,7 +175,21 @@ def _file_names(plan: Plan) -> list[str]:
     return table_files((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
 
 
+def _readings(plan: Plan) -> Iterator[str]:
+    """Yield a line for each kind of reading, with the first graph that was read so."""
+    by_kind: dict[str, dict[str, str]] = {}  # each graph's reading, by its label
+    for cell in plan.cells:
+        if reading := cell.instance.summary.read_as:
+            by_kind.setdefault(reading.partition(": ")[0], {})[cell.instance.label] = reading
+    for readings in by_kind.values():
+        (label, reading), *others = readings.items()
+        more = f"; {counted(len(others), 'more graph')} read the same way" if others else ""
+        yield f"{label}: read as {reading}{more}"
+
+
 def _show_notes(plan: Plan, progress: Progress) -> None:
+    for line in _readings(plan):
+        progress.note(line)
     notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
     for note in dict.fromkeys(notes):
         progress.warn(note)
@@ -188,9 +202,9 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
         progress.warn(f"{algorithm} on {graph}: {caution}")
 
 
-def dry_run(plan: Plan, out: Path | None, options: Options) -> Table:
+def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False) -> Table:
     """Say what is done and what remains. Nothing is written, and no job's code is run."""
-    folder, progress = folder_of(plan.job, out), Progress()
+    folder, progress = folder_of(plan.job, out), Progress(quiet)
     _show_notes(plan, progress)
     shard = options.array.shard_by_index if options.array else options.shard
     pending = survey(Share(plan, shard), folder, options, progress.warn)

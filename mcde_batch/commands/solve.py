@@ -82,6 +82,8 @@ def _read_variant(algorithm: Entry, given: Mapping[str, Any], time_limit: Any) -
     entry = mapping(as_entry(from_data(algorithm)), "algorithm", problems)
     if "complement" in given and kind_of(entry, problems) is None:
         raise InputError("for the complement, solve read_graph(graph, complement=True)")
+    if "threshold" in given and kind_of(entry, problems) is None:
+        raise InputError("to keep only the strong edges, solve read_graph(graph, threshold=…)")
     if "sweep" in entry:
         raise InputError("solve makes one run; a sweep needs a job")
     params = mapping(entry.find("params"), "params", problems)
@@ -159,11 +161,12 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
     if record.evaluations is not None:
         work = f", {amount([record.evaluations], _unit_of(algorithm))}"
     found = f", found after {record.trace[-1][1]:.3f} s" if record.trace else ""
+    reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
     separator = ", " if any(" " in str(label) for label in record.clique) else " "
     return (
         f"{record.graph}: a clique of {record.size} ({standing})\n"
         f"{separator.join(map(str, record.clique))}\n"
-        f"{record.algorithm}, seed {record.seed}{work} in {record.seconds:.3f} s{found}"
+        f"{record.algorithm}, seed {record.seed}{work} in {record.seconds:.3f} s{found}{reading}"
     )
 
 

@@ -153,7 +153,8 @@ class Graph:
         """Swap edges and non-edges, so that independent sets become cliques."""
         check_graph_size(self.vertices, self.vertices * (self.vertices - 1) // 2 - self.edges)
         swapped = self.from_dense(~self.dense(), self.labels, self.name)
-        return replace(swapped, notes=self.notes, read_as=self.read_as)
+        read_as = self.read_as and f"{self.read_as} (in the file, before the complement)"
+        return replace(swapped, notes=self.notes, read_as=read_as)
 
     @cached_property
     def _rows_as_bits(self) -> list[int]:

@@ -18,6 +18,7 @@ class GraphSummary:
     fingerprint: str
     labels_digest: str
     notes: tuple[str, ...]
+    read_as: str
     omega: Omega | None  # as far as it is known without a search, and without the job
     parts: tuple[int, ...]  # of a chain
     planted: int
@@ -33,6 +34,7 @@ class GraphSummary:
             fingerprint=graph.fingerprint,
             labels_digest=graph.labels_digest,
             notes=graph.notes,
+            read_as=graph.read_as,
             omega=made.known_omega(),
             parts=made.parts,
             planted=made.planted,

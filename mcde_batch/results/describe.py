@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mcde_batch import solvers
 from mcde_batch.graphs.omega import Omega
+from mcde_batch.graphs.sources import Source
 from mcde_batch.job.identity import search_key
 from mcde_batch.job.limits import MOST_DRAWN
 from mcde_batch.job.plan import Cell, Plan
@@ -41,7 +42,7 @@ def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str])
 
 def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
     instance = cells[0].instance
-    graph, source = instance.summary, instance.entry.source
+    graph = instance.summary
     drawing = None
     if graph.vertices <= MOST_DRAWN:
         edges = " ".join(f"{u}-{v}" for u, v in instance.graph.edge_array().tolist())
@@ -49,7 +50,7 @@ def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
     return GraphFacts(
         number=instance.number,
         label=instance.label,
-        source=_printable(f"complement of {source}" if source.complement else str(source)),
+        source=_printable(_source_in_words(instance.entry.source)),
         vertices=graph.vertices,
         edges=graph.edges,
         fingerprint=graph.fingerprint,
@@ -60,7 +61,14 @@ def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
         published=instance.entry.published,
         drawing=drawing,
         rows=tuple(_row(cell, plan) for cell in cells),
+        read_as=_printable(graph.read_as),
     )
+
+
+def _source_in_words(source: Source) -> str:
+    words = f"complement of {source}" if source.complement else str(source)
+    threshold = source.options.threshold
+    return words if threshold is None else f"{words}, threshold {threshold}"
 
 
 def _row(cell: Cell, plan: Plan) -> RowFacts:

@@ -79,6 +79,7 @@ class GraphFacts:
     published: Published | None
     drawing: Drawing | None
     rows: tuple[RowFacts, ...]
+    read_as: str = ""  # of a file with no signature, as `Graph.read_as`
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,12 @@ def _adapter() -> TypeAdapter[Manifest]:
 
 def render_manifest(manifest: Manifest) -> bytes:
     present = replace(manifest, format_version=FORMAT_VERSION)
-    return _adapter().dump_json(present, indent=1) + b"\n"
+    # An empty reading is left out, so a folder that has none keeps the bytes of earlier releases.
+    empty: dict[int, Any] = {
+        t: {"graphs": {g: {"read_as"} for g, graph in enumerate(table.graphs) if not graph.read_as}}
+        for t, table in enumerate(manifest.tables)
+    }
+    return _adapter().dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"
 
 
 def read_manifest(folder: Path) -> Manifest | None:

@@ -149,6 +149,7 @@ def _graph(graphs: list[_From[GraphFacts]], order: list[str], seed: int) -> Grap
         best_known,
         number=graphs[0].fact.number,
         published=next((graph.published for _, graph in graphs if graph.published), None),
+        read_as=next((graph.read_as for _, graph in graphs if graph.read_as), ""),
         rows=tuple(_row(rows[label], best_known, seed) for label in order if label in rows),
     )
 

@@ -70,6 +70,8 @@ def solve(
     entry = choose_algorithm(algorithm, optimiser=optimiser, command=command)
     given = parse_settings(settings)
     made = open_graph(graph, say=say, **reading)
+    if as_json and made.graph.read_as:
+        say(f"read as {made.graph.read_as}")
     stdout = reserve_stdout()
     record = solve_once(
         made.graph, entry, given, seed, time_limit, target, backend, say, say, "debuggable"

@@ -73,7 +73,7 @@ def run(
             loaded, options, only, runs, seed, download, quiet, only_algorithm, out
         )
         if dry_run:
-            show([command.dry_run(plan, out, options)], sys.stdout)
+            show([command.dry_run(plan, out, options, quiet)], sys.stdout)
             return
         stdout = reserve_stdout()
         summary = command.run_plan(plan, out, options, quiet)

@@ -15,7 +15,7 @@ class GraphCopy:
 
     def __init__(self, graph: Graph) -> None:
         labels = graph.labels if isinstance(graph.labels, range) else tuple(graph.labels)
-        self._names = labels, graph.name, graph.notes
+        self._names = labels, graph.name, graph.notes, graph.read_as
         starts = np.ascontiguousarray(graph.indptr, np.int64).view(np.int32)
         self._first_end = len(starts)
         self._original = np.concatenate([starts, graph.indices.astype(np.int32, copy=False)])
