@@ -1,4 +1,4 @@
-"""Graphs from Python objects: NetworkX graphs and adjacency matrices."""
+"""Graphs from Python objects and from the entries of a matrix, with or without a threshold."""
 
 import math
 import sys
@@ -12,14 +12,13 @@ import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.assemble import (
-    EVERY_WEIGHT_IS_AN_EDGE,
-    assemble,
-    dropped_weights,
-    from_entries,
-)
+from mcde_batch.graphs.io.assemble import assemble, dropped_weights
 from mcde_batch.graphs.limits import check_graph_size
 
+EVERY_WEIGHT_IS_AN_EDGE = (
+    "every weight but 0 is an edge, however small or negative; to keep only the strong ones, give "
+    "--threshold 0.5 or the like (in a job or in read_graph, threshold)"
+)
 MISSING_IS_NO_EDGE = "some weights are missing (NaN or masked), and those pairs have no edge"
 
 
@@ -72,20 +71,29 @@ def from_stored(
     threshold: float | None,
     directed: bool = True,
     notes: Sequence[str] = (),
+    read_as: str = "",
 ) -> Graph:
     """Build from the entries that a matrix stores. No other pair is an edge, at any threshold."""
     if threshold is not None:
-        threshold = _least_weight(threshold, weights.dtype)
         pairs = tails != heads  # nobody means a correlation matrix's diagonal of ones as loops
-        tails, heads, weights = tails[pairs], heads[pairs], weights[pairs]
-        notes = [*notes, MISSING_IS_NO_EDGE] if np.isnan(weights).any() else notes
-    elif not np.isfinite(weights).all():
+        kept = pairs & (weights >= _least_weight(threshold, weights.dtype))
+        notes = [*notes, MISSING_IS_NO_EDGE] if np.isnan(weights[pairs]).any() else notes
+    elif np.isfinite(weights).all():
+        kept = weights != 0
+    else:
         raise InputError(
             "the adjacency matrix holds NaN or infinity; write 0 for no edge, or give a threshold"
         )
-    graph = from_entries(labels, tails, heads, weights, threshold, directed=directed, notes=notes)
-    is_weighted = threshold is None and ((weights != 0) & (weights != 1)).any()
-    return _with_advice(graph) if is_weighted else graph
+    is_weighted = threshold is None and bool((kept & (weights != 1)).any())
+    if not kept.all():
+        tails, heads = tails[kept], heads[kept]
+    dropped = dropped_weights(is_weighted, False)
+    graph = assemble(
+        labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=read_as
+    )
+    if not is_weighted:
+        return graph
+    return _with_advice(graph, bool((weights.real != np.trunc(weights.real)).any()))
 
 
 def _from_frame(frame: Any, threshold: float | None) -> Graph:
@@ -175,10 +183,10 @@ def _check_square(shape: tuple[int, ...]) -> None:
     check_graph_size(shape[0])
 
 
-def _with_advice(graph: Graph) -> Graph:
-    """Weights on nearly every pair are similarities, such as correlations, and not all edges."""
+def _with_advice(graph: Graph, has_fractions: bool = False) -> Graph:
+    """Fractions, or weights on nearly every pair, may be similarities and not all edges."""
     pairs = graph.vertices * (graph.vertices - 1) // 2
-    if graph.vertices <= 3 or graph.edges < 0.8 * pairs or EVERY_WEIGHT_IS_AN_EDGE in graph.notes:
+    if not has_fractions and (graph.vertices <= 3 or graph.edges < 0.8 * pairs):
         return graph
     return replace(graph, notes=(*graph.notes, EVERY_WEIGHT_IS_AN_EDGE))
 

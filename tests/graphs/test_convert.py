@@ -6,8 +6,7 @@ import scipy.sparse
 
 from mcde_batch import read_graph, solve
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.convert import MISSING_IS_NO_EDGE, from_object
-from mcde_batch.graphs.io.assemble import EVERY_WEIGHT_IS_AN_EDGE
+from mcde_batch.graphs.convert import EVERY_WEIGHT_IS_AN_EDGE, MISSING_IS_NO_EDGE, from_object
 
 PATH = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
 

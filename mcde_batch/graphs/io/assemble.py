@@ -3,21 +3,17 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.content import unquoted
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
-
-EVERY_WEIGHT_IS_AN_EDGE = (
-    "every weight but 0 is an edge, however small or negative; to keep only the strong ones, give "
-    "--threshold 0.5 or the like (in a job or in read_graph, threshold)"
-)
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -57,27 +53,14 @@ def assemble(
     return replace(graph, notes=tuple(notes), read_as=read_as)
 
 
-def from_entries(
-    labels: Sequence[Label],
-    tails: Integers,
-    heads: Integers,
-    weights: NDArray[Any],
-    threshold: float | None,
-    *,
-    directed: bool = True,
-    notes: Iterable[str] = (),
-    read_as: str = "",
-) -> Graph:
-    """Build from a matrix's entries: those of at least the threshold, or else all but the zeros."""
-    kept = weights != 0 if threshold is None else weights >= threshold
-    is_weighted = threshold is None and bool((weights[kept] != 1).any())
-    if is_weighted and (weights.real % 1).any():
-        notes = [*notes, EVERY_WEIGHT_IS_AN_EDGE]
-    dropped = dropped_weights(is_weighted, False)
-    tails, heads = tails[kept], heads[kept]
-    return assemble(
-        labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=read_as
-    )
+def from_lists(
+    rows: Sequence[Sequence[str]],
+) -> tuple[Sequence[Label], Integers, Integers, Integers]:
+    """Number rows of a vertex and its neighbours: the labels, tails, heads and first vertices."""
+    labels, places = order_mentions(list(chain.from_iterable(rows)))
+    widths = np.array(list(map(len, rows)), np.int64)
+    starts = np.cumsum(widths) - widths
+    return labels, np.repeat(places[starts], widths - 1), np.delete(places, starts), places[starts]
 
 
 def from_nodes(

@@ -12,6 +12,7 @@ from mcde_batch.graphs.io.decode import decode, encoding_of
 from mcde_batch.graphs.io.options import ReadOptions
 
 MAX_LINE_BYTES = 64 << 20
+EDGE_LIST_SUFFIXES = "edgelist edges edge el ncol"
 
 _FILLED = re.compile(rb"[^\s][^\n]*")
 # Bytes that Windows-1252 leaves undefined keep their Latin-1 meaning, so names stay distinct.
@@ -71,6 +72,10 @@ class Content:
         return self.rewritten(_blanked(self.text, [range(n, n + 1) for n in numbers]))
 
     @property
+    def has_edge_list_suffix(self) -> bool:
+        return self.suffix[1:] in EDGE_LIST_SUFFIXES.split()
+
+    @property
     def ends_mid_line(self) -> bool:
         return not self.text.endswith(b"\n")
 
@@ -78,12 +83,15 @@ class Content:
     def last_line(self) -> int:
         return self.text.count(b"\n") + self.ends_mid_line
 
-    def lines(self, start: int = 0, comments: str = "") -> Iterator[TextLine]:
+    def lines(
+        self, start: int = 0, comments: str = "", above: TextLine | None = None
+    ) -> Iterator[TextLine]:
         """Yield the lines that are not blank and start with none of the `comments` characters.
 
-        Bytes that are not UTF-8 are escaped, and `name` restores them.
+        Bytes that are not UTF-8 are escaped, and `name` restores them. Lines are counted
+        from one `above` the start, if one is known.
         """
-        number, counted = 1, 0
+        number, counted = (above.number, above.start) if above else (1, 0)
         for match in _FILLED.finditer(self.text, max(start, self._top(comments))):
             if chr(self.text[match.start()]) in comments:
                 continue

@@ -135,7 +135,7 @@ def advice(options: ReadOptions) -> str:
         text = _spelt(name, value)
         flags.append(f"{flag} {quoted(text)}")
         in_yaml = json.dumps(list(value) if name == "ends" else text, ensure_ascii=False)
-        keys.append(f"{name}: {text if name == 'format' else in_yaml}")
+        keys.append(f"{name}: {text if name in ('format', 'threshold') else in_yaml}")
     return f"{' '.join(flags)} (in a job, {', '.join(keys)})"
 
 
@@ -146,4 +146,4 @@ def _spelt(name: str, value: Any) -> str:
         return {"\t": "tab", " ": "space"}.get(value, value)
     if name == "skip_lines":
         value = ",".join(f"{s[0]}-{s[-1]}" if len(s) > 1 else str(s[0]) for s in value)
-    return value or "none"
+    return str(value) or "none"

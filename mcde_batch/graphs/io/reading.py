@@ -126,6 +126,8 @@ def _read_text(content: Content, signed: bool) -> list[Graph]:
     if name is None and signed:
         name = detect.by_signature(content)
     if name and not FORMATS[name].tabular:
+        if not signed:
+            raise InputError(f"a sheet or an array cannot be read as {FORMATS[name].title}")
         return _read(content, name)
     plain, only_edges = plain_rows(content, name)
     if only_edges and name in (None, "edgelist"):

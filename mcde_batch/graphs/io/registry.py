@@ -7,7 +7,7 @@ from functools import partial
 
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.content import Content
+from mcde_batch.graphs.io.content import EDGE_LIST_SUFFIXES, Content
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.formats import (
     adjlist,
@@ -157,7 +157,7 @@ FORMATS: dict[str, GraphFormat] = {
         edgelist.read,
         fit=edgelist.fit,
         suffixes="edgelist edges edge el csv tsv txt dat ncol",
-        believed=" ".join(edgelist.SUFFIXES),
+        believed=EDGE_LIST_SUFFIXES,
         aliases="snap konect",
         takes=_EDGES,
     ),

@@ -19,10 +19,31 @@ SAVED = {
 }
 
 
+# No option reads these, so their refusal says how to rewrite them.
+TO_REWRITE = {
+    "listcell.csv": "write one edge a row",
+    "countfirst.lad": "no count or tag",
+    "dashtarget.csv": "leave such cells empty",
+    "iddegree.txt": "no count or tag",
+    "rowneighbours.txt": "its vertex first",
+    "taggedmatrix.grpr": "no count or tag",
+    "sets.hgr": "hypergraph",
+    "formulas.xlsx": "B2 has no computed value",
+    "errorcells.xlsx": "#VALUE!",
+}
+
+
 @pytest.mark.parametrize("saved", SAVED)
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
 def test_each_file_is_read_rightly_or_refused_with_advice_that_works(read, row, saved):
-    content, name = SAVED[saved]((TYPED / row["file"]).read_text("utf-8")), row["file"]
+    content, name = (TYPED / row["file"]).read_bytes(), row["file"]
+    if not name.endswith(".xlsx"):
+        content = SAVED[saved](content.decode())
+    if name in TO_REWRITE:
+        assert row["outcome"] != "read"
+        assert TO_REWRITE[name] in read.refusal(content, name).cause
+        assert len(read.advised(content, name)) <= 1  # the plain reading, for one who insists
+        return
     try:
         graph = read(content, name)
     except InputError:

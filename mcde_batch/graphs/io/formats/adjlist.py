@@ -2,24 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, order_mentions
-from mcde_batch.graphs.io.content import Content, number, quoted, wholes
+from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, from_lists
+from mcde_batch.graphs.io.content import Content, quoted, wholes
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns
-from mcde_batch.graphs.io.tabular.columns import past_labels
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, mostly, sniff, split
-from mcde_batch.graphs.io.tabular.heading import FirstRow, find_heading
+from mcde_batch.graphs.io.tabular.judging.further_cells import counts_neighbours
+from mcde_batch.graphs.io.tabular.judging.rows import judge_marked_rows
 from mcde_batch.graphs.io.tabular.numbering import checked_names
 from mcde_batch.graphs.io.tabular.rows import Integers
-from mcde_batch.graphs.io.tabular.strays import check_marked_rows
 from mcde_batch.graphs.io.truncation import last_line_notes
 
 _NETWORKX = re.compile(rb"#.*\n# GMT ")
@@ -43,15 +41,13 @@ def fit(content: Content) -> Fit:
     if is_declared(content):
         is_matrix = not one_row_each and widths == {len(rows)} and len(rows) > 2
         return Fit.NONE if is_matrix else Fit.DECLARED
-    if mostly("" in cells for cells in rows):
-        return Fit.NONE  # the gaps of a matrix
-    if one_row_each and _is_closed(rows, content.suffix):
-        return Fit.CONFIRMED
-    return (
-        Fit.POSSIBLE
-        if max(widths) > 2 and _could_list_neighbours(table, one_row_each)
-        else Fit.NONE
+    has_gaps = mostly("" in cells for cells in rows)  # as a matrix has
+    is_sized = (
+        len(rows[0]) < 3 and rows[0][0] == str(len(rows) - 1) and rows[0][0] not in chain(*rows[1:])
     )
+    if has_gaps or not one_row_each or is_sized or counts_neighbours(rows[1:]):
+        return Fit.NONE  # the edge list's score offers this format where it may be right
+    return Fit.CONFIRMED if _is_closed(rows, content.suffix) else Fit.NONE
 
 
 def is_declared(content: Content) -> bool:
@@ -74,30 +70,11 @@ def _is_closed(rows: list[list[str]], suffix: str) -> bool:
         enough = len(inner) > 4 and not repeats
         return mutual and enough and any(cell in owners for c in rows for cell in c[2:])
     closed = len(inner) == len(arcs) or len(rows) == SAMPLE_ROWS
-    has_lone_row = 1 in map(len, rows[:-1]) or len(rows[-1]) == 1 < len(widths) - 1
+    is_count = len(widths) == 2 and rows[0][0].isdigit()  # above rows of one length
+    has_lone_row = 1 in map(len, rows[is_count:-1]) or len(rows[-1]) == 1 < len(widths) - 1
     if mutual or (closed and has_lone_row):
         return True
     return all(map(wholes, rows)) and (suffix == ".adj" or (len(widths) > 2 and widest > 3))
-
-
-def _could_list_neighbours(table: TextTable, one_row_each: bool) -> bool:
-    """Whether the cells after the second look like vertices, and not like attributes."""
-    heading = find_heading(table, FirstRow.EDGE)
-    with suppress(InputError):
-        heading = find_heading(table)
-    rows = [row.cells for row in heading.body]
-    if heading.header or not rows or past_labels(heading.body, [0, 1, 2], has_header=False):
-        return False
-    first, second = {cells[0] for cells in rows}, {cell for cells in rows for cell in cells[1:2]}
-    names, extras = first | second, [cell for cells in rows for cell in cells[2:]]
-    widths, top = set(map(len, rows)), rows[0]
-    if any(cell in names and number(cell) is None for cell in set(extras)):
-        return one_row_each or bool(first & second) or len(widths) > 1
-    if len(widths) > 3 and wholes(extras):
-        return True
-    sized = len(set(top[:2])) == 1 or (len(top) == 2 and top[1] == str(len(rows) - 1))
-    ragged = len(widths) > 1 and bool(extras)
-    return ragged and one_row_each and not sized and names.issuperset(extras)
 
 
 def read(content: Content) -> Iterator[Graph]:
@@ -108,15 +85,10 @@ def read(content: Content) -> Iterator[Graph]:
         entries, declared = _marked_entries(content, notes)
     else:
         entries, declared = _plain_entries(content, notes), 0
-    owners = [names[0] for names in entries]
-    tail_names = [names[0] for names in entries for _ in names[1:]]
-    head_names = [name for names in entries for name in names[1:]]
-    written = list(dict.fromkeys([*owners, *head_names]))
+    written = list(dict.fromkeys(chain.from_iterable(entries)))
     checked = checked_names(content, list(map(content.name, written)), notes)
     decoded = dict(zip(written, checked, strict=True))
-    labels, places = order_mentions([decoded[name] for name in (*owners, *tail_names, *head_names)])
-    listed, arcs = places[: len(owners)], places[len(owners) :]
-    tails, heads = arcs[: len(tail_names)], arcs[len(tail_names) :]
+    labels, tails, heads, listed = from_lists([list(map(decoded.__getitem__, e)) for e in entries])
     if len(labels) < declared:
         cause = f"the file declares {declared:,} vertices and has {len(labels):,}; is it truncated?"
         raise InputError(cause)
@@ -125,12 +97,10 @@ def read(content: Content) -> Iterator[Graph]:
         if _should_list_all(content, listed, tails, heads):
             cause = f"{missing}; the file looks truncated, and if it is not, add such lines"
             raise InputError(cause, line=content.last_line)
-        if len(tails) > len(owners):
+        if len(tails) > len(listed):
             notes.append(f"{missing}; if every vertex should have one, the file is truncated")
-    if content.ends_mid_line and len(owners) > 2:
-        unanswered = set(tails[heads == listed[-1]].tolist()) - set(
-            heads[tails == listed[-1]].tolist()
-        )
+    if content.ends_mid_line and len(listed) > 2:
+        unanswered = np.setdiff1d(tails[heads == listed[-1]], heads[tails == listed[-1]]).size
         others = (tails != listed[-1]) & (heads != listed[-1])
         if unanswered and _are_mutual(tails[others], heads[others], 1.9):
             cause = "the last line lacks neighbours that list its vertex; is the file truncated?"
@@ -138,11 +108,13 @@ def read(content: Content) -> Iterator[Graph]:
         if isinstance(labels[-1], int) and not _are_mutual(tails, heads, 2):
             notes += last_line_notes(content, labels[-1])
     if not _NETWORKX.match(content.text):
-        check_marked_rows(_table(content), labels, None, notes)
+        judge_marked_rows(_table(content), labels, None, notes)
     if not len(tails):
         notes.append("no vertex has a neighbour: each line was read as one vertex's name")
     directed = count_arcs(tails, heads) > count_edges(tails, heads)
-    yield assemble(labels, tails, heads, directed=directed, notes=notes)
+    yield assemble(
+        labels, tails, heads, directed=directed, notes=notes, read_as="an adjacency list"
+    )
 
 
 def _table(content: Content) -> TextTable:

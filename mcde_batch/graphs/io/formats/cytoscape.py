@@ -39,8 +39,8 @@ def read(content: Content) -> Iterator[Graph]:
             raise InputError(cause, line=row.line.number)
         names += map(content.name, ends)
     labels, places = order_mentions(names)
-    notes = ["the ends were read from the edges' names, as Cytoscape writes them"]
-    yield assemble(labels, places[::2], places[1::2], notes=notes)
+    kind = "Cytoscape's edge table, by the edges' names"
+    yield assemble(labels, places[::2], places[1::2], read_as=kind)
 
 
 def _columns(header: SplitLine) -> tuple[int, int] | None:

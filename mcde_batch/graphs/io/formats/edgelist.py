@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges
 from mcde_batch.graphs.io.content import Content, quoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular import columns, sizes, strays
+from mcde_batch.graphs.io.tabular import columns, sizes
 from mcde_batch.graphs.io.tabular.cells import fold, is_default_header
 from mcde_batch.graphs.io.tabular.dialect import (
     SplitLine,
@@ -25,17 +26,21 @@ from mcde_batch.graphs.io.tabular.dialect import (
 )
 from mcde_batch.graphs.io.tabular.edgelist_rows import read_ends, weight_column
 from mcde_batch.graphs.io.tabular.heading import AS_EDGE, AS_HEADER, FirstRow, Heading, find_heading
-from mcde_batch.graphs.io.tabular.numbering import number_vertices, with_isolated, without_first
-from mcde_batch.graphs.io.tabular.rows import Integers, joined
+from mcde_batch.graphs.io.tabular.judging.ends import judge_ends
+from mcde_batch.graphs.io.tabular.judging.names import judge_names
+from mcde_batch.graphs.io.tabular.judging.rows import (
+    footer_lines,
+    judge_first_rows,
+    judge_marked_rows,
+)
+from mcde_batch.graphs.io.tabular.numbering import EdgeRows, RowKind
 from mcde_batch.graphs.io.truncation import MAYBE_CUT, check_count, last_line_notes
-
-SUFFIXES = ("edgelist", "edges", "edge", "el", "ncol")
 
 
 def fit(content: Content) -> Fit:
     """Further columns can be anything, so most tables could be edge lists, and none is sure."""
     rows = [row.cells for row in sniff(content).sample]
-    if content.suffix.removeprefix(".") in SUFFIXES and rows[2:]:
+    if content.has_edge_list_suffix and rows[2:]:
         # The suffix is believed, but not against rows of any length, or a square of 0 and 1.
         widths, values = set(map(len, rows[1:])), {cell for row in rows[1:] for cell in row[1:]}
         square = len(rows) - 1 <= max(widths) <= len(rows) + 1 and max(widths) > 3
@@ -47,16 +52,13 @@ def fit(content: Content) -> Fit:
 def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[Graph]:
     table = sniff(content)
     heading = find_heading(table, first_row) if table.sample else Heading([])
-    lone, skip = sizes.from_lone_numbers(heading.body)
+    size_line, skip = sizes.from_lone_numbers(heading.body, bool(heading.header))
     body = heading.body = heading.body[skip:]
     if not body:
         raise InputError("the file lists no edges; is it truncated?")
     _check_split(table, body)
-    if first_row is FirstRow.FIRST_NUMBERED and not content.options.ends:
-        chosen = columns.EndColumns((1, 2), certain=True)
-    else:
-        chosen = columns.choose(table, heading)
-    if footer := strays.footer_lines(table, body, chosen.pair):
+    chosen = columns.choose(table, heading, first_row)
+    if footer := footer_lines(table, body, chosen.pair):
         lines = ", ".join(map(str, footer[:9]))
         content.note(f"skipped {counted(len(footer), 'row')} of totals or remarks, on line {lines}")
         yield from read(content.without_lines(footer), first_row)
@@ -65,83 +67,115 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
     declared = sizes.DeclaredSize()
     if first_row is not FirstRow.EDGE:
         declared = sizes.from_comments(content, body[0].line.start)
-    if first_row is FirstRow.SIZE_LINE and body[1:]:
-        lone, heading.body = sizes.as_told(body[0]), body[1:]
-    open_question = first_row is FirstRow.UNKNOWN and not (lone or heading.header) and body[1:]
-    yield _graph(table, heading, chosen, declared, lone, bool(open_question))
+    # A row of two or three numbers that stops before the second end can only be a size line.
+    is_short = 1 < len(wholes(body[0].cells)) <= min(max(chosen.pair), 3) and not heading.header
+    if (first_row is FirstRow.SIZE_LINE or is_short) and body[1:]:
+        size_line, heading.body = sizes.as_told(body[0]), body[1:]
+    top_is_open = first_row is FirstRow.UNKNOWN and not (size_line or heading.header) and body[1:]
+    try:
+        edges, declared = _edges(
+            table, heading, chosen.pair, size_line or declared, bool(top_is_open)
+        )
+    except InputError as error:
+        if not (chosen.is_certain or isinstance(error, Doubt)):
+            judge_ends(table, heading, chosen)  # another reading may have no such fault
+        raise
+    # A declared size that the edges meet shows that the right columns were read.
+    is_met = declared.edges == len(edges.tails) and declared.vertices
+    if not (chosen.is_certain or (is_met and isinstance(edges.labels[0], int))):
+        judge_ends(table, heading, chosen)
+    _check_lone_rows(table, heading, edges)
+    judge_first_rows(table, heading.body, edges, declared)
+    judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
+    if not content.options.ends:
+        judge_names(content, columns.as_ends(chosen.pair), edges)
+    yield _graph(table, heading, chosen.pair, edges, declared)
+
+
+def _edges(
+    table: TextTable,
+    heading: Heading,
+    pair: columns.Pair,
+    declared: sizes.DeclaredSize,
+    top_is_open: bool,
+) -> tuple[EdgeRows, sizes.DeclaredSize]:
+    """Read the rows. `top_is_open` says that the first may yet turn out not to be an edge."""
+    top, width = heading.body[0], usual_width(heading.body[1:])
+    # A size line has no brackets, and none of NetworkX's attributes.
+    sized = top_is_open and 2 <= len(wholes(top.cells)) <= 3 and pair == (0, 1)
+    sized = sized and not re.search(r"^\s*[(\[]|\{", top.line.text)
+    edges = read_ends(table, heading, pair, sized)
+    if top_is_open and _could_be_default_header(table, top, edges):
+        heading.notes.append(
+            f"took {quoted(top.line.text)} for an edge; if it is the header that pandas writes, "
+            f"give {advice(AS_HEADER.options)}"
+        )
+    if (
+        sized
+        and len(edges.tails) != declared.edges
+        and (found := _size_line(table.content, heading, edges, width))
+    ):
+        heading.body = heading.body[1:]
+        return edges.without_first(), replace(found, directed=declared.directed)
+    if declared.is_bare and declared.vertices == len(edges.tails) != len(edges.labels):
+        declared = sizes.DeclaredSize(None, len(edges.tails))
+    return replace(edges, has_extras=edges.has_extras or len(top.cells) > 2), declared
 
 
 def _graph(
     table: TextTable,
     heading: Heading,
-    chosen: columns.EndColumns,
+    pair: columns.Pair,
+    edges: EdgeRows,
     declared: sizes.DeclaredSize,
-    size_line: sizes.DeclaredSize | None,
-    top_is_open: bool,
 ) -> Graph:
-    """Read the rows. `top_is_open` says that the first may yet turn out not to be an edge."""
-    content, body, notes, pair = table.content, heading.body, heading.notes, chosen.pair
-    top, width = body[0], usual_width(body[1:] or body)
-    # A size line has no brackets, and none of NetworkX's attributes.
-    sized = top_is_open and 2 <= len(wholes(top.cells)) <= 3 and pair == (0, 1)
-    sized = sized and not re.search(r"^\s*[(\[]|\{", top.line.text)
-    try:
-        ends = read_ends(table, heading, pair, sized)
-        labels, tails, heads = number_vertices(content, ends, notes)
-    except InputError:
-        if not chosen.certain:
-            columns.check(table, heading, pair, None)  # other columns may be readable
-        raise
-    weightless = joined(ends.weightless)
-    if top_is_open and _could_be_default_header(table, top, tails, heads):
-        notes.append(
-            f"took {quoted(top.line.text)} for an edge; if it is the header that pandas writes, "
-            f"give {advice(AS_HEADER.options)}"
-        )
-    if sized and (found := _size_line(content, top, labels, tails, heads, width, declared, notes)):
-        declared = replace(found, directed=declared.directed)
-        labels, tails, heads = without_first(labels, tails, heads)
-        weightless = weightless[weightless > 0] - 1
-    elif size_line:
-        only_edges = size_line.edges is None and size_line.vertices == len(tails) != len(labels)
-        declared = sizes.DeclaredSize(None, len(tails)) if only_edges else size_line
-    elif sized and len(top.cells) > max(width, 2):
-        ends.has_extras = True
-    # A declared size that the edges meet shows that the right columns were read.
-    if not chosen.certain and (declared.edges != len(tails) or declared.vertices is None):
-        columns.check(table, heading, pair, columns.PairLook.of(tails, heads))
-    strays.check_marked_rows(table, labels, width, notes)
-    labels, tails, heads = with_isolated(labels, tails, heads, declared, notes)
+    body, notes, width = heading.body, heading.notes, usual_width(heading.body)
+    edges = edges.with_isolated(declared.vertices, notes)
+    labels, tails, heads = edges.labels, edges.tails, edges.heads
     if declared.edges is not None:
         notes += check_count(declared.edges, tails, heads, len(labels), declared.line)
-    if max(pair) == width - 1:
+    if max(pair) == width - 1 or edges.kinds[-1] == RowKind.LONE:
         notes += _last_line_notes(table, labels)
-    if _drops_weightless(table, heading, pair, len(weightless)):
-        tails, heads = np.delete(tails, weightless), np.delete(heads, weightless)
-    dropped = _dropped_columns(heading, pair) if ends.has_extras else []
+    kept = _kept_rows(table.content, edges, weights := weight_column(heading, pair), notes)
+    if not kept.all():
+        tails, heads = tails[kept], heads[kept]
+    dropped = _dropped_columns(heading, pair) if edges.has_extras else []
     if re.search(r"[ \t,;|]\{['\"]", body[-1].line.text):
         dropped = ["weights" if "weight" in body[-1].line.text else "extra columns"]
-    directed = declared.directed or any(cell.lower() == "directed" for cell in body[-1].cells[2:])
+    kind = f"an edge list, {columns.in_words(heading.header, pair)}"
+    if table.content.options.threshold is not None:
+        dropped = []  # the reading names all that is used
+        kind += (
+            "" if weights is None else f", weights in {columns.in_words(heading.header, [weights])}"
+        )
+    directed = declared.directed or "directed" in map(str.lower, body[-1].cells[2:])
     # Some edges listed both ways, and others not, show that direction means something.
     directed = directed or count_arcs(tails, heads) > count_edges(tails, heads)
-    return assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
+    return assemble(
+        labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=kind
+    )
 
 
-def _drops_weightless(table: TextTable, heading: Heading, pair: columns.Pair, count: int) -> bool:
-    """Say whether the rows of weight 0 are to go, and note what became of them."""
-    rows = f"{counted(count, 'row')} of weight 0"
-    if not table.content.options.drop_zero_weights:
-        if count:
-            option = advice(ReadOptions(drop_zero_weights=True))
-            heading.notes.append(f"kept {rows} as edges; to leave them out, give {option}")
-        return False
-    if weight_column(heading, pair) is None and b"weight" not in table.content.text:
-        raise InputError(
-            "rows of weight 0 are to be dropped, but no column holds weights; head one "
-            '"weight", or put it just after the ends'
-        )
-    heading.notes.append(f"left out {rows}")
-    return True
+def _kept_rows(
+    content: Content, edges: EdgeRows, weights: int | None, notes: list[str]
+) -> np.ndarray:
+    """Mark the rows that are edges, and note what became of the others."""
+    drops_zeros = content.options.drop_zero_weights
+    edge, zero, light, unweighed, lone = np.bincount(edges.kinds, minlength=len(RowKind)).tolist()
+    lacks_weights = drops_zeros and weights is None and b"weight" not in content.text
+    if lacks_weights or (unweighed and not edge + zero + light):
+        cause = 'no column holds weights; head one "weight", or put it just after the ends'
+        raise InputError(f"rows are to be dropped by weight, but {cause}")
+    if drops_zeros:
+        notes.append(f"left out {counted(zero, 'row')} of weight 0")
+    elif zero and content.options.threshold is None:
+        way_out = f"to leave them out, give {advice(ReadOptions(drop_zero_weights=True))}"
+        notes.append(f"kept {counted(zero, 'row')} of weight 0 as edges; {way_out}")
+    if unweighed:
+        notes.append(f"left out {counted(unweighed, 'row')} without a weight")
+    if lone:
+        notes.append(f"read {counted(lone, 'row')} with a blank second end as a vertex alone")
+    return edges.kinds <= (RowKind.EDGE if drops_zeros else RowKind.ZERO)
 
 
 def _check_split(table: TextTable, body: list[SplitLine]) -> None:
@@ -153,7 +187,7 @@ def _check_split(table: TextTable, body: list[SplitLine]) -> None:
         readings = [
             Reading(f"columns separated by {mark!r}", ReadOptions(delimiter=mark))
             for mark in sorted(marks)
-            if not mark.isalnum() and mark != table.content.options.delimiter
+            if not (mark.isalnum() or table.content.options.delimiter)
         ]
         if readings:
             raise Doubt(cause, readings[:3], top.line.number, always_ask=True)
@@ -170,14 +204,25 @@ def _check_split(table: TextTable, body: list[SplitLine]) -> None:
         raise InputError(f"found {quoted(top.line.text)}: {cause}", line=top.line.number)
 
 
-def _could_be_default_header(
-    table: TextTable, top: SplitLine, tails: Integers, heads: Integers
-) -> bool:
+def _could_be_default_header(table: TextTable, top: SplitLine, edges: EdgeRows) -> bool:
     """Whether the file opens with `0,1`, and would be another graph without that row."""
     if not table.separator or top.line.number > 1 or not is_default_header(top.cells):
         return False
-    u, v = tails[0], heads[0]
+    tails, heads, u, v = edges.tails, edges.heads, edges.tails[0], edges.heads[0]
     return np.count_nonzero((tails == u) & (heads == v) | (tails == v) & (heads == u)) == 1
+
+
+def _check_lone_rows(table: TextTable, heading: Heading, edges: EdgeRows) -> None:
+    """Refuse `7,` beside `7,8`, unless it stands whole under a header: its second end is lost."""
+    is_lone = edges.kinds == RowKind.LONE
+    suspects = np.flatnonzero(is_lone)
+    if heading.header:
+        suspects = suspects[(suspects == len(is_lone) - 1) & table.content.ends_mid_line]
+    if len(suspects) and (lost := np.isin(edges.tails[suspects], edges.tails[~is_lone])).any():
+        rows = islice(table.rows(heading.body[0].line.start), suspects[lost.argmax()], None)
+        line = next(rows, heading.body[-1]).line
+        cause = "its vertex has other rows, so the second end is missing; is the file truncated?"
+        raise InputError(f"found {quoted(line.text)}: {cause}", line=line.number)
 
 
 def _check_last_row(table: TextTable, body: list[SplitLine]) -> None:
@@ -190,59 +235,46 @@ def _check_last_row(table: TextTable, body: list[SplitLine]) -> None:
 
 
 def _size_line(
-    content: Content,
-    first: SplitLine,
-    labels: Sequence[Label],
-    tails: Integers,
-    heads: Integers,
-    width: int,
-    declared: sizes.DeclaredSize,
-    notes: list[str],
+    content: Content, heading: Heading, edges: EdgeRows, width: int
 ) -> sizes.DeclaredSize | None:
     """Return the size that the first row declares, or None if it is an edge."""
-    if len(tails) in (1, declared.edges):
-        return None
-    used = np.zeros(len(labels), bool)
+    first, tails, heads = heading.body[0], edges.tails, edges.heads
+    used = np.zeros(len(edges.labels), bool)
     used[tails[1:]] = used[heads[1:]] = True
-    vertices, top = int(used.sum()), labels[int(np.flatnonzero(used)[-1])]
-    named = isinstance(top, str)
-    if isinstance(top, str):
-        # Among names, a row of numbers is a size line only if neither is used again.
-        if used[tails[0]] or used[heads[0]]:
-            return None
-        top = vertices
-    below = sizes.RowsBelow(len(tails) - 1, width, vertices, max(top, vertices))
-    found, row = sizes.from_first_row(first, below), quoted(first.line.text)
-    if found and not named and sizes.could_be_edge(first, below):
-        believed = content.suffix.removeprefix(".") in SUFFIXES
+    vertices, top = int(used.sum()), edges.labels[int(np.flatnonzero(used).max(initial=0))]
+    # Among names, a row of numbers is a size line only if neither is used again.
+    if not vertices or (isinstance(top, str) and (used[tails[0]] or used[heads[0]])):
+        return None
+    highest = vertices if isinstance(top, str) else max(top, vertices)
+    below = sizes.RowsBelow(len(tails) - 1, width, vertices, highest)
+    if not (found := sizes.from_first_row(first, below)):
+        return None
+    row, believed = quoted(first.line.text), content.has_edge_list_suffix
+    if isinstance(top, int) and sizes.could_be_edge(first, below):
         # As an edge, the row may supply the one vertex that the others lack.
-        fills_gap = found.vertices != vertices and isinstance(labels, range)
+        fills_gap = found.vertices != vertices and isinstance(edges.labels, range)
         if believed and fills_gap:
             option = advice(sizes.AS_SIZE_LINE.options)
-            notes.append(f"took {row} for an edge; if it is a size line, give {option}")
+            heading.notes.append(f"took {row} for an edge; if it is a size line, give {option}")
             return None
-        too_few = believed and below.rows < 3
-        unsure = fills_gap or too_few or _opens_its_vertex(tails, heads)
+        # NetworkX lists all the edges of the first vertex first.
+        own = np.flatnonzero(tails == tails[0])
+        opens_run = 0 < own[-1] == len(own) - 1 and tails[0] not in heads
+        unsure = fills_gap or opens_run or (believed and below.rows < 3)
         if unsure and (believed or not content.format_given):
             cause = f"{row} could be a size line or an edge"
             raise Doubt(cause, [AS_EDGE, sizes.AS_SIZE_LINE], first.line.number)
-    if found:
-        notes.append(
-            f"took {row} for a size line; if it is an edge, give {advice(AS_EDGE.options)}"
-        )
+    option = advice(AS_EDGE.options)
+    heading.notes.append(f"took {row} for a size line; if it is an edge, give {option}")
     return found
-
-
-def _opens_its_vertex(tails: Integers, heads: Integers) -> bool:
-    """Whether the first row's first end has more edges, all at the top, as NetworkX lists them."""
-    rows = np.flatnonzero(tails == tails[0])
-    return bool(0 < rows[-1] == len(rows) - 1 and tails[0] not in heads)
 
 
 def _last_line_notes(table: TextTable, labels: Sequence[Label]) -> list[str]:
     content = table.content
     if not content.ends_mid_line:
         return []
+    if table.separator and content.text.endswith(table.separator.encode()):
+        return [MAYBE_CUT]
     if isinstance(labels[-1], int):
         return last_line_notes(content, labels[-1])
     cells = split(content.text.rpartition(b"\n")[2].decode(errors="replace"), table.separator)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, order_mentions
+from mcde_batch.graphs.io.assemble import assemble, dropped_weights, from_lists
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Doubt, Reading
 from mcde_batch.graphs.io.options import ReadOptions
@@ -42,20 +42,15 @@ def recognise(content: Content) -> bool:
 
 
 def read(content: Content) -> Iterator[Graph]:
-    owners, tails, heads, weighted = list[str](), list[str](), list[str](), False
+    rows, weighted = list[list[str]](), False
     for line in content.lines():
         words = line.text.split()
         if len(words) == 2 and words[0] == "#":
-            owners.append(content.name(words[1]))
-        elif owners and words != ["#"] and len(words) <= 2 and None not in map(number, words[1:]):
-            tails.append(owners[-1])
-            heads.append(content.name(words[0]))
+            rows.append([content.name(words[1])])
+        elif rows and words != ["#"] and len(words) <= 2 and None not in map(number, words[1:]):
+            rows[-1].append(content.name(words[0]))
             weighted |= len(words) == 2
         else:
             cause = f'found {quoted(line.text)}: expected "# VERTEX" or "NEIGHBOUR [WEIGHT]"'
             raise InputError(cause, line=line.number)
-    labels, places = order_mentions([*tails, *heads, *owners])
-    count = len(tails)
-    yield assemble(
-        labels, places[:count], places[count : 2 * count], dropped=["weights"] if weighted else []
-    )
+    yield assemble(*from_lists(rows)[:3], dropped=dropped_weights(weighted, False))

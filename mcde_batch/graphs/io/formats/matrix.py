@@ -1,17 +1,24 @@
 """Adjacency matrices as text, bare or with the labels that a spreadsheet puts around them."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, compress
 
 import numpy as np
 
 from mcde_batch.errors import InputError
+from mcde_batch.graphs.convert import from_stored
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import as_labels, assemble, order_names
+from mcde_batch.graphs.io.assemble import as_labels, order_names
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular.cells import count_up, end_columns
+from mcde_batch.graphs.io.tabular.cells import (
+    SPREADSHEET_ERROR,
+    count_up,
+    end_columns,
+    spreadsheet_error,
+)
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, are_numbers, mostly, sniff
 from mcde_batch.graphs.io.tabular.margins import MatrixCells, find_margins
 from mcde_batch.graphs.io.tabular.matrix_layout import (
@@ -36,7 +43,8 @@ def fit(content: Content) -> Fit:
         return Fit.NONE
     if tiny_layout(table):
         return Fit.CONFIRMED
-    layout = find_layout(table)
+    if (layout := find_layout(table)).step:
+        return Fit.DECLARED
     sides = [layout.label(row) for row in layout.body] if layout.labelled else []
     shared = set(sides) & set(layout.columns)
     if not (grid := _sample_values(layout, shared)):
@@ -113,7 +121,8 @@ def _sample_values(layout: MatrixLayout, shared: set[str]) -> list[list[float]]:
         rows = [row for k, row in enumerate(rows) if k < layout.size or are_numbers(row[:2])]
     meaning = {cell: value_of(cell) for cell in set(chain.from_iterable(rows))}
     # The last row may be cut, and one bad cell should not turn a matrix into something else.
-    bad = sum(row.count(cell) for cell, value in meaning.items() if value is None for row in rows)
+    words = {c for c in meaning if meaning[c] is None and not SPREADSHEET_ERROR.fullmatch(c)}
+    bad = sum(cell in words for cell in chain.from_iterable(rows))
     if layout.size < 2 or bad > (1 if sum(map(len, rows)) >= 9 else 0):
         return []
     width = max([layout.size if len(shared) < 2 else 2, *map(len, rows)])
@@ -143,12 +152,17 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
     heads = (np.cumsum(~margin_columns) - 1)[cells.columns[inside]]
     names = list(compress(cells.row_labels, ~margin_rows))
     columns = list(compress(cells.column_labels, ~margin_columns))
-    dropped = ["weights"] if (cells.weights[inside] != 1).any() else []
+    build = partial(
+        from_stored,
+        weights=cells.weights[inside],
+        threshold=content.options.threshold,
+        notes=notes,
+    )
     both_ways = layout.labelled and bool(layout.columns)
     if pivot and both_ways:
         vertices, places = order_names([*names, *columns])
         tails, heads = places[tails], places[len(names) + heads]
-        yield assemble(vertices, tails, heads, dropped=dropped, notes=notes)
+        yield build(vertices, tails, heads, directed=False, read_as="a pivot table")
         return
     _check_square(names, columns, both_ways)
     chosen = names if layout.labelled else columns
@@ -157,11 +171,13 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
         tails, chosen = np.array([place[name] for name in names], np.int64)[tails], columns
     if not (layout.labelled or layout.columns):
         chosen = [str(k + 1) for k in range(len(names))]
-    if not layout.columns and layout.size > 3 and count_up(layout.body[0].cells):
+    if not (layout.columns or layout.step) and layout.size > 3 and count_up(layout.body[0].cells):
         notes.append("the first row was read as weights; if it holds labels, empty its first cell")
     if len(set(chosen)) < len(chosen) or "" in chosen:
         raise InputError("the matrix's labels are not all different; give each vertex its own")
-    yield assemble(as_labels(chosen), tails, heads, directed=True, dropped=dropped, notes=notes)
+    kind = "a labelled matrix" if layout.labelled or layout.columns else "a matrix without labels"
+    kind = kind.replace("matrix", "triangular matrix") if layout.step else kind
+    yield build(as_labels(chosen), tails, heads, directed=not layout.step, read_as=kind)
 
 
 def _read_cells(
@@ -172,10 +188,10 @@ def _read_cells(
     labels, parts, weights = list[str](), list[Integers](), list[np.ndarray]()
     faults: list[tuple[int, int | None, InputError]] = []
     text_rows, has_words = list[bool](), np.zeros(size, bool)
-    for index, row in enumerate(table.rows(layout.body[0].line.start)):
+    for index, row in enumerate(layout.rows(table)):
         values, line = layout.values(row), row.line.number
         width = len(values) if layout.packed else row.width - layout.first_value
-        if len(values) > size or width < size:
+        if not layout.step and (len(values) > size or width < size):
             cause = f"the row has {width:,} values, not {size:,}; is the file truncated?"
             faults.append((index, None, InputError(f"{cause} Or {_IF_EDGES}", line=line)))
         meaning = {cell: value_of(cell) for cell in set(values)}
@@ -183,16 +199,19 @@ def _read_cells(
             for k, cell in enumerate(values[:size]):
                 if meaning[cell] is None:
                     has_words[k] = True
-                    faults.append(
-                        (index, k, InputError(f"{quoted(cell)} is not a number", line=line))
-                    )
+                    cause = f"{quoted(cell)} is not a number"
+                    if SPREADSHEET_ERROR.fullmatch(cell):
+                        cause = spreadsheet_error(cell)
+                    faults.append((index, k, InputError(cause, line=line)))
         if len(faults) > _MAX_FAULTS_A_VERTEX * (size + 10):
             raise faults[0][2]
         if not notes and any(cell.lower() in UNKNOWNS for cell in meaning):
             notes.append("NA and infinite entries were read as no edge")
-        numbers = {cell: value or 0.0 for cell, value in meaning.items()}
+        numbers = {
+            cell: value or _zero_or_nothing(cell, content) for cell, value in meaning.items()
+        }
         found = np.fromiter(map(numbers.__getitem__, values[:size]), float)
-        parts.append(np.flatnonzero(found))
+        parts.append(np.flatnonzero(~np.isnan(found)))
         weights.append(found[parts[-1]])
         labels.append(content.name(layout.label(row)) if layout.labelled else "")
         no_number = all(value is None or not cell for cell, value in meaning.items())
@@ -208,6 +227,12 @@ def _read_cells(
         has_words,
     )
     return cells, faults
+
+
+def _zero_or_nothing(cell: str, content: Content) -> float:
+    """A written 0 is a weight only where it reaches the threshold. NaN stands for no entry."""
+    threshold = content.options.threshold
+    return 0.0 if threshold is not None and threshold <= 0 and number(cell) == 0 else np.nan
 
 
 def _check_square(rows: list[str], columns: list[str], both_ways: bool) -> None:

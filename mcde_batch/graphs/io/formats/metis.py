@@ -115,7 +115,7 @@ def _graph(content: Content, header: _Header, strict: bool) -> Graph:
     labels = numbering(vertices, (heads,), line, notes)
     heads -= labels.start
     dropped = ["weights"] if header.has_weights else []
-    graph = assemble(labels, tails, heads, dropped=dropped, notes=notes)
+    graph = assemble(labels, tails, heads, dropped=dropped, notes=notes, read_as="METIS")
     mutual = count_arcs(tails, heads) == 2 * graph.edges
     loops = int(np.count_nonzero(tails == heads))
     counted = header.edges in (graph.edges, graph.edges + loops, len(tails) // 2, len(tails))

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, order_mentions
+from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, from_lists
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import column_kind, end_columns
 from mcde_batch.graphs.io.tabular.dialect import TextTable, sniff
-from mcde_batch.graphs.io.tabular.strays import check_marked_rows
+from mcde_batch.graphs.io.tabular.judging.rows import judge_marked_rows
 
 
 def fit(content: Content) -> Fit:
@@ -45,29 +45,31 @@ def fit(content: Content) -> Fit:
 
 
 def read(content: Content) -> Iterator[Graph]:
-    table, notes = _table(content), list[str]()
-    owners, tails, heads = list[str](), list[str](), list[str]()
+    table, notes, rows = _table(content), list[str](), list[list[str]]()
     for row in table.rows():
-        if not owners and not notes and end_columns(row.cells) == (0, 2) and row.cells[0][1:]:
+        if not rows and not notes and end_columns(row.cells) == (0, 2) and row.cells[0][1:]:
             notes.append(f"skipped the header {quoted(row.line.text)}")
             continue
         if len(row.cells) == 2 or not row.cells[0]:
             cause = 'expected "VERTEX RELATION NEIGHBOUR …" or a lone vertex; is it truncated?'
             raise InputError(f"found {quoted(row.line.text)}: {cause}", line=row.line.number)
-        owners.append(content.name(row.cells[0]))
-        for cell in filter(None, row.cells[2:]):
-            tails.append(owners[-1])
-            heads.append(content.name(cell))
-    labels, places = order_mentions([*tails, *heads, *owners])
-    u, v = places[: len(tails)], places[len(tails) : 2 * len(tails)]
-    check_marked_rows(table, labels, None, notes)
-    yield assemble(labels, u, v, directed=count_arcs(u, v) > count_edges(u, v), notes=notes)
+        rows.append(list(map(content.name, filter(None, [row.cells[0], *row.cells[2:]]))))
+    labels, u, v, _ = from_lists(rows)
+    judge_marked_rows(table, labels, None, notes)
+    yield assemble(
+        labels, u, v, directed=count_arcs(u, v) > count_edges(u, v), notes=notes, read_as="SIF"
+    )
 
 
 def _table(content: Content) -> TextTable:
+    """Split at tabs if there are any, and else at spaces, unless the rows were saved as CSV."""
     table = sniff(content)
-    if table.separator or content.options.delimiter:
+    if content.options.delimiter:
         return table
-    return (
-        replace(table, separator="\t") if any("\t" in r.line.text for r in table.sample) else table
-    )
+    if b"\t" in content.text and any("\t" in row.line.text.strip() for row in table.rows()):
+        return replace(table, separator="\t")
+    words = [row.line.text.split() for row in table.sample]
+    relations = [cells[1] for cells in words if cells[2:]]
+    if relations and 2 not in map(len, words) and table.separator not in "".join(relations):
+        return replace(table, separator="")
+    return table

@@ -1,9 +1,8 @@
 """What one cell holds, and what the words of a header or a margin say."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
-from enum import Enum, auto
+from enum import IntEnum, auto
 from itertools import combinations
 
 from mcde_batch.graphs.io.content import number, wholes
@@ -32,15 +31,17 @@ ATTRIBUTE = re.compile(
 )
 VERTEX = re.compile(
     r"(node|vertex|name|id|user|person|friend|neighbou?r|character|actor|author|gene|protein"
-    r"|city|item|word|col|column)s?(id)?"
+    r"|ego|student|city|item|word|col|column)s?(id)?"
 )
 _TOTAL = re.compile(
     r"(.+ )?(sub)?total[es]?( .+)?|all|sum(me|ma)?|somm[ae]|gesamt\w*|totaal|итого|合計|总计|σ"
 )
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}:[0-9:.]+")
+_NO_VALUE = {"NA", "NaN", "nan"}
+SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0_]+[!?]")
 
 
-class CellKind(Enum):
+class CellKind(IntEnum):
     """What a cell holds. Only whole numbers and words usually name vertices."""
 
     EMPTY = auto()
@@ -57,11 +58,13 @@ def kind_of(cell: str) -> CellKind:
     return CellKind.MEASURE if _DATE_OR_TIME.fullmatch(cell) else CellKind.WORD
 
 
+def is_word(cell: str) -> bool:
+    return kind_of(cell) is CellKind.WORD
+
+
 def column_kind(cells: Iterable[str]) -> CellKind:
-    """Return the commonest kind. Among numbers, one fraction makes a column of measures."""
-    counts = Counter(map(kind_of, cells))
-    kind = counts.most_common(1)[0][0] if counts else CellKind.EMPTY
-    return CellKind.MEASURE if kind is CellKind.WHOLE and counts[CellKind.MEASURE] else kind
+    """One word makes a column of words, and among numbers one fraction makes one of measures."""
+    return max(map(kind_of, set(cells) - _NO_VALUE), default=CellKind.EMPTY)
 
 
 def fold(cell: str) -> str:
@@ -71,6 +74,13 @@ def fold(cell: str) -> str:
 def is_total(cell: str) -> bool:
     """Whether a spreadsheet, pandas or R would put this before a row of totals."""
     return bool(_TOTAL.fullmatch(cell[:100].casefold().rstrip(": ")))
+
+
+def spreadsheet_error(cell: str) -> str:
+    """Word the refusal of a cell that `SPREADSHEET_ERROR` matches."""
+    if cell == "#UNCOMPUTED!":
+        return f"a formula has no computed value ({cell}); recalculate the workbook and save it"
+    return f"a cell holds the spreadsheet's error {cell}; mend its formula, or remove its row"
 
 
 def count_up(cells: list[str]) -> bool:

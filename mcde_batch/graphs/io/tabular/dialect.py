@@ -23,6 +23,7 @@ from mcde_batch.graphs.io.options import WHITE_SPACE
 SAMPLE_ROWS = 200
 
 _SAMPLE_BYTES = 1 << 20
+_TAIL_BYTES = 1500
 _MAX_ROW_BYTES = 4 << 20
 _UNQUOTED = "\x1f"  # separates fields once their quotes are gone
 _MARKER = r"#(?!N/A|[A-Z/0]+[!?])|%|//|```"  # but not a spreadsheet's #N/A or #REF!
@@ -62,9 +63,9 @@ class TextTable:
                 break
         return rows
 
-    def rows(self, start: int = 0) -> Iterator[SplitLine]:
+    def rows(self, start: int = 0, above: TextLine | None = None) -> Iterator[SplitLine]:
         comment, noise = re.compile(rf"[ \t]*(?:{self.comment})"), re.compile(self.noise)
-        for line in self.content.lines(max(start, self.start)):
+        for line in self.content.lines(max(start, self.start), above=above):
             if not comment.match(line.text):
                 check_line_length(len(line.text), line.number, _MAX_ROW_BYTES)
                 cells = split(noise.sub("", line.text), self.separator)
@@ -73,6 +74,21 @@ class TextTable:
                     cells.pop()
                 if cells:
                     yield SplitLine(line, cells, width)
+
+    def spread(self, first_rows: list[SplitLine]) -> list[SplitLine]:
+        """Add rows from all over the file, since the first may all belong to one vertex."""
+        rows, text = list(first_rows), self.content.text
+        for place in range(0, len(text), len(text) // 8 + 1):
+            start = max(text.rfind(b"\n", 0, place) + 1, rows[-1].line.end)
+            rows += islice(self.rows(start, rows[-1].line), SAMPLE_ROWS // 8)
+        return rows
+
+    def last_rows(self, after: SplitLine) -> list[SplitLine]:
+        """Return the rows at the file's end, unless some are the later lines of a quoted cell."""
+        text = self.content.text
+        start = text.find(b"\n", max(len(text) - _TAIL_BYTES, 0)) + 1 or len(text)
+        rows = list(self.rows(max(start, after.line.end)))
+        return [] if any(row.line.text.count('"') % 2 for row in rows) else rows
 
     def holds(
         self, cells: list[str], start: int, end: int | None = None, numbers: bool = False
@@ -83,8 +99,10 @@ class TextTable:
         for cell in cells[:20]:
             if cell and (numbers or number(cell) is None):
                 word = re.escape(cell[:200].encode(errors="surrogateescape"))
-                pattern = re.compile(b"%s(?<!%s%s)(?!%s)" % (word, inside, word, inside))
-                if pattern.search(text, start, len(text) if end is None else end):
+                field = b"%s(?<!%s%s)(?!%s)" % (word, inside, word, inside)
+                if self.separator:  # then `York` is not found in `New York` or `"York, UK"`
+                    field += rb'(?<!\w %s)(?! \w)(?:(?<!"%s)|(?="))' % (word, word)
+                if re.compile(field).search(text, start, len(text) if end is None else end):
                     return True
         return False
 
@@ -207,11 +225,18 @@ def _separator(texts: list[str]) -> str:
         aligned = mostly(re.match(r"\s|[0-9]+\t\t", text) for text in texts)
         return "\t" if len(tabs) == 1 and tabs != {0} and not loose and not aligned else ""
     # In a tie the rarer character wins: names and numbers often hold commas.
-    best = max("\t;|,", key=lambda char: sum(char in text.strip().rstrip(";") for text in texts))
-    if not mostly(best in text.strip().rstrip(";") for text in texts):
+    bare = [text.strip().rstrip(";") for text in texts]
+    rows_with = {char: float(sum(char in text for text in bare)) for char in "\t;|,"}
+    is_common = {char: 2 * rows >= len(texts) > 0 for char, rows in rows_with.items()}
+    if (is_common["\t"] or is_common[";"]) and not re.search(r",[^ ]", " ".join(bare)):
+        rows_with[","] *= 0.6  # as in `Lee, Ann`
+    if not is_common[best := max(rows_with, key=rows_with.__getitem__)]:
         return next((char for char in ";," if mostly(text.count(char) > 1 for text in texts)), "")
     if best == "," and all(re.fullmatch(r"[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*", t) for t in texts):
         return ""  # the commas are decimal
+    firsts, lasts = ({text.split()[k] for text in texts if " " in text.strip()} for k in (0, -1))
+    if best != "\t" and all(best in word[1:-1] for word in firsts | lasts) and firsts & lasts:
+        return ""  # it is a part of names such as `TP53|7157`, which come again
     if best == "\t" and not any(" " in text.strip() for text in texts):
         return "\t" if len({text.count("\t") for text in texts}) == 1 else ""
     return best

@@ -1,46 +1,46 @@
 """The two ends on every row of an edge list, once its heading is known."""
 
 import re
-from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mcde_batch.graphs.io.content import TextLine, number
+from mcde_batch.graphs.io.content import number
+from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, WEIGHT, fold
 from mcde_batch.graphs.io.tabular.dialect import TextTable, are_numbers, mostly, usual_width
 from mcde_batch.graphs.io.tabular.heading import Heading
 from mcde_batch.graphs.io.tabular.names import NameCodes
-from mcde_batch.graphs.io.tabular.numbering import EdgeEnds, compact
+from mcde_batch.graphs.io.tabular.numbering import EdgeRows, RowKind, number_vertices
 from mcde_batch.graphs.io.tabular.rows import Integers, RowBlock, split_rows
 from mcde_batch.graphs.limits import check_graph_size
 
 SPACES = "if names hold spaces, quote them or separate the columns with tabs or commas"
 
-_COMPARED_BYTES = 1 << 17
 _TOO_SHORT = (
     "an edge needs two vertices, so the file may be truncated. To leave the line out, give "
     "--skip-lines (in a job, skip_lines); if such rows are isolated vertices, give "
     "--format adjlist (in a job, format: adjlist)"
 )
-_ZERO_ATTRIBUTE = re.compile(rb"""weight['"]: (?:np\.\w+\()?-?0(?:\.0*)?[,})]""")
+_WEIGHT_ATTRIBUTE = re.compile(rb"""weight['"]: (?:np\.\w+\()?(-?\d+\.?\d*(?:e[-+]\d+)?)[,})]""")
+_FAULTY = re.compile(rb"#")  # a spreadsheet's error
+_WORD = re.compile(rb"(?i)(?!(n/?a|nan)?$)")  # anything but a blank or NA
 
 
-def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: bool) -> EdgeEnds:
+def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: bool) -> EdgeRows:
     """`sized` says that the first row may be a size line, and so have another width."""
-    body = heading.body
+    body, content = heading.body, table.content
     first_line, width = body[0].line, usual_width(body[1:] or body)
     text, separator = table.plain(first_line)
     header = [cell.encode(errors="surrogateescape") for cell in heading.header]
-    widest = max(len(header), width) if table.content.options.ends else len(header)
+    widest = max(len(header), width) if content.options.ends else len(header)
     named = not mostly(are_numbers(row.cells[min(pair) : max(pair) + 1]) for row in body)
     weighted = mostly(are_numbers(row.cells[2:3]) for row in body)
-    weights, zero_lines = weight_column(heading, pair), _lines_with_zero_attribute(table)
-    ends, names, total = EdgeEnds(), NameCodes(len(text)), 0
+    weights, attributes = weight_column(heading, pair), _attribute_weights(table)
+    tails, heads, kinds, names, has_extras = [], [], [], NameCodes(len(text)), False
     for block in split_rows(text, 0, first_line.number, separator):
-        rows = block.filled()
-        rows.refuse(rows.widths <= max(pair), _TOO_SHORT)
-        if header:
-            rows = _without_header(rows, header, pair)
+        rows = _without_header(block.filled(), header, pair) if header else block.filled()
+        is_lone = _lack_second_end(block, rows, pair, bool(header))
         edges = rows.where(rows.lines > first_line.number) if sized else rows
         if table.separator and header:
             edges.refuse(edges.widths > widest, "more fields than the header has; quote names")
@@ -48,46 +48,61 @@ def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: 
             _check_widths(edges, width, weighted, bool(table.separator))
         elif named and not header:
             edges.refuse(edges.widths > width, f"other rows have {width} fields; {SPACES}")
-        ends.has_extras |= bool((edges.widths > 2).any())
-        for column, parts in zip(pair, (ends.tails, ends.heads), strict=True):
-            parts.append(_codes(rows, column, names))
-        if len(zero_lines):
-            ends.weightless.append(total + np.flatnonzero(np.isin(rows.lines, zero_lines)))
-        elif weights is not None:
-            having = np.flatnonzero(rows.widths > weights)
-            ends.weightless.append(total + having[rows.zeros(rows.first[having] + weights)])
-        total += len(rows)
-        check_graph_size(len(names.listed), total // 2)
-    ends.names = names.listed
-    return ends
+        has_extras |= bool((edges.widths > 2).any())
+        tails.append(_codes(rows, pair[0], names))
+        heads.append(_codes(rows, np.where(is_lone, *pair) if is_lone.any() else pair[1], names))
+        kinds.append(_kinds_by_weight(rows, weights, attributes, content.options))
+        kinds[-1][is_lone] = RowKind.LONE
+        check_graph_size(len(names.listed), sum(map(len, tails)) // 2)
+    numbered = number_vertices(content, tails, heads, names.listed, heading.notes)
+    return EdgeRows(*numbered, np.concatenate(kinds), has_extras)
 
 
-def read_columns(table: TextTable, first_line: TextLine, columns: list[int]) -> dict[int, Integers]:
-    """Return these columns with each different value as a number from 0, to compare them.
-
-    Of a large file, only the first eighth is read.
-    """
-    text, separator = table.plain(first_line)
-    text = text[: text.find(b"\n", max(len(text) // 8, _COMPARED_BYTES)) + 1 or None]
-    names, parts = NameCodes(len(text)), list[Integers]()
-    for block in split_rows(text, 0, first_line.number, separator):
-        rows = block.where(block.widths > max(columns))
-        for column in columns:
-            rows = rows.where(rows.starts[rows.first + column] < rows.ends[rows.first + column])
-        parts.append(np.column_stack([_codes(rows, column, names) for column in columns]))
-    values = np.concatenate(parts)
-    places = compact(values.ravel())[1].reshape(values.shape) if len(values) else values
-    return dict(zip(columns, places.T, strict=True))
+def _lack_second_end(
+    block: RowBlock, rows: RowBlock, pair: tuple[int, int], has_header: bool
+) -> NDArray[np.bool_]:
+    """Mark the rows such as `Oz,`, which are a vertex without an edge. Refuse other short ones."""
+    is_lone = rows.widths <= max(pair)
+    if is_lone.any():
+        written = np.diff(block.first, append=len(block.starts))[rows.lines - block.lines[0]]
+        rows.refuse((written <= max(pair)) | (rows.widths <= pair[0]), _TOO_SHORT)
+    if has_header:  # without one, a gap before further cells may only line the columns up
+        is_lone |= rows.starts[rows.first + pair[1]] == rows.ends[rows.first + pair[1]]
+    return is_lone
 
 
-def _codes(rows: RowBlock, column: int, names: NameCodes) -> Integers:
-    """Return a column's cells in the form that `EdgeEnds` holds."""
+def _codes(rows: RowBlock, column: int | Integers, names: NameCodes) -> Integers:
+    """Return a column's cells. Whole numbers stand for themselves, and name k is -1 - k."""
     fields = rows.first + column
     values = rows.integers(fields, padded=False)
     if (words := values < 0).any():
         rows.refuse(rows.starts[fields] == rows.ends[fields], "a vertex is missing")
         values[words] = -1 - names.encode(rows, fields[words])
     return values
+
+
+def _kinds_by_weight(
+    rows: RowBlock, column: int | None, by_line: dict[int, float], options: ReadOptions
+) -> NDArray[np.int8]:
+    """Return each row's `RowKind`. The weights are in this column, or else NetworkX's, by line."""
+    kinds, values = np.zeros(len(rows), np.int8), np.full(len(rows), np.nan)
+    if by_line:
+        values = np.array([by_line.get(line, np.nan) for line in rows.lines.tolist()])
+    elif column is not None:
+        having = np.flatnonzero(rows.widths > column)
+        if options.threshold is None and not options.drop_zero_weights:
+            values[having[rows.zeros(rows.first[having] + column)]] = 0  # far quicker than parsing
+        else:
+            values[having] = rows.values(rows.first[having] + column)
+            odd = rows.where((rows.widths > column) & np.isnan(values))
+            bad = _FAULTY if options.threshold is None else _WORD
+            faults = list(map(bad.match, odd.texts(odd.first + column)))
+            odd.refuse(np.array(faults, bool), "the weight is not a number")
+    kinds[values == 0] = RowKind.ZERO
+    if options.threshold is not None:
+        kinds[values < options.threshold] = RowKind.LIGHT
+        kinds[np.isnan(values)] = RowKind.UNWEIGHED
+    return kinds
 
 
 def weight_column(heading: Heading, pair: tuple[int, int]) -> int | None:
@@ -103,21 +118,23 @@ def weight_column(heading: Heading, pair: tuple[int, int]) -> int | None:
     return after if mostly(map(are_numbers, cells)) else None
 
 
-def _lines_with_zero_attribute(table: TextTable) -> Integers:
-    """Find the lines that end in `{'weight': 0}`, as NetworkX writes it."""
-    text = table.content.text
+def _attribute_weights(table: TextTable) -> dict[int, float]:
+    """Return by line the weights that NetworkX writes as `{'weight': 0.5}`, if any matters."""
+    text, found, line, counted = table.content.text, {}, 1, 0
     # Looking for plain bytes is far quicker than running the pattern over a large file.
-    likely = b"{" in text and any(mark in text for mark in (b" 0}", b" 0,", b"0.0", b"(0)"))
-    offsets = [match.start() for match in _ZERO_ATTRIBUTE.finditer(text)] if likely else []
-    steps = [text.count(b"\n", start, end) for start, end in pairwise([0, *offsets])]
-    return 1 + np.cumsum(np.array(steps, np.int64))
+    marks = (b" 0}", b" 0,", b"0.0", b"(0)") if table.content.options.threshold is None else (b":",)
+    if b"{" in text and any(mark in text for mark in marks):
+        for match in _WEIGHT_ATTRIBUTE.finditer(text):
+            line, counted = line + text.count(b"\n", counted, match.start()), match.start()
+            found[line] = float(match[1])
+    return found
 
 
 def _without_header(rows: RowBlock, header: list[bytes], columns: tuple[int, int]) -> RowBlock:
     """Drop the copies of the header that joining files leaves."""
-    repeated = np.ones(len(rows), bool)
+    repeated = rows.widths > max(columns)
     for column in columns:
-        name, fields = b"".join(header[column : column + 1]), rows.first + column
+        name, fields = b"".join(header[column : column + 1]), rows.first + column * repeated
         repeated &= rows.ends[fields] - rows.starts[fields] == len(name)
         repeated &= np.frombuffer(rows.block, np.uint8)[rows.starts[fields]] == (name or b"\0")[0]
         repeated[repeated] = [text == name for text in rows.texts(fields[repeated])]

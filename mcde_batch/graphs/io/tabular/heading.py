@@ -18,6 +18,7 @@ from mcde_batch.graphs.io.tabular.cells import (
     end_columns,
     fold,
     is_default_header,
+    is_word,
     kind_of,
     numbered_pair,
 )
@@ -27,6 +28,7 @@ from mcde_batch.graphs.io.tabular.dialect import (
     TextTable,
     are_numbers,
     column,
+    mostly,
     split,
     usual_width,
 )
@@ -179,40 +181,36 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
 def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
     """Judge a row by the rows below: an edge is like them, and its names tend to come again."""
     cells, width = row.cells, usual_width(below)
-    if not below:
-        return _Role.EDGE
-    if _leaves_out_row_numbers(row, below):
+    is_index = not cells[0] or (
+        cells[2:] and fold(cells[0]) == "id" and is_default_header(cells[1:])
+    )
+    if below and (is_index or _leaves_out_row_numbers(row, below)):
         return _Role.HEADER
     if is_default_header(cells) and len(cells) == width > 1 and "{" not in row.line.text:
         return _role_of_default_header(table, cells, below)
-    if are_numbers(cells[:2]):
+    if are_numbers(cells[:2]) or not below:
         return _Role.EDGE  # or a size line, which only the count of all the rows can show
     if len(cells) == 1:
         return _Role.EDGE if table.holds(cells, row.line.end) else _Role.TITLE
-    if not cells[0]:
+    names, folded = {*column(below, 0), *column(below, 1)}, list(map(fold, cells))
+    could_head = bool(table.separator) or len(cells) == width
+    if could_head and all(map(VERTEX.fullmatch, folded[:2])) and names.isdisjoint(cells):
         return _Role.HEADER
     if table.numeric and are_numbers(below[len(below) // 2].cells[:2]):
         return _role_above_numbers(table, row, below)
-    could_head = bool(table.separator) or len(cells) == width
     if could_head and _names_numbers(cells, below):
         return _Role.HEADER
-    if table.holds(cells[: 3 if table.separator else None], row.line.end):
-        return _Role.EDGE
-    if not could_head and not are_numbers(cells[2:3]):
-        return _Role.TITLE
-    names = [cell for each in below for cell in each.cells[:2]]
-    if are_numbers(cells[2:3]) or set(map(_shape, cells[:2])) <= set(map(_shape, names)):
-        return _Role.EDGE
-    folded = [fold(cell) for cell in cells]
-    if (
-        folded[:2] == ["id", "label"]
-        or numbered_pair(cells)
-        or all(map(VERTEX.fullmatch, folded[:2]))
+    if table.holds(cells[: 3 if table.separator else None], row.line.end) or are_numbers(
+        cells[2:3]
     ):
-        return _Role.HEADER
-    if folded[2:] and any(name and ATTRIBUTE.fullmatch(name) for name in folded):
-        return _Role.HEADER
-    return _Role.UNSURE
+        return _Role.EDGE
+    if not could_head:
+        return _Role.TITLE
+    if set(map(_shape, cells[:2])) <= set(map(_shape, names)):
+        return _Role.EDGE
+    has_attribute = folded[2:] and any(map(ATTRIBUTE.fullmatch, filter(None, folded)))
+    is_header = has_attribute or folded[:2] == ["id", "label"] or numbered_pair(cells)
+    return _Role.HEADER if is_header else _Role.UNSURE
 
 
 def _role_above_numbers(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
@@ -220,11 +218,12 @@ def _role_above_numbers(table: TextTable, row: SplitLine, below: list[SplitLine]
     if cells[0].lower() in _SIZE_WORDS:
         return _Role.TITLE
     if len(cells) == width:
-        half_number = any(cell.isdigit() for cell in cells[:2])
+        half_number = are_numbers(cells[:1]) or cells[1].isdigit()
         numbers = next(each for each in below if are_numbers(each.cells[:2]))
         again = any(each.cells == cells for each in below)
-        start = row.line.end if half_number else numbers.line.start
-        if not again and table.holds(cells[:2], start):
+        if not again and table.holds(
+            cells[:2], row.line.end if half_number else numbers.line.start
+        ):
             return _Role.EDGE
         if half_number:
             return _Role.UNSURE
@@ -236,10 +235,10 @@ def _role_of_default_header(table: TextTable, cells: list[str], below: list[Spli
     """Judge `0,1`, which pandas writes above columns without names, and which is also an edge."""
     ends = [column(below, 0), column(below, 1)]
     values = {*ends[0], *ends[1]}
-    if CellKind.WORD in map(column_kind, ends):
+    if mostly(map(is_word, ends[0])) or mostly(map(is_word, ends[1])):
         if not values & {"0", "1"}:
             return _Role.HEADER
-        only_words = any(all(number(cell) is None for cell in each) for each in ends)
+        only_words = all(map(is_word, ends[0])) or all(map(is_word, ends[1]))
         return _Role.UNSURE if table.separator and only_words else _Role.EDGE
     # Vertices 0 and 1 would have other small numbers near them, and a weight of 2 other weights.
     apart = all(len(value) > 1 for value in values) and len(below) > 1

@@ -1,6 +1,6 @@
 """Telling a matrix's vertices from what a spreadsheet puts around them: totals and remarks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -110,7 +110,7 @@ def _are_totals(cells: MatrixCells, row: int, column: int, rows: Marks, columns:
     """Whether this row and this column sum up the others.
 
     Without a telling label the evidence must be more than chance: a grand total in the corner,
-    or at least four sums that are not all alike.
+    or at least four sums that are not all alike. With one, it must be more than the label.
     """
     label = cells.column_labels[column] or cells.row_labels[row]
     corner = cells.weights[(cells.rows == row) & (cells.columns == column)].sum()
@@ -122,9 +122,20 @@ def _are_totals(cells: MatrixCells, row: int, column: int, rows: Marks, columns:
     found = np.concatenate([cells.column(column)[rows], turned.column(row)[columns]])
     sums = np.concatenate([cells.row_sums(columns)[rows], turned.row_sums(rows)[columns]])
     adds_up = sums.any() and np.allclose(found, sums, rtol=1e-3)
-    if is_total(label):
-        # pandas puts means in the margins unless it is told otherwise.
-        return bool(adds_up or (corner and np.array_equal(found != 0, sums != 0)))
+    inside = rows[cells.rows] & columns[cells.columns]
+    if is_total(label) and corner:
+        # pandas puts means in the margins. A vertex's own entry is like the rest of the diagonal.
+        diagonal = cells.weights[inside & (cells.rows - row == cells.columns - column)]
+        filled = replace(cells, weights=np.ones(len(cells.weights))).row_sums(columns)[rows]
+        are_means = np.allclose(found[: len(filled)] * filled, sums[: len(filled)], rtol=1e-3)
+        is_unlike = len(diagonal) < len(filled) or (
+            (adds_up or are_means) and (diagonal != corner).any()
+        )
+        return bool(
+            (is_unlike and np.array_equal(found != 0, sums != 0)) or (adds_up and corner != 1)
+        )
     if corner:
         return bool(adds_up and corner > 1 and np.isclose(corner, sums.sum() / 2, rtol=1e-3))
+    if is_total(label):
+        return bool(adds_up and found.max() > cells.weights[inside].max())
     return bool(adds_up and len(set(sums) - {0}) > 1)

@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
+from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import number, wholes
 from mcde_batch.graphs.io.tabular.cells import count_up, fold
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, mostly, usual_width
@@ -24,16 +27,25 @@ class MatrixLayout:
     labelled: bool = False  # whether each row starts with a label
     packed: bool = False  # digits with nothing between them
     indent: int = 0  # cells before the label, such as a row number
+    step: int = 0  # by which each row is longer than the last: 1 or -1 in a triangle
 
     @property
     def first_value(self) -> int:
         return self.indent + self.labelled
 
+    def rows(self, table: TextTable) -> Iterable[SplitLine]:
+        """Return every row of values. A triangle without its diagonal gets its empty row."""
+        if not self.step:
+            return table.rows(self.body[0].line.start)
+        empty = [SplitLine(self.body[0].line, ["0"], 1)] * (self.size - len(self.body))
+        return empty + self.body if self.step > 0 else self.body + empty
+
     def label(self, row: SplitLine) -> str:
         return "".join(row.cells[self.indent : self.indent + 1])
 
     def values(self, row: SplitLine) -> list[str]:
-        return list(row.cells[0]) if self.packed else row.cells[self.first_value :]
+        missing = [""] * (self.size + self.labelled - row.width) if self.step < 0 else []
+        return list(row.cells[0]) if self.packed else missing + row.cells[self.first_value :]
 
 
 def value_of(cell: str) -> float | None:
@@ -45,6 +57,50 @@ def value_of(cell: str) -> float | None:
 
 def _are_values(cells: list[str]) -> bool:
     return all(value_of(cell) is not None for cell in cells)
+
+
+def triangle_layout(table: TextTable) -> MatrixLayout | None:
+    """Know half a matrix: each row has one value more than the last, or each has one fewer."""
+    widths = [row.width for row in table.sample[-3:]]
+    if (step := widths[-1] - widths[len(widths) // 2]) not in (1, -1) or widths[0] + step != widths[
+        1
+    ]:
+        return None
+    rows = list(table.rows())
+    top = max(k for k, row in enumerate(rows) if not k or row.width != rows[k - 1].width + step)
+    is_size = rows[top].cells == [str(len(rows) - top - 1)]
+    top += is_size and len({row.cells[-1] for row in rows[top + 1 :]}) == 1
+    body, above = rows[top:], rows[top - 1].cells if top else []
+    sides, shortest = column(body, 0), min(body[0].width, body[-1].width)
+    later = list({cell for row in body for cell in row.cells[1:]})
+    # Whole numbers are labels if they count up, or stand before values that are unlike them.
+    are_unlike = wholes(sides) and body[4:] and (set(later) <= {"0", "1"} or not wholes(later))
+    are_labels = shortest == 2 or count_up(sides) or are_unlike or not _are_values(sides)
+    labelled = _are_distinct(sides) and bool(are_labels)
+    grid = [row.cells[labelled:] for row in body]
+    values = set(chain(*grid))
+    diagonal = {value_of(row[-1 if step > 0 else 0]) for row in filter(None, grid)}
+    # An adjacency list may have this shape, but repeats no neighbour and holds no fraction.
+    is_list = all(len(set(wholes(row))) == len(row) for row in grid)
+    is_list &= diagonal != {0} or values <= set(sides)
+    if (
+        is_list
+        or top > 3
+        or body[2:] == []
+        or shortest > 1 + labelled
+        or not _are_values([*values])
+    ):
+        return None
+    sizes = {len(body)} if labelled else {len(body) + (diagonal not in ({0}, {1}))}
+    declared = wholes(above)[:1] if len(above) < 3 else []
+    if not labelled and (declared or (diagonal == {1} and set(map(value_of, values)) <= {0, 1})):
+        sizes.add(len(body) + 1)
+    sizes &= set(declared or sizes)
+    if len(sizes) != 1:
+        cause = "write its number of vertices above it, as its diagonal is in doubt"
+        raise InputError(f"this triangular matrix is truncated, or else {cause}")
+    labels = tuple(filter(None, above)) if above[2:] and not labelled else ()
+    return MatrixLayout(body, sizes.pop(), labels, labelled, step=step)
 
 
 def tiny_layout(table: TextTable) -> MatrixLayout | None:
@@ -62,7 +118,7 @@ def tiny_layout(table: TextTable) -> MatrixLayout | None:
 
 
 def find_layout(table: TextTable) -> MatrixLayout:
-    if found := tiny_layout(table) or _labelled_both_ways(table.sample):
+    if found := tiny_layout(table) or triangle_layout(table) or _labelled_both_ways(table.sample):
         return found
     rows = table.sample
     packed = [row for row in rows if re.fullmatch(r"\s*[01]{3,}\s*", row.line.text)]

@@ -3,15 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.io.assemble import order_names
 from mcde_batch.graphs.io.content import Content, quoted
-from mcde_batch.graphs.io.tabular import sizes
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, spreadsheet_error
 from mcde_batch.graphs.io.tabular.rows import Integers, joined
 from mcde_batch.graphs.limits import check_graph_size
 
@@ -22,39 +25,76 @@ _WHOLE_FLOAT = re.compile(
     r"|-?[0-9]([.,][0-9]+)?[eE]\+(0?[0-9]|10)|[0-9]\.[0-9]{14,}[eE]\+1[1-4]"
 )
 _PAIR = re.compile(r"([0-9]+|[a-zA-Z])( *[-,;] *| +)([0-9]+|[a-zA-Z])")
-_MISSING = re.compile(r"-|n/?a|nan|null|none|total|sum|#n/a|#\S+[!?]", re.IGNORECASE)
-_MISSING_NAMES = frozenset(("NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None"))
+_MISSING = re.compile(r"-|n/?a|nan|null|none|total|sum", re.IGNORECASE)
+_MISSING_NAMES = frozenset(("NA", "N/A", "<NA>", "NaN", "nan", "NULL", "null", "None"))
 
 
-@dataclass
-class EdgeEnds:
-    """Both ends of every row. Whole numbers stand for themselves, and name k is -1 - k."""
+class RowKind(IntEnum):
+    """What a row of an edge list gives. Its vertices are kept in any case."""
 
-    tails: list[Integers] = field(default_factory=list)
-    heads: list[Integers] = field(default_factory=list)
-    names: list[bytes] = field(default_factory=list)
-    has_extras: bool = False
-    weightless: list[Integers] = field(default_factory=list)  # the rows whose weight is 0
+    EDGE = 0
+    ZERO = 1  # an edge of weight 0
+    LIGHT = 2  # no edge: its weight is below the threshold
+    UNWEIGHED = 3  # no edge: it has no weight to compare with the threshold
+    LONE = 4  # no edge: its second end is blank, and is given as its first
+
+
+@dataclass(frozen=True)
+class EdgeRows:
+    """The rows of an edge list, with each end as a place among the labels."""
+
+    labels: Sequence[Label]
+    tails: Integers
+    heads: Integers
+    kinds: NDArray[np.int8]  # each a `RowKind`
+    has_extras: bool  # cells beside the ends
+
+    def without_first(self) -> Self:
+        kept, places = compact(np.concatenate([self.tails[1:], self.heads[1:]]))
+        labels, _ = order_names([str(self.labels[k]) for k in kept.tolist()])
+        tails, heads = np.split(places, 2)
+        return replace(self, labels=labels, tails=tails, heads=heads, kinds=self.kinds[1:])
+
+    def with_isolated(self, vertices: int | None, notes: list[str]) -> Self:
+        """Add the vertices that a declared count implies and no edge touches."""
+        low, high, named = self.labels[0], self.labels[-1], len(self.labels)
+        if vertices is None or vertices == named:
+            return self
+        check_graph_size(vertices)
+        if (
+            isinstance(low, int)
+            and isinstance(high, int)
+            and 0 <= low <= high < min(low, 1) + vertices
+        ):
+            labels = range(min(low, 1), min(low, 1) + vertices)
+            places = np.array(self.labels, np.int64) - labels.start
+            notes.append(f"{vertices - named:,} of the {vertices:,} declared vertices have no edge")
+            return replace(self, labels=labels, tails=places[self.tails], heads=places[self.heads])
+        notes.append(f"the file declares {vertices:,} vertices and names {named:,}")
+        return self
 
 
 def number_vertices(
-    content: Content, ends: EdgeEnds, notes: list[str]
+    content: Content,
+    tails: list[Integers],
+    heads: list[Integers],
+    raw_names: list[bytes],
+    notes: list[str],
 ) -> tuple[Sequence[Label], Integers, Integers]:
-    """Number the vertices in the order of their labels."""
-    rows = sum(map(len, ends.tails))
-    ends.tails += ends.heads
-    ends.heads.clear()
-    values, places = compact(joined(ends.tails))
-    labels: Sequence[Label]
-    if ends.names:
+    """Number the vertices in the order of their labels. The two lists of ends are released."""
+    tails += heads
+    heads.clear()
+    values, places = compact(joined(tails))
+    if raw_names:
         # Every name is in use, so the values start with all of them, the last one first.
-        names = content.names(ends.names[::-1])
+        names = content.names(raw_names[::-1])
         names += map(str, values[len(names) :].tolist())
         labels, order = order_names(checked_names(content, names, notes))
         places = order[places]
     else:
-        labels = _integer_labels(values)
-    return labels, places[:rows], places[rows:]
+        low, high = int(values[0]), int(values[-1])
+        labels = range(low, high + 1) if high - low < len(values) else tuple(values.tolist())
+    return labels, places[: len(places) // 2], places[len(places) // 2 :]
 
 
 def compact(values: Integers) -> tuple[Integers, Integers]:
@@ -73,11 +113,6 @@ def compact(values: Integers) -> tuple[Integers, Integers]:
     return found, places
 
 
-def _integer_labels(values: Integers) -> Sequence[Label]:
-    low, high = int(values[0]), int(values[-1])
-    return range(low, high + 1) if high - low < len(values) else tuple(values.tolist())
-
-
 def checked_names(content: Content, names: list[str], notes: list[str]) -> list[str]:
     """Turn `7.0` into `7`, and point out names that look like slips."""
     words = [name for name in names if not (name.removeprefix("-").isdigit() and name.isascii())]
@@ -85,10 +120,12 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
         values = {word: float(word.replace(",", ".")) for word in words}
         if all(value.is_integer() for value in values.values()):
             return [str(int(values[name])) if name in values else name for name in names]
+    if error := next(filter(SPREADSHEET_ERROR.fullmatch, words), None):
+        raise InputError(spreadsheet_error(error), line=line_of(content, error))
     if 0 < len(words) <= len(names) / 3:
         if missing := next(filter(_MISSING.fullmatch, words), None):
             cause = f"{quoted(missing)} stands among vertex numbers; remove its rows"
-            raise InputError(cause, line=_line_of(content, missing))
+            raise InputError(cause, line=line_of(content, missing))
         shown = f"{counted(len(words), 'name')} such as {quoted(min(words))}"
         notes.append(f"the vertices are numbers, except {shown}")
     elif missing := min(_MISSING_NAMES.intersection(words), default=None):
@@ -103,7 +140,7 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
     return names
 
 
-def _line_of(content: Content, name: str) -> int | None:
+def line_of(content: Content, name: str) -> int | None:
     """Find the first line on which the name is a field, outside a comment."""
     field = rb"(?m)^(?![#%%] )(?:[^\n]*?[\s,;|\"])??%s(?![^\s,;|\"])" % re.escape(name.encode())
     found = re.search(field, content.text)
@@ -120,37 +157,3 @@ def _look_alike(words: list[str]) -> tuple[str, str] | None:
         if (other := spellings.setdefault(plain.rstrip("."), word)) != word:
             return other, word
     return None
-
-
-def without_first(
-    labels: Sequence[Label], tails: Integers, heads: Integers
-) -> tuple[Sequence[Label], Integers, Integers]:
-    kept, places = compact(np.concatenate([tails[1:], heads[1:]]))
-    remaining = [labels[k] for k in kept.tolist()]
-    labels, _ = order_names([str(label) for label in remaining])
-    return labels, places[: len(tails) - 1], places[len(tails) - 1 :]
-
-
-def with_isolated(
-    labels: Sequence[Label],
-    tails: Integers,
-    heads: Integers,
-    declared: sizes.DeclaredSize,
-    notes: list[str],
-) -> tuple[Sequence[Label], Integers, Integers]:
-    """Add the vertices that the declared count implies and no edge touches."""
-    if declared.vertices is None or declared.vertices == len(labels):
-        return labels, tails, heads
-    check_graph_size(declared.vertices)
-    low, high = labels[0], labels[-1]
-    if isinstance(low, int) and isinstance(high, int) and low >= 0:
-        start = min(low, 1)
-        if high < start + declared.vertices:
-            places = np.array(labels, np.int64) - start
-            isolated = declared.vertices - len(labels)
-            notes.append(
-                f"{isolated:,} of the {declared.vertices:,} declared vertices have no edge"
-            )
-            return range(start, start + declared.vertices), places[tails], places[heads]
-    notes.append(f"the file declares {declared.vertices:,} vertices and names {len(labels):,}")
-    return labels, tails, heads

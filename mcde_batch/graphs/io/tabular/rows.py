@@ -103,7 +103,12 @@ class RowBlock:
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """Return a column that must hold numbers."""
-        fields = self.first + column
+        values = self.values(self.first + column)
+        self.refuse(np.isnan(values), "the value is not a number; is the file truncated?")
+        return values
+
+    def values(self, fields: Integers) -> NDArray[np.float64]:
+        """Return the fields as numbers, and NaN for one that is none."""
         values = self.integers(fields).astype(np.float64)
         others = values < 0
         texts = self.texts(fields[others])
@@ -111,7 +116,6 @@ class RowBlock:
             values[others] = list(map(float, texts))
         except ValueError:
             values[others] = np.array([number(text.decode("latin-1")) for text in texts], float)
-        self.refuse(np.isnan(values), "the value is not a number; is the file truncated?")
         return values
 
     def refuse(self, bad: NDArray[np.bool_], cause: str) -> None:

@@ -30,6 +30,7 @@ class DeclaredSize:
     edges: int | None = None
     line: int = 1
     directed: bool = False
+    is_bare: bool = False  # one number on a line of its own, which may count the edges instead
 
 
 def from_comments(content: Content, end: int) -> DeclaredSize:
@@ -61,18 +62,19 @@ def from_comments(content: Content, end: int) -> DeclaredSize:
     return declared
 
 
-def from_lone_numbers(rows: list[SplitLine]) -> tuple[DeclaredSize | None, int]:
+def from_lone_numbers(rows: list[SplitLine], has_header: bool) -> tuple[DeclaredSize | None, int]:
     """Read a vertex count on a line of its own, and an edge count under it. Count those lines."""
     counts: list[int] = []
     for row in rows[:2]:
-        if len(row.cells) > 1 or not wholes(row.cells):
+        if (row.width if has_header else len(row.cells)) > 1 or not wholes(row.cells):
             break
         counts += wholes(row.cells)
     if not counts:
         return None, 0
     edges = counts[1] if counts[1:] else None
     check_declared_size(counts[0], edges or 0, rows[0].line.number)
-    return DeclaredSize(counts[0], edges, rows[len(counts) - 1].line.number), len(counts)
+    line = rows[len(counts) - 1].line.number
+    return DeclaredSize(counts[0], edges, line, is_bare=edges is None), len(counts)
 
 
 @dataclass(frozen=True)

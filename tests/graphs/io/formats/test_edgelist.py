@@ -313,3 +313,60 @@ def test_the_index_and_default_header_of_pandas_are_not_edges(read, content, edg
 def test_a_default_header_above_numbers_gets_a_note_wherever_it_matters(read, content, doubtful):
     assert "0-1" in read.edges(content).split()
     assert any("pandas" in note for note in read(content).notes) == doubtful
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ("source,target\n9,\n1,2\n2,3\n3,\n", "1-2 2-3 9"),
+        ("from\tto\tyear\na\tb\t1999\nz\t\t2001\nb\tc\t2000\n", "a-b b-c z"),
+        (
+            "from,to\nRome,Oslo\nOslo,Lima\nLima,Rome\nNew York,\n",
+            "Lima-Oslo Lima-Rome Oslo-Rome New York",
+        ),
+        ("from,to\nGE,KO\nKO,CB\nCB,GE\nALL,\n", "CB-GE CB-KO GE-KO ALL"),
+        ("1,2\n2,3\n1,3\n7,\n", "1-2 1-3 2-3 7"),
+    ],
+)
+def test_a_blank_second_end_is_a_vertex_alone(read, content, edges):
+    graph = read(content)
+    assert read.described(graph) == edges
+    assert "blank second end" in graph.notes[-1]
+    assert "loop" not in str(graph.notes)
+
+
+def test_a_list_that_is_cut_after_a_separator_is_refused_or_noted(read):
+    assert "truncated" in read.refusal("from,to\na,b\nb,c\nb,").cause
+    assert any("cut there" in note for note in read("from,to\na,b\nb,c\nd,").notes)
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        ("TP53|1 ATM|2\nATM|2 MDM2|3\n", ("ATM|2", "MDM2|3", "TP53|1")),
+        ("Lee, A\tNg, B\nNg, B\tOz, C\nWu, D\t\n", ("Ng, B", "Oz, C", "Wu, D", "Lee, A")),
+    ],
+)
+def test_a_mark_inside_every_name_separates_nothing(read, content, labels):
+    assert set(read(content).labels) == set(labels)
+
+
+@pytest.mark.parametrize(
+    ("content", "reading"),
+    [
+        (
+            "w,Source,Target\n1,Ada,Ada\n2,Eli,Ada\n",
+            "an edge list, columns Source and Target: 2 vertices, 1 edge, the first Eli – Ada",
+        ),
+        (
+            "a binds b\nb binds c\n",
+            "an edge list, columns 1 and 3: 3 vertices, 2 edges, the first a – b",
+        ),
+        ("a: b\nb: a\nc:\n", "an adjacency list: 3 vertices, 1 edge, the first a – b"),
+        ("3 2\n2\n1 3\n2\n", "METIS: 3 vertices, 2 edges, the first 1 – 2"),
+        (",a\na,0.0\n", "a labelled matrix: 1 vertex, 0 edges"),
+        ("p edge 2 1\ne 1 2\n", ""),
+    ],
+)
+def test_the_reading_is_shown_unless_the_file_has_a_signature(read, content, reading):
+    assert read(content).read_as == reading

@@ -98,3 +98,36 @@ def test_the_smallest_frames_of_pandas_are_matrices(read):
 def test_a_bare_matrix_with_a_row_too_many_is_refused_with_a_word_on_totals(read):
     with pytest.raises(InputError, match=r"5 × 4.*If its last row holds totals, delete that row"):
         read("0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n2,2,3,1\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0\n1 0\n0 1 0\n0 0 0 0\n",
+        "4\n0\n1 0\n0 1 0\n0 0 0 0\n",
+        "0,1,0,0\n0,1,0\n0,0\n0\n",
+        "1\n0 1\n0 0 0\n",
+        "1 0 0\n1 0\n0\n",
+        "1\n0.5 1\n0 0.7 1\n0 0 0 1\n",
+        "1 0\n2 1 0\n3 0 1 0\n4 0 0 0 0\n",
+        "4\n1\n2 5\n3 0 7\n4 0 0 0\n",
+        "1 2 3 4\n0\n1 0\n0 1 0\n0 0 0 0\n",
+    ],
+)
+def test_half_a_matrix_is_read_with_or_without_its_diagonal(read, content):
+    assert read.edges(content) == "1-2 2-3 4"
+    assert "triangular" in read(content).read_as
+
+
+def test_a_triangle_whose_diagonal_may_be_edges_is_refused(read):
+    assert "diagonal" in read.refusal("1\n0 1\n1 0 1\n0 0 0 1\n").cause
+    assert read("5\n1\n0 1\n1 0 1\n0 0 0 1\n").edges == 5
+
+
+def test_a_cut_triangle_is_refused(read):
+    assert "truncated" in read.refusal("6\n0\n1 0\n0 1 0\n0 0 0 0\n").cause
+    assert "unexplained" in read.refusal("0 0.5 0 0 1 0\n0 0.5 0 0 1\n0 0 1 0\n0 1 0\n").cause
+
+
+def test_a_complete_adjacency_list_is_no_triangle(read):
+    assert read("0\n1 0\n2 1 0\n3 2 1 0\n").read_as.startswith("an adjacency list: 4 vertices, 6")

@@ -22,3 +22,15 @@ def test_a_relation_without_a_neighbour_is_refused(read):
 
 def test_a_title_above_triples_is_no_lone_vertex(read):
     assert read.edges("Report\na\tnear\tb\nb\tnear\tc\n") == "a-b b-c"
+
+
+@pytest.mark.parametrize("mark", "|,;")
+def test_only_tabs_or_else_spaces_separate(read, mark):
+    assert read(f"a{mark}1 pp b{mark}2\nc{mark}3 pp b{mark}2\n", "g.sif").edges == 2
+    late_tab = f"a{mark}1\n" * 300 + f"Al B\tpp\ta{mark}1\n"
+    assert read.edges(late_tab, "g.sif") == f"Al B-a{mark}1"
+
+
+@pytest.mark.parametrize("content", ["a,pp,b\nb,pp,c\n", "a, pp, b\nb, pp, c\n"])
+def test_rows_that_were_saved_as_csv_are_still_read(read, content):
+    assert read.edges(content, "g.sif") == "a-b b-c"

@@ -55,3 +55,20 @@ def test_a_table_with_each_edge_one_way_is_offered_as_a_pivot(read):
 @pytest.mark.parametrize("vertex", "ad")
 def test_a_vertex_that_is_spelt_in_two_ways_is_not_left_out(read, vertex):
     assert "different labels" in read.refusal(MATRIX.rename(index={vertex: "q"}).to_csv()).cause
+
+
+@pytest.mark.parametrize("name", ["ALL", "Total", "SUM"])
+@pytest.mark.parametrize("place", [0, -1])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0, 1, 1], [1, 0, 1], [1, 1, 0]],
+        [[1, 1, 1], [1, 1, 0], [1, 0, 1]],
+        [[1, 0.5, 0.7], [0.5, 1, 0.2], [0.7, 0.2, 1]],
+        [[4, 1, 2], [1, 3, 1], [2, 1, 5]],
+    ],
+)
+def test_a_vertex_that_is_named_like_a_total_stays_in_a_symmetric_matrix(read, rows, place, name):
+    labels = ["BAC", "CB", "GE"]
+    labels[place] = name
+    assert read(pd.DataFrame(rows, labels, labels).to_csv()).labels == tuple(labels)

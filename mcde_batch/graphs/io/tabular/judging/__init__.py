@@ -1,0 +1,1 @@
+"""Judging a reading of a table by one score: how much of the file it leaves unexplained."""

@@ -1,0 +1,57 @@
+"""Scoring the vertices that a reading gave: a list in one cell, or a mark for nobody, is none."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.doubt import Reading
+from mcde_batch.graphs.io.tabular.dialect import mostly
+from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
+from mcde_batch.graphs.io.tabular.numbering import EdgeRows, line_of
+
+_NOBODY = re.compile(r"[-–—?.]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
+_MOST_SPLIT = 1000  # names
+
+
+def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
+    """Refuse a name that stands for several vertices, or for none."""
+    if not isinstance(edges.labels[0], str):
+        return
+    names = list(map(str, edges.labels))
+    rows_of = np.bincount(edges.tails, minlength=len(names))
+    # Nobody is only ever a second end, of vertices with no other row. NA may be a code.
+    marks = [
+        k
+        for k in np.flatnonzero(rows_of == 0).tolist()
+        if _NOBODY.fullmatch(names[k])
+        and (rows_of[edges.tails[edges.heads == k]] == 1).all()
+        and not (names[k] == "NA" and mostly(map(str.isupper, names)))
+        and not all(map(_NOBODY.fullmatch, names))
+    ]
+    lists = _lists(names, ";|, " if rows_of.max() == 1 else ";|,")
+    if found := lists or marks:
+        what = (
+            "lists several vertices; write one edge a row"
+            if lists
+            else "stands for nobody; leave such cells empty"
+        )
+        name, rows = names[found[0]], np.isin(edges.heads, found) | np.isin(edges.tails, found)
+        finding = Finding(int(rows.sum()), ALL, f"{quoted(name)} {what}")
+        judge(Score(plain, len(rows), [finding]), [], line_of(content, name))
+
+
+def _lists(names: list[str], separators: str) -> list[int]:
+    """Find the names whose parts are mostly vertices. Of `Paris, Texas`, half may be."""
+    for mark in filter("".join(names).__contains__, separators):
+        known, found = set(names), []
+        for k in islice((k for k, name in enumerate(names) if mark in name), _MOST_SPLIT):
+            parts = [part.strip(" '[]{}") for part in names[k].split(mark)]
+            vertices = sum(part in known or (part + names[0]).isdigit() for part in parts)
+            if vertices > len(parts) / 2 or (vertices and mark == ";"):
+                found.append(k)
+        # A name such as `ice cream` may well stand beside its own words.
+        if found and (mark != " " or len(found) > min(len(names), _MOST_SPLIT) / 5):
+            return found
+    return []

@@ -1,0 +1,177 @@
+"""Scoring rows that may be no edges: totals, footers, a block of vertices and `#name` rows.
+
+None of them is ever dropped, or read, without a word.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from mcde_batch.errors import counted
+from mcde_batch.graphs.graph import Label
+from mcde_batch.graphs.io.content import number, quoted, wholes
+from mcde_batch.graphs.io.doubt import Reading, advice
+from mcde_batch.graphs.io.options import ReadOptions
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, count_up, end_columns, is_total
+from mcde_batch.graphs.io.tabular.columns import Pair
+from mcde_batch.graphs.io.tabular.dialect import (
+    SAMPLE_ROWS,
+    SplitLine,
+    TextTable,
+    column,
+    mostly,
+    split,
+)
+from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
+from mcde_batch.graphs.io.tabular.numbering import EdgeRows
+from mcde_batch.graphs.io.tabular.sizes import DeclaredSize
+
+_EVERY_ROW = Reading("edges on every row", ReadOptions(skip_lines=()))
+_MAX_FOOTER_ROWS = 6
+_FIGURE = re.compile(r"[-+]?(?!0[0-9])[0-9][0-9.,]*([eE][-+][0-9]+)?")
+_GAP = re.compile(rb"\n[ \t,;]*\n")
+_REMARK = re.compile(r":|^[(\[]| [a-z0-9]+$|^[0-9]+ ")  # unlike `New York`
+
+
+def footer_lines(table: TextTable, body: list[SplitLine], pair: Pair) -> list[int]:
+    """Return the lines of a footer that cannot be edges. Refuse one that could be."""
+    if table.content.options.skip_lines == () or len(body) < 3:
+        return []
+    usual = body[: max(len(body) - _MAX_FOOTER_ROWS, (len(body) + 1) // 2)]
+    edges = [row for row in usual if not is_total(row.cells[0])]
+    names = {*column(edges, pair[0]), *column(edges, pair[1])}
+    strays = {row.line.number: row for row in _subtotals(table, body[0], pair, names)}
+    footer: dict[int, SplitLine] = {}
+    for row in table.last_rows(usual[-1])[-_MAX_FOOTER_ROWS:]:
+        footer[row.line.number] = row
+        if row.line.number not in strays and not _is_footer(table, row, pair, names):
+            names.update(_ends(row, pair))
+            footer.clear()
+    strays |= footer
+    lines = sorted(strays)
+    if any(all(_ends(row, pair)) for row in strays.values()):
+        what = f"{quoted(strays[lines[0]].line.text)} is more like a total or a footer"
+        spans = tuple(range(line, line + 1) for line in lines)
+        _judge_without(spans, Finding(len(lines), ALL, what), table.content.last_line)
+    return lines
+
+
+def _judge_without(spans: tuple[range, ...], finding: Finding, rows: int) -> None:
+    meaning = f"edges without {counted(finding.rows, 'such row')}"
+    without = Score(Reading(meaning, ReadOptions(skip_lines=spans)), rows)
+    judge(Score(_EVERY_ROW, rows, [finding]), [without], spans[0].start)
+
+
+def _ends(row: SplitLine, pair: Pair) -> list[str]:
+    return column([row], pair[0]) + column([row], pair[1])
+
+
+def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) -> bool:
+    """Whether the row meets no edge, and is unlike those that have these names in several ways."""
+    one, two = _ends(row, pair)
+    label = one or row.cells[0]
+    if number(label) is not None or table.holds([row.cells[0], one, two], 0, row.line.start):
+        return not (one or two)
+    figures = set(map(_is_figure, names - {""}))
+    if not (one and two):
+        is_ticker = label.isupper() and mostly(map(str.isupper, names))
+        is_sum = is_total(label) and (row.cells[1:] or ("otal" in label.lower() and not is_ticker))
+        is_remark = _REMARK.search(label) and not any(map(_REMARK.search, names))
+        return bool(is_sum or is_remark or not (one or two) or (all(figures) and " " in label))
+    above = table.content.text[max(row.line.start - 200, 0) : row.line.start]
+    oddities = [
+        is_total(label),
+        is_total(label) and _is_figure(two) and (two not in names or "otal" in label),
+        " " in one + two and " " not in "".join(names),
+        one.isupper() and "".join(names).islower(),
+        [gap.end() for gap in _GAP.finditer(above)] == [len(above)],
+    ]
+    return all(figures) or (_is_figure(two) and not any(figures)) or sum(oddities) > 1
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(_FIGURE.fullmatch(cell))
+
+
+def _subtotals(table: TextTable, top: SplitLine, pair: Pair, names: set[str]) -> list[SplitLine]:
+    """Find rows such as `Total,9` and `Total,,9` anywhere among vertices that are all words."""
+    if any(map(_is_figure, names)):
+        return []
+    text, found = table.content.text, []
+    for match in islice(re.compile(rb"otal").finditer(text, top.line.start), SAMPLE_ROWS):
+        row = next(table.rows(text.rfind(b"\n", 0, match.start()) + 1), top)
+        if is_total(row.cells[0]) and row.cells[1:] and _is_figure(_ends(row, pair)[1] or "0"):
+            found.append(row)
+    return found
+
+
+def judge_first_rows(
+    table: TextTable, body: list[SplitLine], edges: EdgeRows, declared: DeclaredSize
+) -> None:
+    """Refuse edges that open with a row for each declared vertex, such as `vertex degree`."""
+    labels, tails, heads = edges.labels, edges.tails, edges.heads
+    count, sizes = declared.vertices or 0, wholes(body[0].cells)
+    has_other_values = len(labels) > count or declared.edges == len(tails) - count
+    if not count and len(sizes) == 2 and sum(sizes) == len(tails) - 1:
+        # Such a block hides that the first row is a size line.
+        count, body, tails, heads = sizes[0], body[1:], tails[1:], heads[1:]
+        has_other_values = not np.isin(heads[:count], tails[:count]).any() and sizes[1] >= count
+    opens_so = 2 < count < len(tails) and count_up(column(body[:count], 0))
+    if not opens_so or table.content.options.skip_lines == ():
+        return
+    listed, ends = tails[:count], np.concatenate([tails[count:], heads[count:]])
+    values = [labels[k] for k in heads[:count].tolist()]
+    are_degrees = values == np.bincount(ends, minlength=len(labels))[listed].tolist()
+    if np.isin(ends, listed).all() and (are_degrees or has_other_values):
+        last = next(islice(table.rows(body[0].line.start), count - 1, None), body[-1])
+        finding = Finding(count, ALL, "the first rows list the vertices, and not edges")
+        _judge_without((range(body[0].line.number, last.line.number + 1),), finding, len(tails))
+
+
+def judge_marked_rows(
+    table: TextTable, labels: Sequence[Label], width: int | None, notes: list[str]
+) -> None:
+    """Account for rows such as `#one two`, which could be a comment or start with a name.
+
+    `width` is the number of cells in an edge's row, or None if that varies.
+    """
+    content = table.content
+    if content.options.comments is not None:
+        return
+    # Most large files have marks only at the top, so look no further than the last one.
+    end = max(content.text.rfind(b"#"), content.text.rfind(b"%")) + 1
+    matches = islice(re.compile(rb"(?m)^[ \t]*[#%]").finditer(content.text, 0, end), SAMPLE_ROWS)
+    rows, comments = {}, []
+    for line in (next(content.lines(match.start())) for match in matches):
+        cells = split(re.sub(table.noise, "", line.text), table.separator)
+        is_row = re.match(r"\s*[#%]\w", line.text) and cells[1:] and width in (None, len(cells))
+        if is_row and not (end_columns(cells) or SPREADSHEET_ERROR.fullmatch(cells[0])):
+            rows[line] = cells
+        else:
+            comments.append(range(line.number, line.number + 1))
+    names = set(map(str, labels)) if rows else set()
+    starts, dropped = Counter(cells[0] for cells in rows.values()), []
+    for line, (name, other, *_) in rows.items():
+        like_edge = other in names or starts[name] > 1 or line.text.endswith("}")
+        if name in names:  # it was read, though it may be an edge that is commented out
+            mentions = content.text.count(name.encode(errors="surrogateescape"))
+            is_doubtful = name[1:] in names and mentions == starts[name]
+        else:
+            is_doubtful = like_edge and name[1:] not in names and not table.numeric
+            dropped += [line] * bool(like_edge or (width and not table.numeric))
+        if is_doubtful:
+            options = ReadOptions(comments="", skip_lines=tuple(comments) or None)
+            as_names = Reading(f"edges whose names may start with {name[0]}", options)
+            plain = Reading(
+                f"the rows that start with {name[0]} as comments", ReadOptions(comments="#%")
+            )
+            finding = Finding(len(rows), ALL, f"{quoted(line.text)} could be an edge")
+            judge(Score(plain, content.last_line, [finding]), [Score(as_names, 1)], line.number)
+    if dropped:
+        notes.append(
+            f"took {counted(len(dropped), 'row')} such as {quoted(dropped[0].text)} for comments; "
+            f"if they are edges, give {advice(ReadOptions(comments=''))}"
+        )

@@ -1,0 +1,121 @@
+"""Each finding of the score, beside the sound files that only look like it."""
+
+import random
+
+import networkx as nx
+import pytest
+
+from mcde_batch import InputError
+
+TOP = "source,target\nAda,Bo\nBo,Cy\nAda,Cy\nCy,Di\n"
+EDGES = "Ada-Bo Ada-Cy Bo-Cy Cy-Di"
+
+
+def table(rows, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "New York,Chicago",
+        "Total,Shell",
+        "ALL,BAC",
+        "042,42",
+        "Nan,NaN Tech",
+        "Cy,Paris/Di",
+        "Ed,Bo Ray",
+    ],
+)
+def test_the_look_of_a_word_alone_refuses_nothing(read, last):
+    assert read(f"{TOP}{last}\n").edges == 5
+
+
+@pytest.mark.parametrize("mark", ["-", "--", "?", "N/A", "NA", "none", "(none)", "NULL", "None"])
+def test_a_mark_for_nobody_is_refused_with_its_line(read, mark):
+    refusal = read.refusal(f"{TOP}Oz,{mark}\nDi,Ed\n")
+    assert (f'"{mark}" stands for nobody' in refusal.cause, refusal.line) == (True, 6)
+    assert mark in read(f"{TOP}Oz,{mark}\n", ends="1,2").labels
+
+
+@pytest.mark.parametrize(
+    "content", ["from,to\nDE,FR\nFR,ES\nZA,NA\n", "a,b\nb,-\n-,c\nc,a\n", f"{TOP}Cy,none\n"]
+)
+def test_a_vertex_that_is_spelt_like_nobody_is_read(read, content):
+    assert {"NA", "-", "none"} & set(read(content).labels)
+
+
+@pytest.mark.parametrize("cell", ["Ada;Ed", "Ada|Bo", '"Ada, Bo, Ed"', "\"['Ada', 'Bo']\""])
+def test_one_list_among_many_rows_is_refused(read, cell):
+    filler = table((f"p{k}", f"p{k + 1}") for k in range(3000))
+    assert read.refusal(f"{TOP}{filler}Oz,{cell}\n{filler}").line == 3006
+
+
+def test_lists_with_spaces_are_refused_but_a_name_may_hold_other_names(read):
+    assert "lists several" in read.refusal("node,neighbours\na,b c\nb,a c d\nc,a b\nd,b\n").cause
+    assert read("from,to\nice,ice cream\ncream,ice cream\nice,cream\n").edges == 3
+    assert read('from,to\nParis,"Paris, Texas"\nParis,Rome\n').edges == 2
+
+
+@pytest.mark.parametrize("error", ["#REF!", "#VALUE!", "#N/A", "#NAME?", "#BEZUG!"])
+@pytest.mark.parametrize("row", ["{},Bo\n", "Bo,{}\n"])
+def test_an_error_of_a_spreadsheet_is_never_a_vertex(read, row, error):
+    refusal = read.refusal(TOP + row.format(error), ends="1,2")
+    assert (error in refusal.cause, refusal.line) == (True, 6)
+
+
+def test_errors_of_a_spreadsheet_do_not_turn_a_matrix_into_edges(read):
+    content = ",a,b,c,d\na,0,1,#REF!,1\nb,1,0,1,0\nc,#REF!,1,0,0\nd,1,0,0,0\n"
+    assert "#REF!" in read.refusal(content).cause
+
+
+@pytest.mark.parametrize("period", ["start,end", "from,to"])
+@pytest.mark.parametrize("ends", ["node1,node2", "caller,callee"])
+def test_a_period_after_the_ends_is_not_the_ends(read, ends, period):
+    rows = [(*edge.split("-"), k, k + 1) for k, edge in enumerate(EDGES.split())]
+    assert read.edges(f"{ends},{period}\n{table(rows)}") == EDGES
+
+
+def test_start_and_end_are_the_ends_after_other_columns(read):
+    assert read.edges("road,kind,start,end\nA1,toll,1,2\nA2,free,2,3\n") == "1-2 2-3"
+
+
+@pytest.mark.parametrize("size", [12, 600])
+@pytest.mark.parametrize("opening", ["", "{u} ", "{degree} ", "{u} {degree} "])
+def test_rows_of_neighbours_are_read_rightly_or_refused(read, opening, size):
+    graph = nx.random_regular_graph(4, size, seed=size)
+    rows = [
+        opening.format(u=u, degree=4) + " ".join(map(str, sorted(graph[u]))) for u in range(size)
+    ]
+    try:
+        assert read("\n".join([*rows, ""])).edges == 2 * size
+    except InputError as error:
+        assert "further cells are vertices too" in error.cause
+
+
+@pytest.mark.parametrize("size", [7, 40, 600])
+def test_a_shuffled_path_or_tree_with_small_weights_is_read(read, size):
+    rng = random.Random(size)
+    for parent in (lambda k: k - 1, rng.randrange):
+        rows = [(k, parent(k), rng.randint(1, 9)) for k in range(1, size)]
+        rng.shuffle(rows)
+        assert read.edges(table(rows)) == read.edges(table(rows), ends="1,2")
+
+
+def test_a_large_log_that_starts_with_its_time_is_refused(read):
+    rng = random.Random(0)
+    rows = [(5_000_000 + 20 * k, *rng.sample(range(10**6), 2)) for k in range(2000)]
+    assert next(iter(read.advised(table(rows)))) == "--ends 2,3"
+
+
+def test_a_ring_with_chords_is_no_block_of_vertices(read):
+    assert read.edges("4\n0 1\n1 2\n2 3\n3 0\n0 2\n") == "0-1 0-2 0-3 1-2 2-3"
+
+
+@pytest.mark.parametrize("top", ["4", "4 4"])
+def test_a_block_of_vertices_is_refused_with_the_lines_to_skip(read, top):
+    content = f"{top}\n1 70\n2 50\n3 60\n4 70\n1 2\n1 3\n2 3\n3 4\n"
+    assert (
+        read.advised(content, "g.edges" if top == "4" else "g.txt")["--skip-lines 2-5"]
+        == "1-2 1-3 2-3 3-4"
+    )
