@@ -45,7 +45,9 @@ def leftovers(folder):
             running += [pid] if psutil.Process(pid).status() != psutil.STATUS_ZOMBIE else []
         except psutil.NoSuchProcess:
             continue
-    return running + list((folder / "tmp").rglob("mcde-dimacs-*"))
+    # Unlike `rglob`, this passes over a folder that is removed meanwhile.
+    names = [name for _, folders, files in os.walk(folder / "tmp") for name in folders + files]
+    return running + [name for name in names if name.startswith("mcde-dimacs-")]
 
 
 def test_a_program_runs_beside_the_job_file_and_its_runs_are_reused(folder, monkeypatch):
