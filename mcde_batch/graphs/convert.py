@@ -5,6 +5,8 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
@@ -178,7 +180,7 @@ def _check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(
             f"an adjacency matrix is square, and this has the shape {' × '.join(map(str, shape))}; "
-            "for a list of edges, pass networkx.Graph(edges)"
+            "make a column of labels the index, or for a list of edges, pass networkx.Graph(edges)"
         )
     check_graph_size(shape[0])
 
@@ -224,10 +226,10 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
 
 def _weight(tail: Any, head: Any, given: Any) -> float:
     """Return the attribute `weight` of a NetworkX edge, as it prints."""
-    if isinstance(given, bool) or not isinstance(given, Real):
+    if isinstance(given, bool) or not isinstance(given, Real | Decimal):
         found = 'no attribute "weight"' if given is None else f"the weight {given!r}"
         raise InputError(f"the edge {tail} – {head} has {found}, and a threshold needs a number")
-    return float(str(given) if isinstance(given, np.floating) else given)
+    return float(given if isinstance(given, Fraction) else str(given))
 
 
 def is_integer(node: Any) -> bool:

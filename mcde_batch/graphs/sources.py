@@ -65,7 +65,7 @@ class Source:
         graph = graph_of_object(obj, options)
         labels = graph.labels
         if not isinstance(labels, range):
-            labels = tuple(int(label) if is_integer(label) else str(label) for label in labels)
+            labels = tuple(int(label) if is_integer(label) else _as_text(label) for label in labels)
         arrays = graph.indptr.copy(), graph.indices.copy()
         copy = Graph(*arrays, labels, name, graph.notes, graph.read_as)
         return cls(Snapshot(copy, type(obj).__name__), options, complement)
@@ -136,6 +136,11 @@ class Source:
         if isinstance(self.origin, Snapshot):
             return f"{self.origin.kind} given from Python"
         return self.origin.family if isinstance(self.origin, Recipe) else str(self.origin)
+
+
+def _as_text(label: object) -> str:
+    """Spell out what is not Unicode, as in a name from `os.listdir`, so that it can be stored."""
+    return str(label).encode(errors="backslashreplace").decode()
 
 
 def graph_of_object(obj: Any, options: ReadOptions) -> Graph:

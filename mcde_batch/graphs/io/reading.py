@@ -1,5 +1,6 @@
 """Reading a graph file: unpack it, detect its format, run the reader and name the graphs."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
@@ -24,6 +25,7 @@ from mcde_batch.graphs.io.registry import (
 from mcde_batch.graphs.io.tabular.typed import plain_rows
 from mcde_batch.graphs.io.unpack import PACKING_SUFFIXES, start_of, unpack
 
+_THOUSANDS = re.compile(rb'[\t;" ]([1-9][0-9]{0,2},[0-9]{3})(?![0-9,])')
 _ROWS_SHOWN = 4
 _START_BYTES = 1 << 17
 _SIGNATURE_LINES = 25  # a signature stands within so many that are no comments
@@ -39,7 +41,8 @@ def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Gr
         data, inner_name, notes = unpack(path, SUFFIXES)
         suffix = PurePath(_strip(inner_name, PACKING_SUFFIXES)).suffix.lower()
         content = Content(data, suffix, notes, options, format_given=options.format is not None)
-        suffixes = {*PACKING_SUFFIXES, *SUFFIXES, *_own_suffixes(content)}
+        is_own = any(one.recognise and one.recognise(content) for one in _owners_of_suffix(content))
+        suffixes = {*PACKING_SUFFIXES, *SUFFIXES, *[suffix] * is_own}
         try:
             graphs = _read_with(content, options)
         except Doubt as doubt:
@@ -68,23 +71,15 @@ def name_of_only_graph(path: Path, options: ReadOptions) -> str | None:
                 return None
     except InputError:
         return None
-    formats: list[Container | GraphFormat] = [*CONTAINERS.values(), *FORMATS.values()]
-    name_depends_on_format = any(
-        content.suffix[1:] in each.own_suffixes.split() for each in formats
-    )
-    if name_depends_on_format or (name in FORMATS and FORMATS[name].several):
+    if _owners_of_suffix(content) or (name in FORMATS and FORMATS[name].several):
         return None
     return _strip(path.name, {*PACKING_SUFFIXES, *SUFFIXES})
 
 
-def _own_suffixes(content: Content) -> list[str]:
-    """Return the suffix if it is this file's format's: `.mat` and `.json` have other uses too."""
+def _owners_of_suffix(content: Content) -> list[Container | GraphFormat]:
+    """Return the formats that drop this suffix from a name: `.mat` and `.json` have other uses."""
     formats: list[Container | GraphFormat] = [*CONTAINERS.values(), *FORMATS.values()]
-    for each in formats:
-        named = content.suffix.removeprefix(".") in each.own_suffixes.split()
-        if named and each.recognise and each.recognise(content):
-            return [content.suffix]
-    return []
+    return [each for each in formats if content.suffix[1:] in each.own_suffixes.split()]
 
 
 def _strip(name: str, suffixes: Collection[str]) -> str:
@@ -129,6 +124,10 @@ def _read_text(content: Content, signed: bool) -> list[Graph]:
         if not signed:
             raise InputError(f"a sheet or an array cannot be read as {FORMATS[name].title}")
         return _read(content, name)
+    if content.options.threshold is not None and (found := _THOUSANDS.search(content.text)):
+        content.note(
+            f"the comma in numbers such as {found[1].decode()} was read as a decimal point"
+        )
     plain, only_edges = plain_rows(content, name)
     if only_edges and name in (None, "edgelist"):
         name = "edgelist-noheader"

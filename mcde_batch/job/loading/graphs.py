@@ -226,6 +226,8 @@ def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:
     found: dict[str, float | None] = {}
     for text in texts:
         threshold = ReadOptions.parse(threshold=text).threshold
+        if len(rounded := f"{threshold:.15g}") < 10:  # `arange` gives 0.6000000000000001 for 0.6
+            threshold = float(rounded)
         if threshold in found.values():
             raise InputError(f"threshold: {text} is in the list twice")
         found[f" ≥ {threshold}".removesuffix(".0")] = threshold

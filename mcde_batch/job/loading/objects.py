@@ -5,7 +5,7 @@
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, ValuesView
 from typing import Any
 
 from mcde_batch.graphs.convert import is_graph_object
@@ -33,7 +33,7 @@ def _marked_graphs(graphs: Any) -> Any:
     """One entry may stand without the list, and the list may be an array or a Series."""
     if hasattr(graphs, "tolist") and getattr(graphs, "ndim", 0) == 1:
         graphs = graphs.tolist()
-    if isinstance(graphs, list | tuple):
+    if isinstance(graphs, list | tuple | ValuesView | Iterator):
         return [_marked_entry(entry) for entry in graphs]
     return _marked_entry(graphs)
 
@@ -42,6 +42,8 @@ def _marked_entry(entry: Any) -> Any:
     if not isinstance(entry, Mapping):
         return _marked(entry) if is_graph_object(entry) else entry
     marked = dict(entry)
+    if getattr(marked.get("threshold"), "ndim", 0) == 1:
+        marked["threshold"] = list(marked["threshold"].astype(str))  # a float32 as it prints
     if is_graph_object(marked.get("file")):
         marked["file"] = _marked(marked["file"])
     # This key takes all that `solve` does, and so a matrix as nested lists too.

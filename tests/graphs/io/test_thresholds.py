@@ -87,3 +87,29 @@ def test_weights_that_cannot_be_compared_are_refused(read, content, options, cau
 def test_the_advice_in_a_refusal_keeps_the_threshold(read):
     advised = read.advised("1000,1,2,0\n1000,1,3,-1\n1020,2,3,4\n", threshold=0)
     assert advised["--ends 2,3 --threshold 0.0"] == "1-2 2-3"
+
+
+@pytest.mark.parametrize("size", [3, 4, 6])
+@pytest.mark.parametrize("dialect", [{}, {"sep": ";", "decimal": ","}])
+def test_correlations_without_labels_are_a_matrix(read, size, dialect):
+    frame = pd.DataFrame(RETURNS).corr().iloc[:size, :size]
+    graph = read(frame.to_csv(header=False, index=False, **dialect), threshold=0.1)
+    assert (graph.vertices, graph.edges) == (size, ((frame >= 0.1).sum().sum() - size) // 2)
+
+
+def test_a_diagonal_that_is_1_but_for_rounding_is_a_diagonal(read):
+    assert read.edges("1.0\n0.7 0.9999999999999999\n0.1 0.2 1.0\n", threshold=0.5) == "1-2 3"
+
+
+def test_a_correlation_is_the_weight_and_other_numbers_get_a_note(read):
+    graph = read("gene1,gene2,pvalue,corr,count\na,b,0.9,0.1,7\nb,c,0.1,0.9,0\n", threshold=0.5)
+    assert (read.described(graph), "several columns" in graph.notes[-1]) == ("b-c a", True)
+
+
+def test_only_the_attribute_named_weight_counts(read):
+    content = "a b {'weight': 0.1, 'edge_weight': 0.9}\nb c {'weight': inf}\n"
+    assert read.edges(content, threshold=0.5) == "b-c a"
+
+
+def test_a_comma_that_may_mark_thousands_gets_a_note(read):
+    assert "1,200" in read('from,to,weight\na,b,"1,200"\nb,c,300\n', threshold=100).notes[-1]

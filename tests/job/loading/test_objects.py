@@ -77,3 +77,17 @@ def test_a_saved_summary_never_stands_for_another_object_of_its_size(tmp_path, m
     monkeypatch.setattr(library, "_SAVED_FROM_BYTES", 0)
     for graph in (nx.path_graph(4), nx.star_graph(3)):
         assert run({**QUICK, "graphs": [graph]}, tmp_path).made == 1
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_thresholds_from_numpy_count_as_they_were_meant(dtype):
+    thresholds = np.arange(0.3, 0.65, 0.1).astype(dtype)
+    job = load_job({"graphs": [{"graph": np.eye(2), "threshold": thresholds}]})
+    assert [e.source.options.threshold for e in job.tables[0].graphs] == [0.3, 0.4, 0.5, 0.6]
+
+
+def test_objects_may_come_from_a_dict_or_a_generator_and_have_any_labels():
+    graphs = {"one": nx.Graph([("a\udce9", "b")])}
+    for given in graphs.values(), iter(graphs.values()):
+        (entry,) = load_job({"graphs": given}).tables[0].graphs
+        assert entry.source.load()[0].graph.labels == ("b", "a\\udce9")

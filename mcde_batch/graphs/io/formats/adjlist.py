@@ -64,6 +64,9 @@ def _is_closed(rows: list[list[str]], suffix: str) -> bool:
         # A lone number is a size line at the top, and a cut edge at the bottom.
         return len(inner) == len(arcs) > 0 and 1 in map(len, rows[2:-1])
     mutual = len(inner) > 2 and sum((v, u) in arcs for u, v in inner) >= 0.9 * len(inner)
+    # The first row of a symmetric matrix repeats its first column, and no more.
+    mutual &= 2 * len(inner) > len(arcs) or len(rows) == SAMPLE_ROWS
+    mutual &= not mostly(len(set(cells)) < len(cells) - 1 for cells in rows)
     if len(widths) == 1:
         # A weighted edge list has this shape too, but its weights are not listed back.
         repeats = any(len(set(cells)) < widest for cells in rows)

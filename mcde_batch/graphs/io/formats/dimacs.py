@@ -22,8 +22,7 @@ _SURE_PROBLEM = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _EDGE = re.compile(r"\s*e\s+[0-9]+\s+[0-9]+")
-_SETS = re.compile(rb"\s*p\s+(hs|htd|hg|hyper|sc|set)", re.IGNORECASE)
-_HYPEREDGE = "this is a set of vertices, as in a hypergraph; an edge has two ends"
+_SETS = re.compile(rb"(?i)\s*p\s+(hs|htd|hg|hgr|hyper\w*|sc|setcover)\s")
 _DIGITS = b"0123456789"
 _WAY_OUT = " or set format to dimacs-unchecked"
 
@@ -87,7 +86,6 @@ def _read_text(content: Content, checked: bool) -> Graph:
     text, notes = content.text, list[str]()
     found = _PROBLEM.search(text)
     problem = _problem(text, found) if found else None
-    is_about_sets = bool(found and _SETS.match(found[0]))
     tail_parts, head_parts = list[Integers](), list[Integers]()
     directed = weighted = vertex_weights = False
     for block in split_rows(text):
@@ -113,12 +111,8 @@ def _read_text(content: Content, checked: bool) -> Graph:
             values.starting_with(b"eE"), "each edge needs a line of its own"
         )
         weighted |= bool((values.integers(values.first) != 1).any())
-        # Further numbers are weights only if the problem has weights, and each row as many.
-        longer = values.where(
-            values.widths > (0 if is_about_sets else values.widths.min(initial=9))
-        )
-        is_set = longer.integers(longer.first + (not is_about_sets)) >= 0
-        rows.refuse(np.isin(rows.lines, longer.lines[is_set]), _HYPEREDGE)
+        if len(values) and found and _SETS.match(found[0]):
+            rows.refuse(wide, "this is a set of vertices, as in a hypergraph; an edge has two ends")
     tails, heads = joined(tail_parts), joined(head_parts)
     if problem is None:
         if not len(tails):

@@ -10,7 +10,7 @@ import numpy as np
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges
-from mcde_batch.graphs.io.content import Content, quoted, wholes
+from mcde_batch.graphs.io.content import Content, number, quoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import columns, sizes
@@ -19,10 +19,12 @@ from mcde_batch.graphs.io.tabular.dialect import (
     SplitLine,
     TextTable,
     are_numbers,
+    lengths,
     mostly,
     sniff,
     split,
     usual_width,
+    widths,
 )
 from mcde_batch.graphs.io.tabular.edgelist_rows import read_ends, weight_column
 from mcde_batch.graphs.io.tabular.heading import AS_EDGE, AS_HEADER, FirstRow, Heading, find_heading
@@ -42,9 +44,9 @@ def fit(content: Content) -> Fit:
     rows = [row.cells for row in sniff(content).sample]
     if content.has_edge_list_suffix and rows[2:]:
         # The suffix is believed, but not against rows of any length, or a square of 0 and 1.
-        widths, values = set(map(len, rows[1:])), {cell for row in rows[1:] for cell in row[1:]}
-        square = len(rows) - 1 <= max(widths) <= len(rows) + 1 and max(widths) > 3
-        if len(widths) > 2 or 1 in widths or square or (max(widths) > 2 and values <= {"0", "1"}):
+        counts, values = set(map(len, rows[1:])), {cell for row in rows[1:] for cell in row[1:]}
+        square = len(rows) - 1 <= max(counts) <= len(rows) + 1 and max(counts) > 3
+        if len(counts) > 2 or 1 in counts or square or (max(counts) > 2 and values <= {"0", "1"}):
             return Fit.NONE
     return Fit.POSSIBLE if rows else Fit.NONE
 
@@ -136,7 +138,8 @@ def _graph(
         notes += check_count(declared.edges, tails, heads, len(labels), declared.line)
     if max(pair) == width - 1 or edges.kinds[-1] == RowKind.LONE:
         notes += _last_line_notes(table, labels)
-    kept = _kept_rows(table.content, edges, weights := weight_column(heading, pair), notes)
+    weights = weight_column(heading, pair, table.content.options)
+    kept = _kept_rows(table.content, edges, weights, notes)
     if not kept.all():
         tails, heads = tails[kept], heads[kept]
     dropped = _dropped_columns(heading, pair) if edges.has_extras else []
@@ -145,6 +148,8 @@ def _graph(
     kind = f"an edge list, {columns.in_words(heading.header, pair)}"
     if table.content.options.threshold is not None:
         dropped = []  # the reading names all that is used
+        if sum(number(cell) is not None for cell in body[-1].cells[max(pair) + 1 :]) > 1:
+            notes.append('several columns hold numbers; to choose the weights, head one "weight"')
         kind += (
             "" if weights is None else f", weights in {columns.in_words(heading.header, [weights])}"
         )
@@ -181,7 +186,7 @@ def _kept_rows(
 def _check_split(table: TextTable, body: list[SplitLine]) -> None:
     """Refuse rows that have not come apart into vertices."""
     top = body[0]
-    if all(len(row.cells) == 1 for row in body):
+    if max(lengths(body)) == 1 == min(widths(body)):
         cause = f"found {quoted(top.line.text)}: no row has two vertices"
         marks = set.intersection(*(set(re.findall(r"[!#-~\t ]", r.line.text)) for r in body))
         readings = [

@@ -6,7 +6,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from mcde_batch.errors import InputError
+from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.convert import from_stored
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import as_labels, order_names
@@ -17,7 +17,7 @@ from mcde_batch.graphs.io.tabular.cells import (
     SPREADSHEET_ERROR,
     count_up,
     end_columns,
-    spreadsheet_error,
+    not_a_number,
 )
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, are_numbers, mostly, sniff
 from mcde_batch.graphs.io.tabular.margins import MatrixCells, find_margins
@@ -89,6 +89,7 @@ def fit(content: Content) -> Fit:
     zeros = sum(row.count(0) for row in grid) / (size * height)
     sparse = zeros > 0.25 and mostly(0 in row[:2] for row in grid) and any(not r[1] for r in grid)
     no_edges = size > 3 and height <= size and (sparse or not whole_ends)
+    no_edges |= square and symmetric and not whole_ends
     return _fit(
         no_edges or (size > 4 and height > 3 and (hollow or symmetric)),
         square
@@ -173,6 +174,12 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
         chosen = [str(k + 1) for k in range(len(names))]
     if not (layout.columns or layout.step) and layout.size > 3 and count_up(layout.body[0].cells):
         notes.append("the first row was read as weights; if it holds labels, empty its first cell")
+    if faulty := list(filter(SPREADSHEET_ERROR.fullmatch, chosen)):
+        raise InputError(not_a_number(faulty[0]))
+    if layout.size > len(layout.body) and layout.step:
+        notes.append(
+            f"took the triangle to lack its diagonal; if not, write {len(names) - 1} above it"
+        )
     if len(set(chosen)) < len(chosen) or "" in chosen:
         raise InputError("the matrix's labels are not all different; give each vertex its own")
     kind = "a labelled matrix" if layout.labelled or layout.columns else "a matrix without labels"
@@ -184,7 +191,8 @@ def _read_cells(
     table: TextTable, layout: MatrixLayout, notes: list[str]
 ) -> tuple[MatrixCells, list[tuple[int, int | None, InputError]]]:
     """Also return what is wrong, by row and perhaps column. That does not matter in a margin."""
-    content, size = table.content, layout.size
+    content, size, threshold = table.content, layout.size, table.content.options.threshold
+    zero = 0.0 if threshold is not None and threshold <= 0 else np.nan
     labels, parts, weights = list[str](), list[Integers](), list[np.ndarray]()
     faults: list[tuple[int, int | None, InputError]] = []
     text_rows, has_words = list[bool](), np.zeros(size, bool)
@@ -192,24 +200,20 @@ def _read_cells(
         values, line = layout.values(row), row.line.number
         width = len(values) if layout.packed else row.width - layout.first_value
         if not layout.step and (len(values) > size or width < size):
-            cause = f"the row has {width:,} values, not {size:,}; is the file truncated?"
+            cause = f"the row has {counted(width, 'value')}, not {size:,}; is the file truncated?"
             faults.append((index, None, InputError(f"{cause} Or {_IF_EDGES}", line=line)))
         meaning = {cell: value_of(cell) for cell in set(values)}
         if None in meaning.values():
             for k, cell in enumerate(values[:size]):
                 if meaning[cell] is None:
                     has_words[k] = True
-                    cause = f"{quoted(cell)} is not a number"
-                    if SPREADSHEET_ERROR.fullmatch(cell):
-                        cause = spreadsheet_error(cell)
-                    faults.append((index, k, InputError(cause, line=line)))
+                    faults.append((index, k, InputError(not_a_number(cell), line=line)))
         if len(faults) > _MAX_FAULTS_A_VERTEX * (size + 10):
             raise faults[0][2]
         if not notes and any(cell.lower() in UNKNOWNS for cell in meaning):
             notes.append("NA and infinite entries were read as no edge")
-        numbers = {
-            cell: value or _zero_or_nothing(cell, content) for cell, value in meaning.items()
-        }
+        # NaN stands for no entry. A written 0 is one only where it reaches the threshold.
+        numbers = {c: v or (zero if number(c) == 0 else np.nan) for c, v in meaning.items()}
         found = np.fromiter(map(numbers.__getitem__, values[:size]), float)
         parts.append(np.flatnonzero(~np.isnan(found)))
         weights.append(found[parts[-1]])
@@ -227,12 +231,6 @@ def _read_cells(
         has_words,
     )
     return cells, faults
-
-
-def _zero_or_nothing(cell: str, content: Content) -> float:
-    """A written 0 is a weight only where it reaches the threshold. NaN stands for no entry."""
-    threshold = content.options.threshold
-    return 0.0 if threshold is not None and threshold <= 0 and number(cell) == 0 else np.nan
 
 
 def _check_square(rows: list[str], columns: list[str], both_ways: bool) -> None:

@@ -11,8 +11,8 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, from_lists
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Fit
-from mcde_batch.graphs.io.tabular.cells import column_kind, end_columns
-from mcde_batch.graphs.io.tabular.dialect import TextTable, sniff
+from mcde_batch.graphs.io.tabular.cells import end_columns, is_word
+from mcde_batch.graphs.io.tabular.dialect import TextTable, mostly, sniff
 from mcde_batch.graphs.io.tabular.judging.rows import judge_marked_rows
 
 
@@ -20,7 +20,7 @@ def fit(content: Content) -> Fit:
     """The second column holds relations, which are never vertices."""
     rows = [row.cells for row in _table(content).sample]
     wide = [cells for cells in rows if cells[1:]]
-    if not rows or 2 in map(len, rows) or end_columns(rows[0]) not in (None, (0, 2)):
+    if not rows or 2 in map(len, rows) or {*map(end_columns, rows[:3])} - {None, (0, 2)}:
         return Fit.NONE
     owners, relations = {cells[0] for cells in wide}, {cells[1] for cells in wide}
     others = {cell for cells in wide for cell in cells[2:]}
@@ -31,7 +31,7 @@ def fit(content: Content) -> Fit:
     lone = {cells[0] for cells in rows if not cells[1:]}
     if not in_words or relations & (owners | others | lone) or not (owners | lone) & others:
         return Fit.NONE
-    if column_kind(owners) is not column_kind(others):
+    if mostly(map(is_word, owners)) != mostly(map(is_word, others)):
         return Fit.NONE
     # Rows of one length are left to the edge list, whose further columns may be attributes.
     named_again = owners | lone | {cells[2] for cells in wide}

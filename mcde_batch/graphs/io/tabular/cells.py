@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import IntEnum, auto
 from itertools import combinations
 
-from mcde_batch.graphs.io.content import number, wholes
+from mcde_batch.graphs.io.content import number, quoted, wholes
 
 _FILLER = r"(?:node|vertex|id|name|label|index)*"
 _END_NAMES = [
@@ -38,7 +38,7 @@ _TOTAL = re.compile(
 )
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}:[0-9:.]+")
 _NO_VALUE = {"NA", "NaN", "nan"}
-SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0_]+[!?]")
+SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+(?:_[A-Z0-9]+)?[!?]")
 
 
 class CellKind(IntEnum):
@@ -76,11 +76,15 @@ def is_total(cell: str) -> bool:
     return bool(_TOTAL.fullmatch(cell[:100].casefold().rstrip(": ")))
 
 
-def spreadsheet_error(cell: str) -> str:
-    """Word the refusal of a cell that `SPREADSHEET_ERROR` matches."""
-    if cell == "#UNCOMPUTED!":
-        return f"a formula has no computed value ({cell}); recalculate the workbook and save it"
-    return f"a cell holds the spreadsheet's error {cell}; mend its formula, or remove its row"
+def not_a_number(cell: str) -> str:
+    """Word the refusal of a cell, with the remedy if it is a spreadsheet's error."""
+    if found := re.fullmatch(r"#UNCOMPUTED_(\w+)!", cell):
+        return (
+            f"the formula in {found[1]} has no computed value; recalculate the workbook and save it"
+        )
+    if SPREADSHEET_ERROR.fullmatch(cell):
+        return f"a cell holds the spreadsheet's error {cell}; mend its formula, or remove its row"
+    return f"{quoted(cell)} is not a number"
 
 
 def count_up(cells: list[str]) -> bool:

@@ -9,8 +9,15 @@ from mcde_batch.graphs.io.content import quoted, unquoted
 from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import cells
-from mcde_batch.graphs.io.tabular.cells import CellKind, column_kind, fold
-from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, usual_width
+from mcde_batch.graphs.io.tabular.cells import CellKind, column_kind, fold, is_word
+from mcde_batch.graphs.io.tabular.dialect import (
+    SplitLine,
+    TextTable,
+    are_numbers,
+    column,
+    lengths,
+    usual_width,
+)
 from mcde_batch.graphs.io.tabular.heading import FirstRow, Heading, find_column
 
 Pair = tuple[int, int]  # of columns, from 0
@@ -18,6 +25,8 @@ Pair = tuple[int, int]  # of columns, from 0
 _ARROWS = {"", "-", "--", "->", "<->", "=>", "→", "—", "–"}
 _MAX_COLUMNS = 12  # that are compared with each other
 _PERIOD = re.compile("startend|fromto")
+_TIME = re.compile(r"\b(19|20)[0-9]{2}\b|[0-9]:[0-9]{2}|^[0-9]+([-/.])\w+\2[0-9]{2}$")
+_PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
 
 @dataclass(frozen=True)
@@ -39,15 +48,17 @@ def choose(table: TextTable, heading: Heading, first_row: FirstRow) -> EndColumn
         return EndColumns((one, two), is_certain=True)
     if first_row is FirstRow.FIRST_NUMBERED:
         return EndColumns((1, 2), is_certain=True)
-    named = cells.end_columns(header)
-    if named and not _is_period(heading, named):
+    named, free = cells.end_columns(header), free_columns(heading)
+    if named and not _is_period(heading, named, others := [k for k in free if k not in named]):
         return EndColumns(named, is_certain=len(header) >= width)
     if header and not table.separator and len(header) != width:
         heading.notes.append(f"skipped the title {quoted(' '.join(header))}")
         header = heading.header = []
-    free = free_columns(heading)
+    free = others if named else free_columns(heading)
     pair = cells.numbered_pair(header) or ends_skipping_label_column(body, free, bool(header))
     pair = pair or (free[0], free[1])
+    if pair[0] == 1 and _is_parent_of_id(heading, pair):
+        pair = 0, 1
     return EndColumns(pair, is_headed=len(header) >= width and _head_vertices(header, pair))
 
 
@@ -58,7 +69,9 @@ def as_ends(pair: Pair) -> Reading:
 
 def in_words(header: list[str], places: Sequence[int]) -> str:
     """Name one column or two by their headers, or else by their numbers."""
-    names = [unquoted("".join(header[k : k + 1])) or str(k + 1) for k in places]
+    names = [
+        unquoted(header[k]) if is_word("".join(header[k : k + 1])) else str(k + 1) for k in places
+    ]
     return f"column{'s' * (len(names) - 1)} {' and '.join(names)}"
 
 
@@ -69,13 +82,13 @@ def free_columns(heading: Heading) -> list[int]:
     ruled_out = [k for k, cell in enumerate(header) if cells.ATTRIBUTE.fullmatch(fold(cell))]
     free = [k for k in range(width) if k not in ruled_out]
     if len(free) < 2 or (header and len(header) - len(ruled_out) < 2):
-        return [1, 2] if header[2:] and not header[0] else [0, 1]
+        return [1, 2] if header[2:] and header[1] and not header[0] else [0, 1]
     return free
 
 
 def _asked_column(end: str | int, table: TextTable, heading: Heading) -> int:
     found = end - 1 if isinstance(end, int) else find_column(heading.header, end)
-    widest = max(len(row.cells) for row in heading.body)
+    widest = max(lengths(heading.body))
     if found is None or found >= widest:
         cause = f"column {end} is asked for as an end, but the rows stop at column {widest}"
         if not table.content.options.delimiter:
@@ -91,21 +104,27 @@ def _head_vertices(header: list[str], pair: Pair) -> bool:
     return len(names) == 2 and (are_words or bool(cells.numbered_pair(names)))
 
 
-def _is_period(heading: Heading, named: Pair) -> bool:
-    """Whether `start,end` or `from,to` hold times, after two columns that hold the ends."""
-    header, free = heading.header, free_columns(heading)
-    before = cells.numbered_pair(header) or (free[0], free[1])
-    if max(before) >= min(named) or not _PERIOD.fullmatch(
-        fold(header[named[0]] + header[named[1]])
-    ):
+def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
+    """Whether `start,end` or `from,to` hold times, beside two columns that hold the ends."""
+    header, times = heading.header, column(heading.body, named[0])
+    if len(others) < 2 or not _PERIOD.fullmatch(fold(header[named[0]] + header[named[1]])):
         return False
-    kind, (left, right) = (
-        column_kind(column(heading.body, named[0])),
-        (column(heading.body, k) for k in before),
-    )
-    names_meet = column_kind(left) is CellKind.WORD and not set(left).isdisjoint(right)
-    is_better = _head_vertices(header, before) or names_meet
-    return kind is CellKind.MEASURE or (kind is CellKind.WHOLE and is_better)
+    pair = cells.numbered_pair(header) or (others[0], others[1])
+    left, right = set(column(heading.body, pair[0])), set(column(heading.body, pair[1]))
+    first = fold("".join(header[pair[0] : pair[0] + 1]))
+    are_headed = _head_vertices(header, pair) and cells.VERTEX.match(first) and first != "name"
+    is_better = are_headed or (column_kind(left) is CellKind.WORD and left & right)
+    return all(map(_TIME.search, times)) or bool(is_better and are_numbers(times) and pair < named)
+
+
+def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
+    """Whether the rows are `id,parent,…`: the second column repeats the ids, and not the next."""
+    ids, parents, others = (set(column(heading.body, k)) - {""} for k in (0, *pair))
+    names = list(map(fold, heading.header[:2]))
+    is_named = _PARENT.match(names[-1]) if names else None
+    is_odd = column_kind(ids) is column_kind(parents) is not column_kind(others)
+    is_sure = (is_named and is_odd) or (ids & parents and (is_named or not are_numbers(list(ids))))
+    return bool(names[:1] == ["id"] and is_sure and not others & (ids | parents))
 
 
 def ends_skipping_label_column(
@@ -115,7 +134,7 @@ def ends_skipping_label_column(
 
     Such a column shares no value with any other, while the two columns that are left do.
     """
-    if len(free) < 3 or any(len(row.cells) <= free[2] for row in body):
+    if len(free) < 3 or min(lengths(body)) <= free[2]:
         return None
     values = {k: set(column(body, k)) for k in free}
     if values[free[1]] <= _ARROWS:

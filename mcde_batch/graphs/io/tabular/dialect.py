@@ -26,11 +26,14 @@ _SAMPLE_BYTES = 1 << 20
 _TAIL_BYTES = 1500
 _MAX_ROW_BYTES = 4 << 20
 _UNQUOTED = "\x1f"  # separates fields once their quotes are gone
-_MARKER = r"#(?!N/A|[A-Z/0]+[!?])|%|//|```"  # but not a spreadsheet's #N/A or #REF!
+_MARKER = r"#(?!N/A|[A-Z/0]+(?:_[A-Z0-9]+)?[!?])|%|//|```"  # but not a spreadsheet's #N/A or #REF!
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _WORD = re.compile(r"""(?:"((?:\\.|[^"\\])*+)"|'([^']*+)')(?!\S)|(\S+)""")
 _ATTRIBUTES = r"""[ \t,;|]\{(?:\}[ \t]*$|['"][^'"\n]*+['"]:[^\n]*)"""  # as NetworkX writes them
 _REMARK = r'[ \t](?:#|%|//)(?:[ \t][^\n"]{0,999}+)?$'  # a quote shows that it is inside a name
+_TWO_NUMBERS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+([ \t]|$)")
+_ALIGNED = re.compile(r"\t|[0-9]+\t\t")
+_DECIMAL_WEIGHT = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")
 _BRACKETED = re.compile(r"\s*[\[(]+[-+0-9.eE\s,]*[\])]+[,;]?\s*")
 
 
@@ -198,7 +201,7 @@ def mostly(flags: Iterable[object]) -> bool:
 
 
 def are_numbers(cells: list[str]) -> bool:
-    return bool(cells) and all(number(cell) is not None for cell in cells)
+    return bool(cells) and None not in map(number, cells)
 
 
 def column(rows: list[SplitLine], index: int) -> list[str]:
@@ -206,9 +209,19 @@ def column(rows: list[SplitLine], index: int) -> list[str]:
     return [row.cells[index] if index < len(row.cells) else "" for row in rows]
 
 
+def lengths(rows: list[SplitLine]) -> list[int]:
+    """Count each row's cells, up to the last that is filled."""
+    return [len(row.cells) for row in rows]
+
+
+def widths(rows: list[SplitLine]) -> list[int]:
+    """Count each row's cells, with the empty ones at its end."""
+    return [row.width for row in rows]
+
+
 def usual_width(rows: list[SplitLine]) -> int:
     """Return the commonest number of cells; a tie goes to the later rows, below any title."""
-    return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0] if rows else 0
+    return Counter(lengths(rows)[::-1]).most_common(1)[0][0] if rows else 0
 
 
 def _bare(text: str) -> str:
@@ -217,29 +230,32 @@ def _bare(text: str) -> str:
 
 
 def _separator(texts: list[str]) -> str:
-    if mostly(re.match(r"\s*[0-9]+[ \t]+[0-9]+([ \t]|$)", text) for text in texts):
-        # Numbers may be lined up with any mix of spaces and tabs. Only in a regular table of
-        # tabs can a cell be empty.
-        tabs = {text.count("\t") for text in texts}
-        loose = any(re.match(r"[0-9]+ +[0-9]", text) for text in texts)
-        aligned = mostly(re.match(r"\s|[0-9]+\t\t", text) for text in texts)
-        return "\t" if len(tabs) == 1 and tabs != {0} and not loose and not aligned else ""
+    text = "\n".join(texts)
+    # Only in a regular table of tabs can a cell be empty. A title has no tabs.
+    is_regular = len({row.count("\t") for row in texts} - {0}) == 1
+    if mostly(map(_TWO_NUMBERS.match, texts)):  # which any mix of spaces and tabs may line up
+        is_loose = re.search(r"(?m)^ *[0-9]+ +[0-9]|^ +[0-9]", text)
+        is_aligned = all(map(_ALIGNED.match, filter(_TWO_NUMBERS.match, texts)))
+        return "\t" if is_regular and not (is_loose or is_aligned) else ""
+    bare = [row.strip().rstrip(";") for row in texts]
+    shares = {char: sum(char in row for row in bare) / max(len(bare), 1) for char in "\t;|,"}
+    if max(shares.values()) < 0.5:
+        return next((char for char in ";," if mostly(row.count(char) > 1 for row in texts)), "")
+    if max(shares["\t"], shares[";"]) >= 0.5 and not re.search(r",[^ ]", text):
+        shares[","] *= 0.6  # as in `Lee, Ann`
     # In a tie the rarer character wins: names and numbers often hold commas.
-    bare = [text.strip().rstrip(";") for text in texts]
-    rows_with = {char: float(sum(char in text for text in bare)) for char in "\t;|,"}
-    is_common = {char: 2 * rows >= len(texts) > 0 for char, rows in rows_with.items()}
-    if (is_common["\t"] or is_common[";"]) and not re.search(r",[^ ]", " ".join(bare)):
-        rows_with[","] *= 0.6  # as in `Lee, Ann`
-    if not is_common[best := max(rows_with, key=rows_with.__getitem__)]:
-        return next((char for char in ";," if mostly(text.count(char) > 1 for text in texts)), "")
-    if best == "," and all(re.fullmatch(r"[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*", t) for t in texts):
-        return ""  # the commas are decimal
-    firsts, lasts = ({text.split()[k] for text in texts if " " in text.strip()} for k in (0, -1))
-    if best != "\t" and all(best in word[1:-1] for word in firsts | lasts) and firsts & lasts:
-        return ""  # it is a part of names such as `TP53|7157`, which come again
-    if best == "\t" and not any(" " in text.strip() for text in texts):
-        return "\t" if len({text.count("\t") for text in texts}) == 1 else ""
-    return best
+    best = max(shares, key=shares.__getitem__)
+    if best == "\t":
+        return best if is_regular or " " in "".join(bare) else ""
+    firsts, lasts = (
+        set(re.findall(r"(?m)^(\S+) +\S", text)),
+        set(re.findall(r"(?m)\S +(\S+)$", text)),
+    )
+    # The mark may be a part of names such as `TP53|7157`, which come again, or a decimal comma.
+    is_in_names = firsts & lasts and all(best in word[1:-1] for word in firsts | lasts)
+    return (
+        "" if is_in_names or (best == "," and all(map(_DECIMAL_WEIGHT.fullmatch, texts))) else best
+    )
 
 
 def _only_wrapped(text: bytes, separator: str) -> bool:

@@ -22,7 +22,11 @@ _TOO_SHORT = (
     "--skip-lines (in a job, skip_lines); if such rows are isolated vertices, give "
     "--format adjlist (in a job, format: adjlist)"
 )
-_WEIGHT_ATTRIBUTE = re.compile(rb"""weight['"]: (?:np\.\w+\()?(-?\d+\.?\d*(?:e[-+]\d+)?)[,})]""")
+_WEIGHT_ATTRIBUTE = re.compile(
+    rb"""['"]weight['"]: (?:np\.\w+\()?(-?inf|-?\d+\.?\d*(?:e[-+]\d+)?)"""
+)
+_WEIGHT = re.compile("(edge)?weights?")
+_SIMILARITY = re.compile("^cor(r|$)|similar|combinedscore|^r(ho)?$")
 _FAULTY = re.compile(rb"#")  # a spreadsheet's error
 _WORD = re.compile(rb"(?i)(?!(n/?a|nan)?$)")  # anything but a blank or NA
 
@@ -36,7 +40,7 @@ def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: 
     widest = max(len(header), width) if content.options.ends else len(header)
     named = not mostly(are_numbers(row.cells[min(pair) : max(pair) + 1]) for row in body)
     weighted = mostly(are_numbers(row.cells[2:3]) for row in body)
-    weights, attributes = weight_column(heading, pair), _attribute_weights(table)
+    weights, attributes = weight_column(heading, pair, content.options), _attribute_weights(table)
     tails, heads, kinds, names, has_extras = [], [], [], NameCodes(len(text)), False
     for block in split_rows(text, 0, first_line.number, separator):
         rows = _without_header(block.filled(), header, pair) if header else block.filled()
@@ -97,7 +101,7 @@ def _kinds_by_weight(
             odd = rows.where((rows.widths > column) & np.isnan(values))
             bad = _FAULTY if options.threshold is None else _WORD
             faults = list(map(bad.match, odd.texts(odd.first + column)))
-            odd.refuse(np.array(faults, bool), "the weight is not a number")
+            odd.refuse(np.array(faults, bool), "the weight is not a number, or is not computed")
     kinds[values == 0] = RowKind.ZERO
     if options.threshold is not None:
         kinds[values < options.threshold] = RowKind.LIGHT
@@ -105,12 +109,17 @@ def _kinds_by_weight(
     return kinds
 
 
-def weight_column(heading: Heading, pair: tuple[int, int]) -> int | None:
+def weight_column(heading: Heading, pair: tuple[int, int], options: ReadOptions) -> int | None:
     """Return the column that is headed as a weight, or else the numbers just after the ends."""
-    names = [fold(cell) for cell in heading.header]
-    headed = [k for k, name in enumerate(names) if WEIGHT.fullmatch(name) and k not in pair]
-    if headed:
-        return min(headed, key=lambda k: "weight" not in names[k])
+    names = list(map(fold, heading.header))
+    tests = [
+        _WEIGHT.fullmatch,
+        *[_SIMILARITY.search] * (options.threshold is not None),
+        WEIGHT.fullmatch,
+    ]
+    for test in tests:
+        if headed := [k for k, name in enumerate(names) if test(name) and k not in pair]:
+            return headed[0]
     after = max(pair) + 1
     if names[after:] and ATTRIBUTE.fullmatch(names[after]):
         return None  # a year, an id or the like

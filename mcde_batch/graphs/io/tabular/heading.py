@@ -181,9 +181,8 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
 def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
     """Judge a row by the rows below: an edge is like them, and its names tend to come again."""
     cells, width = row.cells, usual_width(below)
-    is_index = not cells[0] or (
-        cells[2:] and fold(cells[0]) == "id" and is_default_header(cells[1:])
-    )
+    is_frame = is_default_header(cells[1:]) and cells[2:] and cells[0] not in column(below, 0)
+    is_index = not cells[0] or (is_frame and ATTRIBUTE.fullmatch(fold(cells[0])))
     if below and (is_index or _leaves_out_row_numbers(row, below)):
         return _Role.HEADER
     if is_default_header(cells) and len(cells) == width > 1 and "{" not in row.line.text:
@@ -194,16 +193,24 @@ def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
         return _Role.EDGE if table.holds(cells, row.line.end) else _Role.TITLE
     names, folded = {*column(below, 0), *column(below, 1)}, list(map(fold, cells))
     could_head = bool(table.separator) or len(cells) == width
-    if could_head and all(map(VERTEX.fullmatch, folded[:2])) and names.isdisjoint(cells):
+    if (
+        could_head
+        and len(cells) >= width
+        and all(map(VERTEX.fullmatch, folded[:2]))
+        and names.isdisjoint(cells)
+    ):
         return _Role.HEADER
     if table.numeric and are_numbers(below[len(below) // 2].cells[:2]):
         return _role_above_numbers(table, row, below)
     if could_head and _names_numbers(cells, below):
         return _Role.HEADER
-    if table.holds(cells[: 3 if table.separator else None], row.line.end) or are_numbers(
-        cells[2:3]
-    ):
+    if table.holds(cells[: 3 if table.separator else None], row.line.end):
         return _Role.EDGE
+    if are_numbers(
+        cells[2:3]
+    ):  # pandas heads a stacked matrix `level_0,level_1,0` or `name,name,0`
+        is_stacked = cells[2:] == ["0"] and cells[1] in (cells[0], "level_1")
+        return _Role.HEADER if is_stacked else _Role.EDGE
     if not could_head:
         return _Role.TITLE
     if set(map(_shape, cells[:2])) <= set(map(_shape, names)):

@@ -6,10 +6,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
+import numpy as np
+
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import number, wholes
 from mcde_batch.graphs.io.tabular.cells import count_up, fold
-from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, mostly, usual_width
+from mcde_batch.graphs.io.tabular.dialect import (
+    SplitLine,
+    TextTable,
+    are_numbers,
+    column,
+    lengths,
+    mostly,
+    usual_width,
+    widths,
+)
 
 _MAX_TITLE_ROWS = 10
 _BLANKS = dict.fromkeys(("", "-", ".", "false"), 0.0)
@@ -56,51 +67,49 @@ def value_of(cell: str) -> float | None:
 
 
 def _are_values(cells: list[str]) -> bool:
-    return all(value_of(cell) is not None for cell in cells)
+    return None not in map(value_of, cells)
 
 
 def triangle_layout(table: TextTable) -> MatrixLayout | None:
     """Know half a matrix: each row has one value more than the last, or each has one fewer."""
-    widths = [row.width for row in table.sample[-3:]]
-    if (step := widths[-1] - widths[len(widths) // 2]) not in (1, -1) or widths[0] + step != widths[
-        1
-    ]:
+    steps = np.diff(widths(table.sample[-3:])).tolist()
+    if steps not in ([1, 1], [-1, -1]):
         return None
-    rows = list(table.rows())
-    top = max(k for k, row in enumerate(rows) if not k or row.width != rows[k - 1].width + step)
-    is_size = rows[top].cells == [str(len(rows) - top - 1)]
-    top += is_size and len({row.cells[-1] for row in rows[top + 1 :]}) == 1
+    rows, step = list(table.rows()), steps[0]
+    top = int(np.flatnonzero(np.diff(widths(rows)) != step).max(initial=-1)) + 1
+    # A size line or a header may continue the steps by chance.
+    is_size = (
+        rows[top].cells == [str(len(rows) - top - 1)] and len(set(column(rows[top + 1 :], -1))) == 1
+    )
+    top += is_size or not rows[top].cells[0]
     body, above = rows[top:], rows[top - 1].cells if top else []
-    sides, shortest = column(body, 0), min(body[0].width, body[-1].width)
+    sides, shortest = column(body, 0), min(widths(body))
     later = list({cell for row in body for cell in row.cells[1:]})
     # Whole numbers are labels if they count up, or stand before values that are unlike them.
-    are_unlike = wholes(sides) and body[4:] and (set(later) <= {"0", "1"} or not wholes(later))
-    are_labels = shortest == 2 or count_up(sides) or are_unlike or not _are_values(sides)
-    labelled = _are_distinct(sides) and bool(are_labels)
-    grid = [row.cells[labelled:] for row in body]
+    are_unlike = wholes(sides) and (set(later) <= {"0", "1"} or not wholes(later))
+    are_labels = shortest == 2 or count_up(sides) or (are_unlike and (body[4:] or "0" not in sides))
+    labelled = _are_distinct(sides) and bool(are_labels or not _are_values(sides))
+    grid = [row.cells[labelled:] or ["0"] for row in body]
     values = set(chain(*grid))
-    diagonal = {value_of(row[-1 if step > 0 else 0]) for row in filter(None, grid)}
+    diagonal = {round(value_of(row[-(step > 0)]) or 0, 9) for row in grid}
     # An adjacency list may have this shape, but repeats no neighbour and holds no fraction.
     is_list = all(len(set(wholes(row))) == len(row) for row in grid)
     is_list &= diagonal != {0} or values <= set(sides)
-    if (
-        is_list
-        or top > 3
-        or body[2:] == []
-        or shortest > 1 + labelled
-        or not _are_values([*values])
-    ):
+    is_too_small = len(body) < 3 + (
+        diagonal not in ({0}, {1}) and are_numbers(sides) and _are_distinct(sides)
+    )
+    if is_list or is_too_small or top > 3 or shortest > 1 + labelled or not _are_values([*values]):
         return None
-    sizes = {len(body)} if labelled else {len(body) + (diagonal not in ({0}, {1}))}
-    declared = wholes(above)[:1] if len(above) < 3 else []
-    if not labelled and (declared or (diagonal == {1} and set(map(value_of, values)) <= {0, 1})):
-        sizes.add(len(body) + 1)
-    sizes &= set(declared or sizes)
-    if len(sizes) != 1:
+    size, declared = len(body) + (not labelled and diagonal not in ({0}, {1})), wholes(above)
+    if len(declared) in (1, 2):
+        size = declared[0]
+    elif not labelled and diagonal == {1} and set(map(value_of, values)) <= {0, 1}:
+        size = 0
+    if size not in (len(body), len(body) + (not labelled)):
         cause = "write its number of vertices above it, as its diagonal is in doubt"
         raise InputError(f"this triangular matrix is truncated, or else {cause}")
     labels = tuple(filter(None, above)) if above[2:] and not labelled else ()
-    return MatrixLayout(body, sizes.pop(), labels, labelled, step=step)
+    return MatrixLayout(body, size, labels, labelled, step=step)
 
 
 def tiny_layout(table: TextTable) -> MatrixLayout | None:
@@ -127,10 +136,10 @@ def find_layout(table: TextTable) -> MatrixLayout:
     while len(rows) > 1 and _is_above(rows[0], rows[1], _width(table, rows[-50:])):
         rows = rows[1:]
     top, rest, width = rows[0].cells, rows[1:], _width(table, rows[1:] or rows)
-    sides = [row.cells[0] for row in rest]
+    sides = column(rest, 0)
     words_down = not _are_values(sides[:3])
     # R and pandas print column labels with no corner cell before them.
-    regular = all(row.width == width for row in rest[:-1])
+    regular = set(widths(rest[:-1])) <= {width}
     matching = regular and len(sides) > 1 and all(map(same_label, sides[:2], top))
     cornerless = len(top) == width - 1 and (words_down or matching)
     if cornerless and _are_distinct(top):
@@ -154,17 +163,23 @@ def find_layout(table: TextTable) -> MatrixLayout:
 def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
     """Find a header whose labels come again down a column, whatever else stands around them."""
     for k, top in enumerate(rows[:_MAX_TITLE_ROWS]):
-        if number(top.cells[0]) is not None:
+        is_under_header = k > 0 and len(rows[k - 1].cells) >= top.width - 1 > 1
+        if number(top.cells[0]) is not None or (
+            is_under_header and "" in top.cells[:3] and _are_values(top.cells[1:])
+        ):
             break  # the first row of a symmetric matrix repeats its first column too
         body, found = rows[k + 1 :], {}
         for side in (0, 1):
             down, across = column(body, side), top.cells[side + 1 :]
             shared = set(down) & set(across) - {""}
             corner = "".join(top.cells[side : side + 1])
-            has_corner = not corner or (corner not in down and number(corner) is None)
-            lined_up = mostly(row.width == top.width for row in body)
+            has_corner = corner not in down[: len(shared)] and number(corner) is None
+            has_corner &= not (side and top.cells[0] and not corner)
+            lined_up = 2 * widths(body).count(top.width) >= len(body)
             if len(shared) > max(1, len(body) / 2 - 1) and has_corner and lined_up:
-                in_order = [x for x in down if x in shared] == [x for x in across if x in shared]
+                in_order = list(filter(shared.__contains__, down)) == list(
+                    filter(shared.__contains__, across)
+                )
                 layout = MatrixLayout(body, len(across), tuple(across), True, indent=side)
                 found[len(shared), in_order, -side] = layout
         if found:
@@ -174,7 +189,7 @@ def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
 
 def _width(table: TextTable, rows: list[SplitLine]) -> int:
     # A spreadsheet may leave zeros out, so only its longest row shows the width.
-    return max(len(row.cells) for row in rows) if table.separator else usual_width(rows)
+    return max(lengths(rows)) if table.separator else usual_width(rows)
 
 
 def _are_distinct(cells: list[str]) -> bool:
@@ -196,13 +211,12 @@ def _is_adjacency(rows: list[list[str]]) -> bool:
 
 
 def has_row_labels(rows: list[SplitLine]) -> bool:
-    labels = [row.cells[0] for row in rows]
-    return _are_distinct(labels) and _is_adjacency([row.cells[1:] for row in rows])
+    return _are_distinct(column(rows, 0)) and _is_adjacency([row.cells[1:] for row in rows])
 
 
 def _has_corner(top: list[str], rest: list[SplitLine]) -> bool:
     """Whether the first row is a corner cell and then column labels."""
-    corner, labels, sides = top[0], top[1:], [row.cells[0] for row in rest]
+    corner, labels, sides = top[0], top[1:], column(rest, 0)
     if corner and _are_values([corner]):
         # The first row of any symmetric matrix repeats its first column, so ask for more.
         binary = all({value_of(cell) for cell in set(row.cells[1:])} <= {0, 1} for row in rest)

@@ -14,7 +14,7 @@ from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.io.assemble import order_names
 from mcde_batch.graphs.io.content import Content, quoted
-from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, spreadsheet_error
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, not_a_number
 from mcde_batch.graphs.io.tabular.rows import Integers, joined
 from mcde_batch.graphs.limits import check_graph_size
 
@@ -120,8 +120,10 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
         values = {word: float(word.replace(",", ".")) for word in words}
         if all(value.is_integer() for value in values.values()):
             return [str(int(values[name])) if name in values else name for name in names]
-    if error := next(filter(SPREADSHEET_ERROR.fullmatch, words), None):
-        raise InputError(spreadsheet_error(error), line=line_of(content, error))
+    if error := min(
+        filter(SPREADSHEET_ERROR.fullmatch, words), key=lambda w: (len(w), w), default=""
+    ):
+        raise InputError(not_a_number(error), line=line_of(content, error))
     if 0 < len(words) <= len(names) / 3:
         if missing := next(filter(_MISSING.fullmatch, words), None):
             cause = f"{quoted(missing)} stands among vertex numbers; remove its rows"

@@ -139,7 +139,8 @@ def _grouped(lines: list[str]) -> _Rows:
             continue
         if bare is not lines:
             return rows
-        if "," in inside and len(items) > 1 and _could_be_decimals(rows):
+        is_square = len(items) ** 2 == len(rows) > 4 and len(rows[0]) == 2
+        if "," in inside and len(items) > 1 and (is_square or _could_be_decimals(rows)):
             return []
         if len(rows) > len(items) and _are_rows(items, rows):
             return rows

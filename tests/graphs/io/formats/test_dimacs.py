@@ -99,14 +99,12 @@ def test_a_bad_file_is_refused_with_its_line(read, content, line, cause):
 
 
 @pytest.mark.parametrize(
-    "content", ["p hs 4 2\n1 2 3\n2 3 4\n", "p foo 5 3\n1 2\n1 2 3\n2 3 4 5\n"]
+    "content", ["p hs 4 2\n1 2 3\n2 3 4\n", "p htd 5 3\n1 2\n1 2 3\n2 3 4 5\n"]
 )
 def test_sets_of_vertices_are_not_weighted_edges(read, content):
     assert "hypergraph" in read.refusal(content).cause
 
 
-@pytest.mark.parametrize(
-    "content", ["p hs 3 2\n1 2\n2 3\n", "p edge 3 2\ne 1 2 5\ne 2 3 4 c a remark\n"]
-)
+@pytest.mark.parametrize("content", ["p hs 3 2\n1 2\n2 3\n", "p edge 3 2\ne 1 2 5\ne 2 3 4 1\n"])
 def test_pairs_under_any_problem_are_edges(read, content):
     assert read.edges(content) == "1-2 2-3"

@@ -131,3 +131,22 @@ def test_a_cut_triangle_is_refused(read):
 
 def test_a_complete_adjacency_list_is_no_triangle(read):
     assert read("0\n1 0\n2 1 0\n3 2 1 0\n").read_as.startswith("an adjacency list: 4 vertices, 6")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",1,2,3,4\n1,1,0,0\n2,1,0\n3,0\n4\n",
+        "Ties\n\t1\t2\t3\t4\n1\t\t7\t\t\n2\t7\t\t5\t\n3\t\t5\t\t\n4\t\t\t\t\n",
+    ],
+)
+def test_numbers_label_a_triangle_or_a_titled_matrix_with_blanks(read, content):
+    assert read.edges(content) == "1-2 2-3 4"
+
+
+def test_an_error_of_a_spreadsheet_is_no_label(read):
+    assert "#REF!" in read.refusal(",a,#REF!,c\na,0,1,0\n#REF!,1,0,1\nc,0,1,0\n").cause
+
+
+def test_a_missing_diagonal_is_noted(read):
+    assert "write 4 above it" in read("4.5\n0.5 3\n0.2 0.1 5\n0 1 0 2\n").notes[-2]

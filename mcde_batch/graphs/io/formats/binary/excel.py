@@ -41,6 +41,7 @@ def open_sheet(content: Content) -> Content:
 
 def _sheet_as_text(content: Content) -> bytes:
     from openpyxl import load_workbook
+    from openpyxl.utils import get_column_letter
 
     placeholders = _check_parts(content.data)
     with closing(load_workbook(io.BytesIO(content.data), read_only=True, data_only=True)) as book:
@@ -53,29 +54,21 @@ def _sheet_as_text(content: Content) -> bytes:
             if placeholders:
                 found = (c for c in row if c.value in placeholders and c.data_type == "n")
                 suspects.update((c.row, c.column) for c in found if hasattr(c, "row"))
+    if suspects:
+        _mark_uncomputed(content, sheet.title, rows, suspects)
     filled = [[k for k, cell in enumerate(row) if cell] for row in rows]
     # A table may start anywhere on its sheet, and a row leaves out the empty cells at its end.
     left = min((places[0] for places in filled if places), default=0)
     right = max((places[-1] + 1 for places in filled if places), default=0)
-    _check_reach(content, filled, right - left)
-    if suspects:
-        _mark_uncomputed(content, sheet.title, rows, suspects, right - left)
+    if len(rows) * (right - left) > _MAX_CELLS:
+        ends = [(places[-1] + 1, number) for number, places in enumerate(filled, 1) if places]
+        far = " and ".join(f"{get_column_letter(k)}{n}" for k, n in sorted({ends[-1], max(ends)}))
+        raise InputError(f"the sheet reaches as far as {far}; clear any stray cell")
     out = io.StringIO()
     writer = csv.writer(out, delimiter="\t", lineterminator="\n")
     for cells, places in zip(rows, filled, strict=True):
         writer.writerow(cells[left:right] + [""] * (right - len(cells)) if places else [])
     return out.getvalue().encode(errors="replace")
-
-
-def _check_reach(content: Content, filled: list[list[int]], width: int) -> None:
-    """Refuse a sheet that a stray cell stretches. `filled` has each row's columns from 0."""
-    from openpyxl.utils import get_column_letter
-
-    ends = [(places[-1] + 1, number) for number, places in enumerate(filled, 1) if places]
-    is_adrift = ends[1:] and ends[-1][1] - ends[-2][1] > 1000 and len(filled[ends[-1][1] - 1]) == 1
-    if len(filled) * width > _MAX_CELLS or (is_adrift and not content.options.skip_lines):
-        far = " and ".join(f"{get_column_letter(k)}{n}" for k, n in sorted({ends[-1], max(ends)}))
-        raise InputError(f"the sheet reaches as far as {far}; clear any stray cell")
 
 
 def _check_parts(data: bytes) -> tuple[int | None, ...]:
@@ -129,7 +122,7 @@ def _is_filled(sheet: Any, packed: int) -> bool:
 
 
 def _mark_uncomputed(
-    content: Content, title: str, rows: list[list[str]], suspects: set[tuple[int, int]], width: int
+    content: Content, title: str, rows: list[list[str]], suspects: set[tuple[int, int]]
 ) -> None:
     """A program that writes formulas does not compute them: it saves nothing, or 0 for them all."""
     from openpyxl import load_workbook
@@ -137,18 +130,11 @@ def _mark_uncomputed(
     with closing(load_workbook(io.BytesIO(content.data), read_only=True)) as book:
         formulas = [cell for row in _rows(book[title]) for cell in row if cell.data_type == "f"]
     uncomputed = [cell for cell in formulas if (cell.row, cell.column) in suspects]
-    # An edge needs two columns. The last row may hold totals, and skipped ones anything.
-    spoilt = {cell.column for cell in uncomputed if cell.row < len(rows)}
-    may_be_unused = width - len(spoilt) >= 2 or content.options.skip_lines
     for cell in uncomputed:
-        is_zero = rows[cell.row - 1][cell.column - 1] == "0"
-        if is_zero and len(uncomputed) < len(formulas):
-            content.kept["zero", content.options.sheet] = cell.coordinate
-            continue  # others have their values, so this is taken for one too
-        if not (is_zero and may_be_unused):
-            cause = f"the formula in {cell.coordinate} has no computed value"
-            raise InputError(f"{cause}; recalculate the workbook and save it", line=cell.row)
-        rows[cell.row - 1][cell.column - 1] = "#UNCOMPUTED!"  # refused as #REF! is, if it is needed
+        if rows[cell.row - 1][cell.column - 1] == "0" and len(uncomputed) < len(formulas):
+            content.kept["zero", content.options.sheet] = cell.coordinate  # others have values
+        else:  # it is refused as #REF! is, wherever the graph needs it
+            rows[cell.row - 1][cell.column - 1] = f"#UNCOMPUTED_{cell.coordinate}!"
 
 
 def _text(value: Any) -> str:

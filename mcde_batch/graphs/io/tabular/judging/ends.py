@@ -8,7 +8,13 @@ from mcde_batch.graphs.io.doubt import Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import columns
 from mcde_batch.graphs.io.tabular.cells import CellKind, column_kind, count_up, fold, kind_of
-from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, SplitLine, TextTable, column
+from mcde_batch.graphs.io.tabular.dialect import (
+    SAMPLE_ROWS,
+    SplitLine,
+    TextTable,
+    column,
+    usual_width,
+)
 from mcde_batch.graphs.io.tabular.heading import Heading
 from mcde_batch.graphs.io.tabular.judging.further_cells import counts_neighbours, find_lost_cells
 from mcde_batch.graphs.io.tabular.judging.score import HALF, LITTLE, Finding, Score, judge
@@ -22,6 +28,7 @@ def judge_ends(table: TextTable, heading: Heading, chosen: columns.EndColumns) -
     """Refuse the chosen columns if their score says so."""
     body, pair, free = heading.body, chosen.pair, columns.free_columns(heading)
     rows = table.spread(body) if free[2:] else body
+    rows = rows[len(wholes(body[0].cells)) == 2 < usual_width(body) :]  # perhaps a size line
     rows = [row for row in rows if len(row.cells) > max(pair)] or body
     is_whole, is_numbered = len(table.sample) < SAMPLE_ROWS, count_up(column(body, pair[0]))
     findings, rivals = list[Finding](), list[Score]()
@@ -29,7 +36,7 @@ def judge_ends(table: TextTable, heading: Heading, chosen: columns.EndColumns) -
         rivals = _rivals(rows, pair, free, is_whole)
         findings = [*_of_pair(rows, pair, is_whole), _of_next_column(rows, pair, free)]
         if table.content.text[:1] not in b"%#":  # pandas and R write no comments
-            findings.append(_of_ids(rows, pair, heading.header))
+            findings.append(_of_ids(rows, pair, heading.header, free))
     if lost := find_lost_cells(table, heading, pair):
         findings, rows, firsts = [lost], body, set(column(body, 0))
         cells = [row.cells for row in body]
@@ -98,7 +105,9 @@ def _are_unlike(left: set[str], right: set[str]) -> bool:
     ones, twos = wholes(list(left)), wholes(list(right))
     if ones and twos:
         gap = max(min(ones) - max(twos), min(twos) - max(ones))
-        return gap > max(max(twos) - min(twos), 1) or (len(ones) > 3 and max(ones) > 9 * max(twos))
+        return gap > max(max(twos) - min(twos), 1) or (
+            min(len(ones), len(twos)) > 3 and max(ones) > 9 * max(twos)
+        )
     if CellKind.MEASURE in (column_kind(left), column_kind(right)):
         return column_kind(left) is not column_kind(right)
     return set(map(_spelling, left)).isdisjoint(map(_spelling, right))
@@ -131,7 +140,9 @@ def _of_next_column(rows: list[SplitLine], pair: columns.Pair, free: list[int]) 
     return Finding(len(rows) * is_end, HALF, f"column {pair[1] + 2} is more like an end")
 
 
-def _of_ids(rows: list[SplitLine], pair: columns.Pair, header: list[str]) -> Finding:
+def _of_ids(
+    rows: list[SplitLine], pair: columns.Pair, header: list[str], free: list[int]
+) -> Finding:
     """A first column may only number or tag the rows, unless they form a tree or a ring."""
     tails, heads, third = _ends_and_next(rows, pair)
     degrees, is_unique = Counter(tails + heads), len(set(tails)) == len(rows)
@@ -143,7 +154,11 @@ def _of_ids(rows: list[SplitLine], pair: columns.Pair, header: list[str]) -> Fin
     repeats = len(set(zip(tails, heads, strict=True))) < len(rows)
     is_tag = is_tag and repeats and tails[0] not in heads and _are_unlike(set(tails), set(heads))
     are_ids = is_tag or (is_unique and not is_explained)
-    are_ids &= column_kind(third) is column_kind(heads) and not set(third) <= {"1", "1.0"}
+    are_ids &= (
+        pair[1] + 1 in free
+        and column_kind(third) is column_kind(heads)
+        and not set(third) <= {"1", "1.0"}
+    )
     names = list(map(fold, header))
     are_ids |= is_unique and (names[:2] in _NODE_TABLES or (len(names) == 2 and not names[0]))
     what = "the first end never repeats, like an id in a table of nodes, or is like a tag or a time"

@@ -3,9 +3,9 @@
 import re
 from itertools import chain
 
-from mcde_batch.graphs.io.content import wholes
+from mcde_batch.graphs.io.content import number, wholes
 from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, VERTEX, fold, is_word
-from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, column
+from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, column, widths
 from mcde_batch.graphs.io.tabular.edgelist_rows import SPACES
 from mcde_batch.graphs.io.tabular.heading import Heading
 from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding
@@ -16,6 +16,8 @@ _NEIGHBOURS = (
     "further cells are vertices too; a list of neighbours needs its vertex first on each row, and "
     "no count or tag"
 )
+_MATRIX = "the rows are more like those of a matrix; it may be truncated, or have titles to skip"
+_CHOICE = re.compile("friend|alter|choice|neighbou?r|nn|contact")
 _FIGURE = re.compile(r"[-+.]?[0-9]")
 
 
@@ -27,13 +29,21 @@ def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -
     further, firsts = list(filter(None, further)), set(column(heading.body, 0))
     may_lose = len(firsts) == len(rows) if header else pair == (0, 1)
     is_believed = table.content.has_edge_list_suffix and len(set(map(len, rows))) < 3
-    if not (further and may_lose) or table.content.format_given or is_believed:
+    if not further or table.content.format_given or is_believed:
         return None
-    dropped = list(chain(*further))
+    dropped, width = list(chain(*further)), max(widths(heading.body))
+    # Around a matrix there may be a title or a margin. Many of its entries are 0.
+    is_square = abs(len(rows) - width) <= 3 < min(len(rows), width)
+    is_sparse = 3 * list(map(number, dropped)).count(0) > len(dropped) > len(rows)
+    if is_square and is_sparse and 0 in map(number, column(heading.body, pair[1])):
+        return Finding(len(further), ALL, _MATRIX)
+    if not may_lose:
+        return None
     ends = {*column(heading.body, pair[0]), *column(heading.body, pair[1])}
     met = list(filter(ends.__contains__, dropped))
     are_named = any(map(is_word, met)) and (not header or 2 * len(met) > len(dropped))
-    is_owner = header and 0 not in explained and VERTEX.fullmatch(header[0]) and firsts >= ends
+    is_headed = header and (VERTEX.fullmatch(header[0]) or _CHOICE.match("".join(header[1:2])))
+    is_owner = is_headed and 0 not in explained and firsts >= ends
     are_ends = len(met) == len(dropped)
     words = [cells[0] for cells in further]
     if are_named or is_owner or (wholes(dropped) and _are_neighbours(table, rows, are_ends)):
@@ -48,7 +58,7 @@ def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -
     ):
         what = f"further cells vary as the parts of names do; {SPACES}"
     elif len(ends) < 4 < min(len(rows), len(rows[0])) or len(set(map(len, rows))) == len(rows) > 3:
-        what = "the rows are more like those of a matrix, which may be truncated"
+        what = _MATRIX
     else:
         return None
     return Finding(len(further), ALL, what)
@@ -64,7 +74,7 @@ def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
     firsts, highest = {cells[0] for cells in rows}, max(chain([0], *values))
     one_row_each, is_counted = len(firsts) == len(rows), counts_neighbours(rows)
     if len(widths) > 2:
-        return len(widths) > 3 or are_ends or highest <= total
+        return len(widths) > 3 or highest <= max(chain([total], *(row[:2] for row in values)))
     if len(widths) == 2:  # an optional weight gives two widths too
         is_tagged = not any(values)
         return (are_ends and (one_row_each or is_tagged)) or is_counted or _are_mutual(values)
@@ -72,7 +82,12 @@ def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
     later = [row[2:] for row in values]
     are_spread = 3 * len(set(chain(*later))) > len(rows)
     are_sets = all(len(set(row)) == len(row) for row in (later if is_counted else values))
-    return has_row_each and are_spread and are_sets and (max(widths) > 3 or _are_mutual(values))
+    return (
+        has_row_each
+        and are_spread
+        and are_sets
+        and (max(widths) > 3 or _are_mutual([row[is_counted:] for row in values]))
+    )
 
 
 def counts_neighbours(rows: Rows) -> bool:

@@ -10,8 +10,10 @@ from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.tabular.dialect import mostly
 from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, line_of
+from mcde_batch.graphs.io.tabular.rows import Integers
 
-_NOBODY = re.compile(r"[-–—?.]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
+_NOBODY = re.compile(r"[-–—?]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
+_LOWER_WORD = re.compile("[a-z _]{3,}")
 _MOST_SPLIT = 1000  # names
 
 
@@ -21,16 +23,10 @@ def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
         return
     names = list(map(str, edges.labels))
     rows_of = np.bincount(edges.tails, minlength=len(names))
-    # Nobody is only ever a second end, of vertices with no other row. NA may be a code.
-    marks = [
-        k
-        for k in np.flatnonzero(rows_of == 0).tolist()
-        if _NOBODY.fullmatch(names[k])
-        and (rows_of[edges.tails[edges.heads == k]] == 1).all()
-        and not (names[k] == "NA" and mostly(map(str.isupper, names)))
-        and not all(map(_NOBODY.fullmatch, names))
-    ]
-    lists = _lists(names, ";|, " if rows_of.max() == 1 else ";|,")
+    only_second = np.flatnonzero(rows_of == 0).tolist()
+    marks = [k for k in only_second if _NOBODY.fullmatch(names[k])]
+    marks = [k for k in marks if _is_nobody(names[k], edges.tails[edges.heads == k], edges, names)]
+    lists = _lists(names, ";|,/& " if rows_of.max() == 1 else ";|,")
     if found := lists or marks:
         what = (
             "lists several vertices; write one edge a row"
@@ -40,6 +36,14 @@ def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
         name, rows = names[found[0]], np.isin(edges.heads, found) | np.isin(edges.tails, found)
         finding = Finding(int(rows.sum()), ALL, f"{quoted(name)} {what}")
         judge(Score(plain, len(rows), [finding]), [], line_of(content, name))
+
+
+def _is_nobody(mark: str, partners: Integers, edges: EdgeRows, names: list[str]) -> bool:
+    """Whether the partners have no other row. A word needs more, the more it is like the names."""
+    signs = (len(partners) > 1) + (not np.isin(partners, edges.heads).any())
+    is_alike = mostly(map(str.isupper if mark.isupper() else _LOWER_WORD.fullmatch, names))
+    has_no_other_row = np.isin(edges.tails, partners).sum() == len(partners) < len(edges.tails)
+    return bool(has_no_other_row and signs >= mark.isalpha() * (1 + is_alike))
 
 
 def _lists(names: list[str], separators: str) -> list[int]:
@@ -52,6 +56,6 @@ def _lists(names: list[str], separators: str) -> list[int]:
             if vertices > len(parts) / 2 or (vertices and mark == ";"):
                 found.append(k)
         # A name such as `ice cream` may well stand beside its own words.
-        if found and (mark != " " or len(found) > min(len(names), _MOST_SPLIT) / 5):
+        if found and (mark in ";|," or len(found) > max(min(len(names), _MOST_SPLIT) / 5, 1)):
             return found
     return []

@@ -31,9 +31,12 @@ from mcde_batch.graphs.io.tabular.sizes import DeclaredSize
 
 _EVERY_ROW = Reading("edges on every row", ReadOptions(skip_lines=()))
 _MAX_FOOTER_ROWS = 6
-_FIGURE = re.compile(r"[-+]?(?!0[0-9])[0-9][0-9.,]*([eE][-+][0-9]+)?")
+_is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").fullmatch
 _GAP = re.compile(rb"\n[ \t,;]*\n")
-_REMARK = re.compile(r":|^[(\[]| [a-z0-9]+$|^[0-9]+ ")  # unlike `New York`
+_REMARK = re.compile(
+    r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9]{4}| (by|from|in|on|for) "
+)  # not `New York`
+_SUMMARY = re.compile(r"(?i)average|mean|count")
 
 
 def footer_lines(table: TextTable, body: list[SplitLine], pair: Pair) -> list[int]:
@@ -55,7 +58,9 @@ def footer_lines(table: TextTable, body: list[SplitLine], pair: Pair) -> list[in
     if any(all(_ends(row, pair)) for row in strays.values()):
         what = f"{quoted(strays[lines[0]].line.text)} is more like a total or a footer"
         spans = tuple(range(line, line + 1) for line in lines)
-        _judge_without(spans, Finding(len(lines), ALL, what), table.content.last_line)
+        _judge_without(
+            spans, Finding(len(lines), ALL, what), table.content.last_line - body[0].line.number + 1
+        )
     return lines
 
 
@@ -75,25 +80,27 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
     label = one or row.cells[0]
     if number(label) is not None or table.holds([row.cells[0], one, two], 0, row.line.start):
         return not (one or two)
-    figures = set(map(_is_figure, names - {""}))
+    figures = list(map(_is_figure, names - {""}))
     if not (one and two):
         is_ticker = label.isupper() and mostly(map(str.isupper, names))
-        is_sum = is_total(label) and (row.cells[1:] or ("otal" in label.lower() and not is_ticker))
+        is_sum = len(row.cells) > 1 and bool(is_total(label) or _SUMMARY.fullmatch(label))
+        is_sum = is_sum or (is_total(label) and "otal" in label.lower() and not is_ticker)
         is_remark = _REMARK.search(label) and not any(map(_REMARK.search, names))
-        return bool(is_sum or is_remark or not (one or two) or (all(figures) and " " in label))
+        return bool(
+            is_sum
+            or is_remark
+            or not (one or two)
+            or (all(figures) and (" " in label or row.width > 1))
+        )
     above = table.content.text[max(row.line.start - 200, 0) : row.line.start]
     oddities = [
         is_total(label),
-        is_total(label) and _is_figure(two) and (two not in names or "otal" in label),
+        is_total(label) and bool(_is_figure(two)) and (two not in names or "otal" in label),
         " " in one + two and " " not in "".join(names),
         one.isupper() and "".join(names).islower(),
         [gap.end() for gap in _GAP.finditer(above)] == [len(above)],
     ]
-    return all(figures) or (_is_figure(two) and not any(figures)) or sum(oddities) > 1
-
-
-def _is_figure(cell: str) -> bool:
-    return bool(_FIGURE.fullmatch(cell))
+    return bool(all(figures) or (_is_figure(two) and not any(figures)) or sum(oddities) > 1)
 
 
 def _subtotals(table: TextTable, top: SplitLine, pair: Pair, names: set[str]) -> list[SplitLine]:
@@ -119,11 +126,16 @@ def judge_first_rows(
         # Such a block hides that the first row is a size line.
         count, body, tails, heads = sizes[0], body[1:], tails[1:], heads[1:]
         has_other_values = not np.isin(heads[:count], tails[:count]).any() and sizes[1] >= count
+    elif not count:  # then only degrees can show it
+        count, has_other_values = (
+            int(np.argmax(np.diff(tails[:100_000], append=-1) <= 0)) + 1,
+            False,
+        )
     opens_so = 2 < count < len(tails) and count_up(column(body[:count], 0))
     if not opens_so or table.content.options.skip_lines == ():
         return
     listed, ends = tails[:count], np.concatenate([tails[count:], heads[count:]])
-    values = [labels[k] for k in heads[:count].tolist()]
+    values = list(map(labels.__getitem__, heads[:count].tolist()))
     are_degrees = values == np.bincount(ends, minlength=len(labels))[listed].tolist()
     if np.isin(ends, listed).all() and (are_degrees or has_other_values):
         last = next(islice(table.rows(body[0].line.start), count - 1, None), body[-1])

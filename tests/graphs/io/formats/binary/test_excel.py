@@ -115,7 +115,7 @@ def test_a_true_0_is_read(read):
 def test_a_placeholder_or_an_error_in_an_unused_column_does_no_harm(read):
     header = ["source", "target", "note"]
     content = from_xlsxwriter([header, ["a", "b", "=1+1"], ["b", "c", "=1+2"]])
-    assert excel.open_sheet(Content(content)).data.count(b"\t#UNCOMPUTED!\n") == 2
+    assert excel.open_sheet(Content(content)).data.count(b"\t#UNCOMPUTED_C") == 2
     assert read.edges(content) == "a-b b-c"
     assert read.edges(workbook(S=[header, ["a", "b", "#REF!"], ["b", "c", "#N/A"]])) == "a-b b-c"
 
@@ -123,13 +123,18 @@ def test_a_placeholder_or_an_error_in_an_unused_column_does_no_harm(read):
 def test_a_placeholder_among_the_ends_of_a_wide_table_is_refused(read):
     rows = [["source", "target", "year"], [1, "=A2+1", 1999], [2, "=A3+1", 2001]]
     refusal = read.refusal(from_xlsxwriter(rows))
-    assert ("#UNCOMPUTED!" in refusal.cause, refusal.line) == (True, 2)
+    assert ("B2 has no computed" in refusal.cause, refusal.line) == (True, 2)
 
 
-@pytest.mark.parametrize("cells", [["XFD20000"], ["A2000"], ["XFD2", "A20000", "B20000"]])
+@pytest.mark.parametrize("cells", [["XFD20000"], ["XFD2", "A20000", "B20000"]])
 def test_a_stray_cell_is_named(read, cells):
     book = openpyxl.load_workbook(io.BytesIO(workbook(S=EDGES)))
     for cell in cells:
         book["S"][cell] = "x"
     book.save(out := io.BytesIO())
     assert cells[0] in read.refusal(out.getvalue()).cause
+
+
+def test_a_formula_in_a_title_and_a_distant_footer_do_no_harm(read):
+    rows = [["Edges:", "=COUNTA(A3:A5)"], ["from", "to"], ["a", "b"], ["b", "c"], ["a", "c"]]
+    assert read.edges(from_xlsxwriter([*rows, *[[]] * 2000, ["Source: a survey"]])) == "a-b a-c b-c"

@@ -108,6 +108,46 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
     assert next(iter(read.advised(table(rows)))) == "--ends 2,3"
 
 
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ("id,parent,note\nb,a,old\nc,a,\nd,b,new\n", "a-b a-c b-d"),
+        ("id,manager_id,salary\n2,1,5000\n3,1,4000\n4,2,3000\n", "1-2 1-3 2-4"),
+        ("id,manager,employee\n1,1,5\n2,1,3\n3,2,4\n", "1-3 1-5 2-4"),
+        ("a,b,start,end\n1,2,2005,2010\n2,3,2001,2005\n", "1-2 2-3"),
+        ("start,end,node1,node2\nJan 2020,Mar 2020,a,b\nMay 2020,Jun 2021,b,c\n", "a-b b-c"),
+        ("name,city,from,to\nAnn,Rome,1,2\nBob,Oslo,2,3\nAnn,Oslo,1,3\n", "1-2 1-3 2-3"),
+        ("home,away,weight\n1,0,5\n2,0,3\n3,0,1\n4,0,5\n", "0-1 0-2 0-3 0-4"),
+        ("from,to\nlow,high\nhigh,mid\nmid,none\n", "high-low high-mid mid-none"),
+        (",,0\na,a,1.0\na,b,0.5\nb,a,0.5\nb,b,1.0\n", "a-b"),
+        ("level_0,level_1,0\na,a,1.0\na,b,0.5\nb,a,0.5\nb,b,1.0\n", "a-b"),
+        (f"{TOP}Created by Jo,\n", EDGES),
+        (f"{TOP}Average,,2\n", EDGES),
+    ],
+)
+def test_the_header_and_the_values_choose_the_edges_together(read, content, edges):
+    assert read.edges(content) == edges
+
+
+def test_addresses_are_not_the_figures_of_a_footer(read):
+    rows = [(f"10.0.0.{u}", f"10.0.0.{v}") for u, v in [(1, 2), (2, 3), (1, 3), (8, 9)]]
+    assert read(f"source,target\n{table(rows)}").edges == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Respondent,Friend1,Friend2\n1,2,3\n2,3,4\n3,1,5\n4,1,2\n5,2,4\n", "vertices too"),
+        ("4 6\n1 2 3\n2 4 5 6\n1 3\n4 6\n", "vertices too"),
+        ("4 3\nE 1 2\nE 1 3\nE 3 4\n", "two kinds"),
+        ("0 2\n1 2\n2 3\n3 1\n0 1\n0 2\n1 2\n2 3\n", "list the vertices"),
+        ("Ties in 2020 x\n1 2 3 4\n0 7 0 0\n7 0 0 5\n0 0 0 0\n0 5 0 0\n", "a matrix"),
+    ],
+)
+def test_what_is_no_edge_list_is_refused_with_the_finding(read, content, cause):
+    assert cause in read.refusal(content).cause
+
+
 def test_a_ring_with_chords_is_no_block_of_vertices(read):
     assert read.edges("4\n0 1\n1 2\n2 3\n3 0\n0 2\n") == "0-1 0-2 0-3 1-2 2-3"
 
