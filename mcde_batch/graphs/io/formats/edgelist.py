@@ -13,28 +13,13 @@ from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges
 from mcde_batch.graphs.io.content import Content, number, quoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular import columns, sizes
+from mcde_batch.graphs.io.tabular import columns, dialect, sizes
 from mcde_batch.graphs.io.tabular.cells import fold, is_default_header
-from mcde_batch.graphs.io.tabular.dialect import (
-    SplitLine,
-    TextTable,
-    are_numbers,
-    lengths,
-    mostly,
-    sniff,
-    split,
-    usual_width,
-    widths,
-)
+from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, sniff, usual_width
 from mcde_batch.graphs.io.tabular.edgelist_rows import read_ends, weight_column
 from mcde_batch.graphs.io.tabular.heading import AS_EDGE, AS_HEADER, FirstRow, Heading, find_heading
-from mcde_batch.graphs.io.tabular.judging.ends import judge_ends
-from mcde_batch.graphs.io.tabular.judging.names import judge_names
-from mcde_batch.graphs.io.tabular.judging.rows import (
-    footer_lines,
-    judge_first_rows,
-    judge_marked_rows,
-)
+from mcde_batch.graphs.io.tabular.judging import ends, names
+from mcde_batch.graphs.io.tabular.judging import rows as odd_rows
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, RowKind
 from mcde_batch.graphs.io.truncation import MAYBE_CUT, check_count, last_line_notes
 
@@ -60,7 +45,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         raise InputError("the file lists no edges; is it truncated?")
     _check_split(table, body)
     chosen = columns.choose(table, heading, first_row)
-    if footer := footer_lines(table, body, chosen.pair):
+    if footer := odd_rows.footer_lines(table, body, chosen.pair):
         lines = ", ".join(map(str, footer[:9]))
         content.note(f"skipped {counted(len(footer), 'row')} of totals or remarks, on line {lines}")
         yield from read(content.without_lines(footer), first_row)
@@ -80,17 +65,17 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         )
     except InputError as error:
         if not (chosen.is_certain or isinstance(error, Doubt)):
-            judge_ends(table, heading, chosen)  # another reading may have no such fault
+            ends.judge_ends(table, heading, chosen)  # another reading may have no such fault
         raise
     # A declared size that the edges meet shows that the right columns were read.
     is_met = declared.edges == len(edges.tails) and declared.vertices
     if not (chosen.is_certain or (is_met and isinstance(edges.labels[0], int))):
-        judge_ends(table, heading, chosen)
+        ends.judge_ends(table, heading, chosen)
     _check_lone_rows(table, heading, edges)
-    judge_first_rows(table, heading.body, edges, declared)
-    judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
+    odd_rows.judge_first_rows(table, heading.body, edges, declared)
+    odd_rows.judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
     if not content.options.ends:
-        judge_names(content, columns.as_ends(chosen.pair), edges)
+        names.judge_names(content, columns.as_ends(chosen.pair), edges)
     yield _graph(table, heading, chosen.pair, edges, declared)
 
 
@@ -186,7 +171,7 @@ def _kept_rows(
 def _check_split(table: TextTable, body: list[SplitLine]) -> None:
     """Refuse rows that have not come apart into vertices."""
     top = body[0]
-    if max(lengths(body)) == 1 == min(widths(body)):
+    if max(dialect.lengths(body)) == 1 == min(dialect.widths(body)):
         cause = f"found {quoted(top.line.text)}: no row has two vertices"
         marks = set.intersection(*(set(re.findall(r"[!#-~\t ]", r.line.text)) for r in body))
         readings = [
@@ -282,7 +267,9 @@ def _last_line_notes(table: TextTable, labels: Sequence[Label]) -> list[str]:
         return [MAYBE_CUT]
     if isinstance(labels[-1], int):
         return last_line_notes(content, labels[-1])
-    cells = split(content.text.rpartition(b"\n")[2].decode(errors="replace"), table.separator)
+    cells = dialect.split(
+        content.text.rpartition(b"\n")[2].decode(errors="replace"), table.separator
+    )
     last = cells[-1] if cells else ""
     longer = last and any(str(label).startswith(last) and label != last for label in labels)
     return [MAYBE_CUT] if longer else []
@@ -291,11 +278,11 @@ def _last_line_notes(table: TextTable, labels: Sequence[Label]) -> list[str]:
 def _dropped_columns(heading: Heading, pair: columns.Pair) -> list[str]:
     others = [k for k in range(len(heading.header)) if k not in pair]
     if heading.header and others:
-        names = {fold(heading.header[k]) for k in others} - {"", "id", "type"}
-        return ["weights" if names & {"weight", "weights"} else "extra columns"] if names else []
+        titles = {fold(heading.header[k]) for k in others} - {"", "id", "type"}
+        return ["weights" if titles & {"weight", "weights"} else "extra columns"] if titles else []
     extras = [row.cells[max(pair) + 1 :] for row in heading.body]
     if not any(extras) and pair != (0, 1):
         return []
-    if not mostly(are_numbers(cells[:1]) for cells in extras if cells):
+    if not dialect.mostly(dialect.are_numbers(cells[:1]) for cells in extras if cells):
         return ["extra columns"]
     return ["weights", "extra columns"] if any(cells[1:] for cells in extras) else ["weights"]

@@ -13,6 +13,7 @@ from mcde_batch.graphs.io.assemble import as_labels, order_names
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
+from mcde_batch.graphs.io.tabular import matrix_layout
 from mcde_batch.graphs.io.tabular.cells import (
     SPREADSHEET_ERROR,
     count_up,
@@ -21,14 +22,7 @@ from mcde_batch.graphs.io.tabular.cells import (
 )
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, are_numbers, mostly, sniff
 from mcde_batch.graphs.io.tabular.margins import MatrixCells, find_margins
-from mcde_batch.graphs.io.tabular.matrix_layout import (
-    UNKNOWNS,
-    MatrixLayout,
-    find_layout,
-    same_label,
-    tiny_layout,
-    value_of,
-)
+from mcde_batch.graphs.io.tabular.matrix_layout import MatrixLayout, same_label, value_of
 from mcde_batch.graphs.io.tabular.rows import Integers, joined
 
 _IF_EDGES = f"if this is an edge list, give {advice(ReadOptions(format='edgelist'))}"
@@ -41,9 +35,9 @@ def fit(content: Content) -> Fit:
     table = sniff(content)
     if not table.sample or any(map(_is_edge_header, table.sample[:5])):
         return Fit.NONE
-    if tiny_layout(table):
+    if matrix_layout.tiny_layout(table):
         return Fit.CONFIRMED
-    if (layout := find_layout(table)).step:
+    if (layout := matrix_layout.find_layout(table)).step:
         return Fit.DECLARED
     sides = [layout.label(row) for row in layout.body] if layout.labelled else []
     shared = set(sides) & set(layout.columns)
@@ -133,7 +127,7 @@ def _sample_values(layout: MatrixLayout, shared: set[str]) -> list[list[float]]:
 def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
     """With `pivot`, rows and columns may have different labels, and each label is a vertex."""
     table = sniff(content)
-    if not table.sample or not (layout := find_layout(table)).body:
+    if not table.sample or not (layout := matrix_layout.find_layout(table)).body:
         raise InputError("the matrix has no rows; is the file truncated?")
     notes: list[str] = []
     cells, faults = _read_cells(table, layout, notes)
@@ -153,12 +147,8 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
     heads = (np.cumsum(~margin_columns) - 1)[cells.columns[inside]]
     names = list(compress(cells.row_labels, ~margin_rows))
     columns = list(compress(cells.column_labels, ~margin_columns))
-    build = partial(
-        from_stored,
-        weights=cells.weights[inside],
-        threshold=content.options.threshold,
-        notes=notes,
-    )
+    weights, threshold = cells.weights[inside], content.options.threshold
+    build = partial(from_stored, weights=weights, threshold=threshold, notes=notes)
     both_ways = layout.labelled and bool(layout.columns)
     if pivot and both_ways:
         vertices, places = order_names([*names, *columns])
@@ -210,7 +200,7 @@ def _read_cells(
                     faults.append((index, k, InputError(not_a_number(cell), line=line)))
         if len(faults) > _MAX_FAULTS_A_VERTEX * (size + 10):
             raise faults[0][2]
-        if not notes and any(cell.lower() in UNKNOWNS for cell in meaning):
+        if not notes and any(cell.lower() in matrix_layout.UNKNOWNS for cell in meaning):
             notes.append("NA and infinite entries were read as no edge")
         # NaN stands for no entry. A written 0 is one only where it reaches the threshold.
         numbers = {c: v or (zero if number(c) == 0 else np.nan) for c, v in meaning.items()}

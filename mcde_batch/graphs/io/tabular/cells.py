@@ -79,9 +79,7 @@ def is_total(cell: str) -> bool:
 def not_a_number(cell: str) -> str:
     """Word the refusal of a cell, with the remedy if it is a spreadsheet's error."""
     if found := re.fullmatch(r"#UNCOMPUTED_(\w+)!", cell):
-        return (
-            f"the formula in {found[1]} has no computed value; recalculate the workbook and save it"
-        )
+        return f"the formula in {found[1]} has no computed value; recalculate and save the workbook"
     if SPREADSHEET_ERROR.fullmatch(cell):
         return f"a cell holds the spreadsheet's error {cell}; mend its formula, or remove its row"
     return f"{quoted(cell)} is not a number"
@@ -96,13 +94,16 @@ def is_default_header(cells: list[str]) -> bool:
     return cells == list(map(str, range(len(cells))))
 
 
+def columns_headed(header: list[str], pattern: re.Pattern[str]) -> list[int]:
+    return [k for k, cell in enumerate(header) if pattern.fullmatch(fold(cell))]
+
+
 def end_columns(cells: list[str]) -> tuple[int, int] | None:
     """Return the columns that a header names as the source and the target."""
-    names = [fold(cell) for cell in cells[:100]]
-    for patterns in _END_NAMES:
-        found = [[k for k, name in enumerate(names) if side.fullmatch(name)] for side in patterns]
-        if all(found):
-            return found[0][0], found[1][0]
+    names = list(map(fold, cells[:100]))
+    for source, target in _END_NAMES:
+        if any(map(source.fullmatch, names)) and (targets := columns_headed(cells[:100], target)):
+            return columns_headed(cells[:100], source)[0], targets[0]
     # A matrix's entries, as SciPy and R list them. Further along, these words are attributes.
     start = int(names[:1] in ([""], ["id"], ["index"], ["unnamed0"]))
     if names[start : start + 2] in (["row", "col"], ["row", "column"]):
@@ -112,7 +113,7 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
 
 def numbered_pair(cells: list[str]) -> tuple[int, int] | None:
     """Return two columns named like `protein1` and `protein2`, or `Gene A` and `Gene B`."""
-    names = [fold(cell) for cell in cells[:100]]
+    names = list(map(fold, cells[:100]))
     for (j, one), (k, two) in combinations(enumerate(names), 2):
         if len(one) == len(two) > 1 and not one.isdigit():
             changes = [a + b for a, b in zip(one, two, strict=True) if a != b]

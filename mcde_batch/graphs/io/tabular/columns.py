@@ -8,16 +8,9 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import quoted, unquoted
 from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular import cells
+from mcde_batch.graphs.io.tabular import cells, dialect
 from mcde_batch.graphs.io.tabular.cells import CellKind, column_kind, fold, is_word
-from mcde_batch.graphs.io.tabular.dialect import (
-    SplitLine,
-    TextTable,
-    are_numbers,
-    column,
-    lengths,
-    usual_width,
-)
+from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, usual_width
 from mcde_batch.graphs.io.tabular.heading import FirstRow, Heading, find_column
 
 Pair = tuple[int, int]  # of columns, from 0
@@ -49,7 +42,7 @@ def choose(table: TextTable, heading: Heading, first_row: FirstRow) -> EndColumn
     if first_row is FirstRow.FIRST_NUMBERED:
         return EndColumns((1, 2), is_certain=True)
     named, free = cells.end_columns(header), free_columns(heading)
-    if named and not _is_period(heading, named, others := [k for k in free if k not in named]):
+    if named and not _is_period(heading, named, others := sorted(set(free) - set(named))):
         return EndColumns(named, is_certain=len(header) >= width)
     if header and not table.separator and len(header) != width:
         heading.notes.append(f"skipped the title {quoted(' '.join(header))}")
@@ -79,8 +72,8 @@ def free_columns(heading: Heading) -> list[int]:
     """Return the columns whose header, if there is one, does not rule them out as an end."""
     header = heading.header
     width = min(max(usual_width(heading.body), len(header), 2), _MAX_COLUMNS)
-    ruled_out = [k for k, cell in enumerate(header) if cells.ATTRIBUTE.fullmatch(fold(cell))]
-    free = [k for k in range(width) if k not in ruled_out]
+    ruled_out = cells.columns_headed(header, cells.ATTRIBUTE)
+    free = sorted(set(range(width)) - set(ruled_out))
     if len(free) < 2 or (header and len(header) - len(ruled_out) < 2):
         return [1, 2] if header[2:] and header[1] and not header[0] else [0, 1]
     return free
@@ -88,7 +81,7 @@ def free_columns(heading: Heading) -> list[int]:
 
 def _asked_column(end: str | int, table: TextTable, heading: Heading) -> int:
     found = end - 1 if isinstance(end, int) else find_column(heading.header, end)
-    widest = max(lengths(heading.body))
+    widest = max(dialect.lengths(heading.body))
     if found is None or found >= widest:
         cause = f"column {end} is asked for as an end, but the rows stop at column {widest}"
         if not table.content.options.delimiter:
@@ -99,8 +92,8 @@ def _asked_column(end: str | int, table: TextTable, heading: Heading) -> int:
 
 def _head_vertices(header: list[str], pair: Pair) -> bool:
     """Whether the two headers read like `node1,node2` or `person,friend`."""
-    names = [header[k] for k in pair if k < len(header)]
-    are_words = all(cells.VERTEX.fullmatch(fold(name)) for name in names)
+    names = header[pair[0] : pair[0] + 1] + header[pair[1] : pair[1] + 1]
+    are_words = cells.columns_headed(names, cells.VERTEX) == [0, 1]
     return len(names) == 2 and (are_words or bool(cells.numbered_pair(names)))
 
 
@@ -114,16 +107,20 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     first = fold("".join(header[pair[0] : pair[0] + 1]))
     are_headed = _head_vertices(header, pair) and cells.VERTEX.match(first) and first != "name"
     is_better = are_headed or (column_kind(left) is CellKind.WORD and left & right)
-    return all(map(_TIME.search, times)) or bool(is_better and are_numbers(times) and pair < named)
+    return all(map(_TIME.search, times)) or bool(
+        is_better and dialect.are_numbers(times) and pair < named
+    )
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     """Whether the rows are `id,parent,…`: the second column repeats the ids, and not the next."""
     ids, parents, others = (set(column(heading.body, k)) - {""} for k in (0, *pair))
     names = list(map(fold, heading.header[:2]))
-    is_named = _PARENT.match(names[-1]) if names else None
+    is_named = _PARENT.match("".join(names[1:]))
     is_odd = column_kind(ids) is column_kind(parents) is not column_kind(others)
-    is_sure = (is_named and is_odd) or (ids & parents and (is_named or not are_numbers(list(ids))))
+    is_sure = (is_named and is_odd) or (
+        ids & parents and (is_named or not dialect.are_numbers(list(ids)))
+    )
     return bool(names[:1] == ["id"] and is_sure and not others & (ids | parents))
 
 
@@ -134,13 +131,12 @@ def ends_skipping_label_column(
 
     Such a column shares no value with any other, while the two columns that are left do.
     """
-    if len(free) < 3 or min(lengths(body)) <= free[2]:
+    if len(free) < 3 or min(dialect.lengths(body)) <= free[2]:
         return None
     values = {k: set(column(body, k)) for k in free}
     if values[free[1]] <= _ARROWS:
         return free[0], free[2]
-    for label in free[1], free[0]:
-        one, two = (k for k in free[:3] if k != label)
+    for label, one, two in (free[1], free[0], free[2]), free[:3]:
         elsewhere = set().union(*(values[k] for k in free if k != label))
         if values[label] & elsewhere or not values[one] & values[two]:
             continue
@@ -153,8 +149,7 @@ def ends_skipping_label_column(
         has_loops = any(map(str.__eq__, column(body, one), column(body, two)))
         could_be_names = max(values[label]).istitle() and (has_loops or len(values[label]) > 2)
         numbered = kinds == {CellKind.WHOLE} and not could_be_names
-        if is_relation and label == free[1] and (named or numbered):
-            return one, two
-        if named and (is_relation or is_id) and len(values[one] | values[two]) > 2:
+        is_between = is_relation and label == free[1] and (named or numbered)
+        if is_between or (named and (is_relation or is_id) and len(values[one] | values[two]) > 2):
             return one, two
     return None

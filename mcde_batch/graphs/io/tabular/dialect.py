@@ -19,6 +19,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import Content, TextLine, check_line_length, number
 from mcde_batch.graphs.io.options import WHITE_SPACE
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR
 
 SAMPLE_ROWS = 200
 
@@ -26,12 +27,14 @@ _SAMPLE_BYTES = 1 << 20
 _TAIL_BYTES = 1500
 _MAX_ROW_BYTES = 4 << 20
 _UNQUOTED = "\x1f"  # separates fields once their quotes are gone
-_MARKER = r"#(?!N/A|[A-Z/0]+(?:_[A-Z0-9]+)?[!?])|%|//|```"  # but not a spreadsheet's #N/A or #REF!
+_MARKER = rf"(?!{SPREADSHEET_ERROR.pattern})#|%|//|```"
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _WORD = re.compile(r"""(?:"((?:\\.|[^"\\])*+)"|'([^']*+)')(?!\S)|(\S+)""")
 _ATTRIBUTES = r"""[ \t,;|]\{(?:\}[ \t]*$|['"][^'"\n]*+['"]:[^\n]*)"""  # as NetworkX writes them
 _REMARK = r'[ \t](?:#|%|//)(?:[ \t][^\n"]{0,999}+)?$'  # a quote shows that it is inside a name
+_ODD_QUOTES = re.compile(rb'(?m)^(?![ \t]*[#%])[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"[^"\n]*+$')
 _TWO_NUMBERS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+([ \t]|$)")
+_TAG_AS_SECOND_END = re.compile(rb"(?m)^[ \t]*(?:[^\s#]|#\w)\S*[ \t]+#\w")
 _ALIGNED = re.compile(r"\t|[0-9]+\t\t")
 _DECIMAL_WEIGHT = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")
 _BRACKETED = re.compile(r"\s*[\[(]+[-+0-9.eE\s,]*[\])]+[,;]?\s*")
@@ -43,6 +46,11 @@ class SplitLine(NamedTuple):
     line: TextLine
     cells: list[str]  # trimmed, and without the empty ones at the end
     width: int  # with them
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it starts with two numbers, or is one."""
+        return are_numbers(self.cells[:2])
 
 
 @dataclass
@@ -90,8 +98,8 @@ class TextTable:
         """Return the rows at the file's end, unless some are the later lines of a quoted cell."""
         text = self.content.text
         start = text.find(b"\n", max(len(text) - _TAIL_BYTES, 0)) + 1 or len(text)
-        rows = list(self.rows(max(start, after.line.end)))
-        return [] if any(row.line.text.count('"') % 2 for row in rows) else rows
+        start = max(start, after.line.end)
+        return [] if _ODD_QUOTES.search(text, start) else list(self.rows(start, after.line))
 
     def holds(
         self, cells: list[str], start: int, end: int | None = None, numbers: bool = False
@@ -115,10 +123,9 @@ class TextTable:
         Lines keep their places.
         """
         text, separator = self.content.text[first.start :], self.separator
-        # Looking for one byte is far quicker than running a pattern over a large file.
-        if self.content.options.comments or any(mark in text for mark in (b"#", b"%", b"/", b"`")):
+        if self.content.options.comments or has_any(text, b"#", b"%", b"/", b"`"):
             text = re.sub(rf"(?m)^[ \t]*(?:{self.comment}).*".encode(), b"", text)
-        if any(mark in text for mark in (b"#", b"%", b"/", b"{", b"(", b"[")):
+        if has_any(text, b"#", b"%", b"/", b"{", b"(", b"["):
             text = re.sub(f"(?m){self.noise}".encode(), b"", text)
         if separator == "\t" and self.numeric and b" " in text:
             text = re.sub(rb"(?m)^([0-9]+) +(?=[0-9])", rb"\1\t", text)  # a row added by hand
@@ -141,9 +148,9 @@ def sniff(content: Content) -> TextTable:
 
 def _sniffed(content: Content) -> TextTable:
     delimiter, marks = content.options.delimiter, content.options.comments
-    first = next(content.lines(), None)
-    declared = _SEPARATOR_LINE.fullmatch(first.text) if first else None
-    start = first.end if first and declared else 0
+    first = next(content.lines(), TextLine(0, "", 0, 0))
+    declared = _SEPARATOR_LINE.fullmatch(first.text)
+    start = first.end if declared else 0
     skipped = "#%/`" if marks is None else marks
     texts = [line.text for line in islice(content.lines(start, skipped), SAMPLE_ROWS)]
     only_tags = not texts
@@ -159,7 +166,7 @@ def _sniffed(content: Content) -> TextTable:
     elif declared and declared[1] in ",;|:\t ":
         separator = declared[1].strip(" ")
     else:
-        separator = _separator([_bare(text) for text in texts])
+        separator = _separator(list(map(_bare, texts)))
     numeric = mostly(are_numbers(split(text, separator)[:2]) for text in texts)
     comment = _MARKER
     if marks is not None:
@@ -172,10 +179,7 @@ def _sniffed(content: Content) -> TextTable:
         comment = rf"(?![#%]\w[^\n{re.escape(separator)}]*{re.escape(separator)})(?:{_MARKER})"
     else:
         noise += f"|{_REMARK}"
-        if only_tags or (
-            b"#" in content.text
-            and re.search(rb"(?m)^[ \t]*(?:[^\s#]|#\w)\S*[ \t]+#\w", content.text)
-        ):
+        if only_tags or (b"#" in content.text and _TAG_AS_SECOND_END.search(content.text)):
             comment = rf"(?!#[^\s#]\S*[ \t]+\S)(?:{_MARKER})"
     return TextTable(content, separator, start, comment, noise, numeric)
 
@@ -192,7 +196,12 @@ def split(text: str, separator: str) -> list[str]:
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise InputError(f"a quoted field cannot be read: {error}") from None
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
+
+
+def has_any(text: bytes, *marks: bytes) -> bool:
+    """Looking for plain bytes is far quicker than running a pattern over a large file."""
+    return any(mark in text for mark in marks)
 
 
 def mostly(flags: Iterable[object]) -> bool:
@@ -247,15 +256,12 @@ def _separator(texts: list[str]) -> str:
     best = max(shares, key=shares.__getitem__)
     if best == "\t":
         return best if is_regular or " " in "".join(bare) else ""
-    firsts, lasts = (
-        set(re.findall(r"(?m)^(\S+) +\S", text)),
-        set(re.findall(r"(?m)\S +(\S+)$", text)),
-    )
     # The mark may be a part of names such as `TP53|7157`, which come again, or a decimal comma.
+    firsts = set(re.findall(r"(?m)^(\S+) +\S", text))
+    lasts = set(re.findall(r"(?m)\S +(\S+)$", text))
     is_in_names = firsts & lasts and all(best in word[1:-1] for word in firsts | lasts)
-    return (
-        "" if is_in_names or (best == "," and all(map(_DECIMAL_WEIGHT.fullmatch, texts))) else best
-    )
+    is_decimal = best == "," and all(map(_DECIMAL_WEIGHT.fullmatch, texts))
+    return "" if is_in_names or is_decimal else best
 
 
 def _only_wrapped(text: bytes, separator: str) -> bool:
@@ -268,9 +274,8 @@ def _only_wrapped(text: bytes, separator: str) -> bool:
         marks = np.flatnonzero(quotes | breaks)
         found = np.flatnonzero(quotes[marks])
         opening, closing = found[::2], found[1::2]
-        if not np.array_equal(opening + 1, closing):
-            return False
-        if not (breaks[marks[opening] - 1].all() and breaks[marks[closing] + 1].all()):
+        are_pairs = np.array_equal(opening + 1, closing)
+        if not (are_pairs and (breaks[marks[opening] - 1] & breaks[marks[closing] + 1]).all()):
             return False
         start = end
     return True

@@ -7,8 +7,14 @@ from numpy.typing import NDArray
 
 from mcde_batch.graphs.io.content import number
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, WEIGHT, fold
-from mcde_batch.graphs.io.tabular.dialect import TextTable, are_numbers, mostly, usual_width
+from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, WEIGHT, columns_headed
+from mcde_batch.graphs.io.tabular.dialect import (
+    TextTable,
+    are_numbers,
+    has_any,
+    mostly,
+    usual_width,
+)
 from mcde_batch.graphs.io.tabular.heading import Heading
 from mcde_batch.graphs.io.tabular.names import NameCodes
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, RowKind, number_vertices
@@ -22,11 +28,9 @@ _TOO_SHORT = (
     "--skip-lines (in a job, skip_lines); if such rows are isolated vertices, give "
     "--format adjlist (in a job, format: adjlist)"
 )
-_WEIGHT_ATTRIBUTE = re.compile(
-    rb"""['"]weight['"]: (?:np\.\w+\()?(-?inf|-?\d+\.?\d*(?:e[-+]\d+)?)"""
-)
+_WEIGHT_ATTRIBUTE = re.compile(rb"""['"]weight['"]: (?:np\.\w+\()?(-?(inf|\d+\.?\d*(e[-+]\d+)?))""")
 _WEIGHT = re.compile("(edge)?weights?")
-_SIMILARITY = re.compile("^cor(r|$)|similar|combinedscore|^r(ho)?$")
+_SIMILARITY = re.compile("cor(r.*)?|.*similar.*|combinedscore|r|rho")
 _FAULTY = re.compile(rb"#")  # a spreadsheet's error
 _WORD = re.compile(rb"(?i)(?!(n/?a|nan)?$)")  # anything but a blank or NA
 
@@ -111,28 +115,20 @@ def _kinds_by_weight(
 
 def weight_column(heading: Heading, pair: tuple[int, int], options: ReadOptions) -> int | None:
     """Return the column that is headed as a weight, or else the numbers just after the ends."""
-    names = list(map(fold, heading.header))
-    tests = [
-        _WEIGHT.fullmatch,
-        *[_SIMILARITY.search] * (options.threshold is not None),
-        WEIGHT.fullmatch,
-    ]
-    for test in tests:
-        if headed := [k for k, name in enumerate(names) if test(name) and k not in pair]:
-            return headed[0]
-    after = max(pair) + 1
-    if names[after:] and ATTRIBUTE.fullmatch(names[after]):
-        return None  # a year, an id or the like
+    header, after = heading.header, max(pair) + 1
+    for pattern in (_WEIGHT, WEIGHT if options.threshold is None else _SIMILARITY, WEIGHT):
+        if headed := set(columns_headed(header, pattern)) - set(pair):
+            return min(headed)
+    is_attribute = after in columns_headed(header, ATTRIBUTE)  # a year, an id or the like
     cells = [row.cells[after : after + 1] for row in heading.body if row.cells[after:]]
-    return after if mostly(map(are_numbers, cells)) else None
+    return after if mostly(map(are_numbers, cells)) and not is_attribute else None
 
 
 def _attribute_weights(table: TextTable) -> dict[int, float]:
     """Return by line the weights that NetworkX writes as `{'weight': 0.5}`, if any matters."""
     text, found, line, counted = table.content.text, {}, 1, 0
-    # Looking for plain bytes is far quicker than running the pattern over a large file.
     marks = (b" 0}", b" 0,", b"0.0", b"(0)") if table.content.options.threshold is None else (b":",)
-    if b"{" in text and any(mark in text for mark in marks):
+    if b"{" in text and has_any(text, *marks):
         for match in _WEIGHT_ATTRIBUTE.finditer(text):
             line, counted = line + text.count(b"\n", counted, match.start()), match.start()
             found[line] = float(match[1])
@@ -164,8 +160,6 @@ def _check_widths(rows: RowBlock, width: int, weighted: bool, delimited: bool) -
     """Refuse a row whose names seem to have been split, which would give a wrong edge."""
     cause = "a name that holds the separator needs quotes" if delimited else SPACES
     odd = rows.where(rows.widths > width if delimited else rows.widths != width)
-    if not weighted and width > 2:
-        odd.refuse(np.ones(len(odd), bool), f"other rows have {width} fields; {cause}")
-    odd = odd.where(odd.widths > 2)
-    words = [number(text.decode("latin-1")) is None for text in odd.texts(odd.first + 2)]
-    odd.refuse(np.array(words, bool), f"other rows have {width} fields; {cause}")
+    is_split = np.full(len(odd), not weighted and width > 2)
+    is_split[odd.widths > 2] |= np.isnan(odd.values(odd.first[odd.widths > 2] + 2))
+    odd.refuse(is_split, f"other rows have {width} fields; {cause}")

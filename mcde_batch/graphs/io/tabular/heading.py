@@ -3,33 +3,20 @@
 import re
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import takewhile
 
 from mcde_batch.errors import InputError, suggestion
-from mcde_batch.graphs.io.content import number, quoted, whole, wholes
+from mcde_batch.graphs.io.content import number, quoted, unquoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Reading
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.io.tabular.cells import (
-    ATTRIBUTE,
-    VERTEX,
-    CellKind,
-    column_kind,
-    count_up,
-    end_columns,
-    fold,
-    is_default_header,
-    is_word,
-    kind_of,
-    numbered_pair,
-)
+from mcde_batch.graphs.io.tabular import cells as words
+from mcde_batch.graphs.io.tabular import dialect
+from mcde_batch.graphs.io.tabular.cells import CellKind, fold, is_default_header, is_word
 from mcde_batch.graphs.io.tabular.dialect import (
-    SAMPLE_ROWS,
     SplitLine,
     TextTable,
     are_numbers,
     column,
-    mostly,
-    split,
     usual_width,
 )
 
@@ -79,7 +66,7 @@ def find_heading(table: TextTable, first_row: FirstRow = FirstRow.UNKNOWN) -> He
         heading.notes.append(f"skipped the title {quoted(titles[0].line.text)}{more}")
     if heading.body and not has_header:
         heading.header = _commented_header(table, heading.body)
-    elif heading.body and _leaves_out_row_numbers(rows[skip - 1], heading.body):
+    elif has_header and _leaves_out_row_numbers(rows[skip - 1], heading.body):
         heading.header = ["", *heading.header]
         heading.notes.append("took the first column, which has no heading, for row numbers")
     return heading
@@ -87,10 +74,8 @@ def find_heading(table: TextTable, first_row: FirstRow = FirstRow.UNKNOWN) -> He
 
 def _after_row_numbers(rows: list[SplitLine]) -> Heading:
     width = usual_width(rows)
-    numbered = (len(row.cells) >= width and whole(row.cells[0]) is not None for row in rows)
-    skip = next((k for k, found in enumerate(numbered) if found), 0)
-    notes = [f"skipped {quoted(row.line.text)}" for row in rows[:skip][-1:]]
-    return Heading(rows[skip:], notes=notes)
+    skip = next((k for k, r in enumerate(rows) if r.cells[width - 1 :] and wholes(r.cells[:1])), 0)
+    return Heading(rows[skip:], notes=[f"skipped {quoted(rows[skip - 1].line.text)}"] * (skip > 0))
 
 
 def _rows_above(table: TextTable, has_header: bool) -> tuple[int, bool]:
@@ -98,18 +83,16 @@ def _rows_above(table: TextTable, has_header: bool) -> tuple[int, bool]:
     rows = table.sample
     if names := _asked_names(table):
         return _rows_to_names(table, names)
-    named = _named_header(table, has_header)
-    if named is not None:
+    if (named := _named_header(table, has_header)) is not None:
         return named + 1, True
     for k, row in enumerate(rows[:_MAX_TITLE_ROWS]):
+        below = rows[k + 1 :]
         if has_header and (row.cells[1:] or row.cells[0].isdigit()):
-            below = rows[k + 1 :]
             return k + 1, not are_numbers(row.cells) or _leaves_out_row_numbers(row, below)
-        role = _role(table, row, rows[k + 1 :])
-        if role is _Role.UNSURE:
+        if (role := _role(table, row, below)) is _Role.UNSURE:
             raise _header_or_edge(row, below_title=k > 0)
         if role is not _Role.TITLE:
-            return (k + 1, True) if role is _Role.HEADER else (k, False)
+            return k + (role is _Role.HEADER), role is _Role.HEADER
     return 0, False
 
 
@@ -128,13 +111,16 @@ def _asked_names(table: TextTable) -> list[str]:
 
 def find_column(header: list[str], name: str) -> int | None:
     """Return the column with this header: as spelt, or else but for case and punctuation."""
-    folded = [fold(cell) for cell in header]
-    for cells, wanted in ((header, name), (folded, fold(name))):
+    for cells, wanted in ((header, name), (list(map(fold, header)), fold(name))):
         if cells.count(wanted) > 1:
             raise InputError(f'two columns are headed "{name}"; give the ends by number')
         if wanted and wanted in cells:
             return cells.index(wanted)
     return None
+
+
+def _missing(header: list[str], names: list[str]) -> list[str]:
+    return [name for name in names if find_column(header, name) is None]
 
 
 def _rows_to_names(table: TextTable, names: list[str]) -> tuple[int, bool]:
@@ -143,11 +129,11 @@ def _rows_to_names(table: TextTable, names: list[str]) -> tuple[int, bool]:
     if _commented_header(table, rows):
         return 0, False
     for k, row in enumerate(rows):
-        if all(find_column(row.cells, name) is not None for name in names):
+        if not _missing(row.cells, names):
             return k + 1, True
-    header = next((row for row in rows if len(row.cells) >= usual_width(rows)), rows[0])
-    missing = next(name for name in names if find_column(header.cells, name) is None)
-    hint = suggestion(missing, [quoted(cell).strip('"') for cell in header.cells[:20]])
+    header = next(row for row in rows if len(row.cells) >= usual_width(rows))
+    missing = _missing(header.cells, names)[0]
+    hint = suggestion(missing, list(map(unquoted, header.cells[:20])))
     raise InputError(f'no column is headed "{missing}"{hint}', line=header.line.number)
 
 
@@ -155,115 +141,99 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
     """Find a header such as `source,target`, with nothing above it that could be an edge."""
     rows = table.sample
     width = usual_width(rows)
-    for k, row in enumerate(rows[:_MAX_TITLE_ROWS]):
-        if are_numbers(row.cells[:2]):
-            break
-        ends, after = end_columns(row.cells), rows[k + 1 : k + 2]
+    for k, row in enumerate(takewhile(lambda row: not row.is_numeric, rows[:_MAX_TITLE_ROWS])):
+        ends, after = words.end_columns(row.cells), rows[min(k + 1, len(rows) - 1)]
         # In white space, a sentence such as "edges from A to B" has more words than a row.
-        fits = table.separator or all(len(each.cells) >= len(row.cells) for each in after)
-        if not ends or not fits or any(end_columns(r.cells) for r in after if r.cells != row.cells):
+        fits = table.separator or len(after.cells) >= len(row.cells)
+        if not (ends and fits) or (after.cells != row.cells and words.end_columns(after.cells)):
             continue
-        above = (each for each in rows[:k] if len(each.cells) == width)
-        if any(table.holds(each.cells[:2], each.line.end) for each in above):
+        if any(len(r.cells) == width and table.holds(r.cells[:2], r.line.end) for r in rows[:k]):
             break
-        names = {row.cells[end] for end in ends}
-        others = {cell for each in rows if each.cells != row.cells for cell in each.cells}
-        if has_header or not names & others or any(are_numbers(r.cells[:2]) for r in after):
+        names = {row.cells[ends[0]], row.cells[ends[1]]}
+        recur = any(names.intersection(each.cells) for each in rows if each.cells != row.cells)
+        are_letters = max(map(len, names)) == 1  # if they recur, u and v are vertices
+        has_third = row.cells[2:] and not (are_numbers(row.cells[2:3]) or are_letters)
+        if has_header or not recur or after.is_numeric or has_third:
             return k
-        if len(max(names, key=len)) == 1:
-            break  # u and v are vertices here
-        if len(row.cells) > 2 and not are_numbers(row.cells[2:3]):
-            return k
-        raise _header_or_edge(row, below_title=k > 0)
+        if not are_letters:
+            raise _header_or_edge(row, below_title=k > 0)
+        break
     return None
 
 
 def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
     """Judge a row by the rows below: an edge is like them, and its names tend to come again."""
     cells, width = row.cells, usual_width(below)
-    is_frame = is_default_header(cells[1:]) and cells[2:] and cells[0] not in column(below, 0)
-    is_index = not cells[0] or (is_frame and ATTRIBUTE.fullmatch(fold(cells[0])))
-    if below and (is_index or _leaves_out_row_numbers(row, below)):
+    if below and (_is_written_by_a_library(row, below) or _leaves_out_row_numbers(row, below)):
         return _Role.HEADER
     if is_default_header(cells) and len(cells) == width > 1 and "{" not in row.line.text:
-        return _role_of_default_header(table, cells, below)
-    if are_numbers(cells[:2]) or not below:
+        return _role_of_default_header(table, below)
+    if row.is_numeric or not below:
         return _Role.EDGE  # or a size line, which only the count of all the rows can show
-    if len(cells) == 1:
-        return _Role.EDGE if table.holds(cells, row.line.end) else _Role.TITLE
     names, folded = {*column(below, 0), *column(below, 1)}, list(map(fold, cells))
-    could_head = bool(table.separator) or len(cells) == width
-    if (
-        could_head
-        and len(cells) >= width
-        and all(map(VERTEX.fullmatch, folded[:2]))
-        and names.isdisjoint(cells)
-    ):
+    could_head = len(cells) > 1 and (bool(table.separator) or len(cells) == width)
+    are_vertex_words = all(map(words.VERTEX.fullmatch, folded[:2])) and names.isdisjoint(cells)
+    if could_head and are_vertex_words and len(cells) >= width:
         return _Role.HEADER
-    if table.numeric and are_numbers(below[len(below) // 2].cells[:2]):
+    if cells[1:] and table.numeric and below[len(below) // 2].is_numeric:
         return _role_above_numbers(table, row, below)
     if could_head and _names_numbers(cells, below):
         return _Role.HEADER
-    if table.holds(cells[: 3 if table.separator else None], row.line.end):
+    recurs = table.holds(cells[: 3 if table.separator else None], row.line.end)
+    is_alike = could_head and set(map(_shape, cells[:2])) <= set(map(_shape, names))
+    if recurs or is_alike or are_numbers(cells[2:3]):
         return _Role.EDGE
-    if are_numbers(
-        cells[2:3]
-    ):  # pandas heads a stacked matrix `level_0,level_1,0` or `name,name,0`
-        is_stacked = cells[2:] == ["0"] and cells[1] in (cells[0], "level_1")
-        return _Role.HEADER if is_stacked else _Role.EDGE
     if not could_head:
         return _Role.TITLE
-    if set(map(_shape, cells[:2])) <= set(map(_shape, names)):
-        return _Role.EDGE
-    has_attribute = folded[2:] and any(map(ATTRIBUTE.fullmatch, filter(None, folded)))
-    is_header = has_attribute or folded[:2] == ["id", "label"] or numbered_pair(cells)
+    has_attribute = folded[2:] and any(map(words.ATTRIBUTE.fullmatch, filter(None, folded)))
+    is_header = has_attribute or folded[:2] == ["id", "label"] or words.numbered_pair(cells)
     return _Role.HEADER if is_header else _Role.UNSURE
+
+
+def _is_written_by_a_library(row: SplitLine, below: list[SplitLine]) -> bool:
+    """Whether it is pandas' `,a,b` or `id,0,1`, or its `level_0,level_1,0` of a stacked matrix."""
+    first, *others = row.cells
+    is_index = is_default_header(others) and others[1:] and words.ATTRIBUTE.fullmatch(fold(first))
+    is_stacked = others in ([first, "0"], ["level_1", "0"]) and is_word(first)
+    is_vertex = first in column(below, 0) or first in column(below, 1)
+    return not first or bool((is_index or is_stacked) and not is_vertex)
 
 
 def _role_above_numbers(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
     cells, width = row.cells, usual_width(below)
-    if cells[0].lower() in _SIZE_WORDS:
-        return _Role.TITLE
-    if len(cells) == width:
-        half_number = are_numbers(cells[:1]) or cells[1].isdigit()
-        numbers = next(each for each in below if are_numbers(each.cells[:2]))
-        again = any(each.cells == cells for each in below)
-        if not again and table.holds(
-            cells[:2], row.line.end if half_number else numbers.line.start
-        ):
-            return _Role.EDGE
-        if half_number:
-            return _Role.UNSURE
+    is_size, is_full = cells[0].lower() in _SIZE_WORDS, len(cells) == width
+    half_number = are_numbers(cells[:1]) or cells[1].isdigit()
+    start = row.line.end if half_number else next(r for r in below if r.is_numeric).line.start
+    again = any(each.cells == cells for each in below)
+    if is_full and not (is_size or again) and table.holds(cells[:2], start):
+        return _Role.EDGE
+    if is_full and half_number and not is_size:
+        return _Role.UNSURE
     fits = len(cells) in (width, width - 1) or (bool(table.separator) and len(cells) > width)
-    return _Role.HEADER if fits and are_numbers(below[0].cells[:2]) else _Role.TITLE
+    return _Role.HEADER if fits and below[0].is_numeric and not is_size else _Role.TITLE
 
 
-def _role_of_default_header(table: TextTable, cells: list[str], below: list[SplitLine]) -> _Role:
-    """Judge `0,1`, which pandas writes above columns without names, and which is also an edge."""
-    ends = [column(below, 0), column(below, 1)]
-    values = {*ends[0], *ends[1]}
-    if mostly(map(is_word, ends[0])) or mostly(map(is_word, ends[1])):
-        if not values & {"0", "1"}:
+def _role_of_default_header(table: TextTable, below: list[SplitLine]) -> _Role:
+    """Decide whether `0,1` is pandas' header above columns without names, or an edge."""
+    tails, heads, weights = column(below, 0), column(below, 1), set(column(below, 2))
+    if dialect.mostly(map(is_word, tails)) or dialect.mostly(map(is_word, heads)):
+        if {"0", "1"}.isdisjoint(tails + heads):
             return _Role.HEADER
-        only_words = all(map(is_word, ends[0])) or all(map(is_word, ends[1]))
-        return _Role.UNSURE if table.separator and only_words else _Role.EDGE
-    # Vertices 0 and 1 would have other small numbers near them, and a weight of 2 other weights.
-    apart = all(len(value) > 1 for value in values) and len(below) > 1
-    if apart and len(table.sample) == SAMPLE_ROWS:
-        apart = not table.holds(["0", "2"], below[0].line.start, numbers=True)
-    weights = set(column(below, 2))
-    unlike = all("." in cell for cell in weights) or weights == {"1"}
-    odd_weight = bool(table.separator) and len(below) > 2 and unlike
-    return _Role.UNSURE if apart or odd_weight else _Role.EDGE
+        is_odd = bool(table.separator) and (all(map(is_word, tails)) or all(map(is_word, heads)))
+    else:  # vertices 0 and 1 have other small numbers near them, and a weight of 2 other weights
+        is_odd = min(map(len, tails + heads)) > 1 and len(below) > 1
+        is_odd = is_odd and not table.holds(["0", "2"], below[-1].line.end, numbers=True)
+        unlike = all("." in cell for cell in weights) or weights == {"1"}
+        is_odd |= bool(table.separator) and len(below) > 2 and unlike
+    return _Role.UNSURE if is_odd else _Role.EDGE
 
 
 def _names_numbers(cells: list[str], below: list[SplitLine]) -> bool:
     """Whether a word stands above a column of numbers or dates, other than one of two ends."""
-    first = 0 if len(cells) > 2 and kind_of(cells[2]) is CellKind.WORD else 2
+    first = 0 if is_word("".join(cells[2:3])) else 2
+    figures = {CellKind.WHOLE, CellKind.MEASURE}
     return any(
-        cell != "NA"
-        and kind_of(cell) is CellKind.WORD
-        and set(map(kind_of, column(below, k))) <= {CellKind.WHOLE, CellKind.MEASURE}
+        cell != "NA" and is_word(cell) and set(map(words.kind_of, column(below, k))) <= figures
         for k, cell in enumerate(cells[first:20], first)
     )
 
@@ -276,35 +246,32 @@ def _commented_header(table: TextTable, body: list[SplitLine]) -> list[str]:
     """Return the comment just above the edges, if it names two ends among their columns."""
     above = table.content.text[: body[0].line.start].rstrip().rpartition(b"\n")[2]
     text = above.decode(errors="replace").strip()
-    cells = split(text.lstrip("#% "), table.separator) if text[:1] in ("#", "%") else []
+    cells = dialect.split(text.lstrip("#% "), table.separator) if text[:1] in ("#", "%") else []
     if names := _asked_names(table):
-        return cells if all(find_column(cells, name) is not None for name in names) else []
-    ends = end_columns(cells) or (numbered_pair(cells) if table.separator else None)
-    if not ends or len(cells) != usual_width(body):
-        return []
-    # In white space a comment is often a sentence, such as "edges from A to B".
-    sentence = not all(ATTRIBUTE.fullmatch(fold(cell)) for cell in cells[: min(ends)])
-    return [] if sentence and not table.separator else cells
+        is_header = not _missing(cells, names)
+    elif table.separator:
+        is_header = bool(words.end_columns(cells) or words.numbered_pair(cells))
+    else:  # where a comment is often a sentence, such as "edges from A to B"
+        before = map(fold, cells[: min(ends := words.end_columns(cells) or (0,))])
+        is_header = len(ends) == 2 and all(map(words.ATTRIBUTE.fullmatch, before))
+    return cells if is_header and (names or len(cells) == usual_width(body)) else []
 
 
 def _leaves_out_row_numbers(top: SplitLine, body: list[SplitLine]) -> bool:
     """Whether `top` is surely a header that names every column but the row numbers."""
-    if len(top.cells) < 2 or not body or any(len(row.cells) != len(top.cells) + 1 for row in body):
+    if len(top.cells) < 2 or set(dialect.lengths(body)) != {len(top.cells) + 1}:
         return False
-    first, second, third = (column(body, k) for k in range(3))
-    if not wholes(first) or len(set(first)) < len(first):
+    first, second, third = column(body, 0), column(body, 1), column(body, 2)
+    are_named, unnamed = not are_numbers(second), is_default_header(top.cells)
+    are_alike = words.column_kind(third) is (CellKind.WORD if are_named else CellKind.WHOLE)
+    is_size_line = not unnamed and any(map(number, top.cells))
+    if is_size_line or not (are_alike and wholes(first) and len(set(first)) == len(first)):
         return False
-    if column_kind(third) is not (CellKind.WHOLE if are_numbers(second) else CellKind.WORD):
-        return False
-    unnamed = is_default_header(top.cells)
-    if not unnamed and any(map(number, top.cells)):
-        return False  # a size line
-    names_all = unnamed or (len(top.cells) > 2 and end_columns(top.cells))
-    if not are_numbers(second) or (names_all and count_up(first)):
-        return True
+    names_all = unnamed or (len(top.cells) > 2 and words.end_columns(top.cells))
     # R quotes them, and both ends or neither. pandas leaves a gap above them.
-    if all(re.match(r'"[0-9]+".(?!"[^"]*".[^"])', row.line.text) for row in body):
-        return True
+    are_quoted = all(re.match(r'"[0-9]+".(?!"[^"]*".[^"])', row.line.text) for row in body)
     gap = top.line.text[0].isspace() and not body[0].line.text[0].isspace()
-    is_path = len(body) > 1 and all(a.cells[1] == b.cells[0] for a, b in pairwise(body))
-    return gap and not is_path
+    is_path = len(body) > 1 and second[:-1] == first[1:]
+    return bool(
+        are_named or (names_all and words.count_up(first)) or are_quoted or (gap and not is_path)
+    )

@@ -25,15 +25,8 @@ class MatrixCells:
     text_columns: Marks  # which hold words
 
     def transposed(self) -> "MatrixCells":
-        return MatrixCells(
-            self.column_labels,
-            self.row_labels,
-            self.columns,
-            self.rows,
-            self.weights,
-            self.text_columns,
-            self.text_rows,
-        )
+        labels, texts = (self.column_labels, self.row_labels), (self.text_columns, self.text_rows)
+        return MatrixCells(*labels, self.columns, self.rows, self.weights, *texts)
 
     def column(self, index: int) -> NDArray[np.float64]:
         return self.row_sums(np.arange(len(self.column_labels)) == index)
@@ -57,9 +50,7 @@ def find_margins(cells: MatrixCells, pivot: bool) -> tuple[Marks, Marks]:
         rows |= np.array(cells.row_labels) == "(blank)"
         columns |= np.array(cells.column_labels) == "(blank)"
     else:
-        rows, columns = (
-            np.zeros(len(each), bool) for each in (cells.text_rows, cells.text_columns)
-        )
+        rows, columns = np.zeros_like(cells.text_rows), np.zeros_like(cells.text_columns)
         # Without labels to go by, only text past the end of a square is known to be a footer.
         rows[len(columns) :] = cells.text_rows[len(columns) :]
     for end in (-1, 0):
@@ -128,12 +119,11 @@ def _are_totals(cells: MatrixCells, row: int, column: int, rows: Marks, columns:
         diagonal = cells.weights[inside & (cells.rows - row == cells.columns - column)]
         filled = replace(cells, weights=np.ones(len(cells.weights))).row_sums(columns)[rows]
         are_means = np.allclose(found[: len(filled)] * filled, sums[: len(filled)], rtol=1e-3)
-        is_unlike = len(diagonal) < len(filled) or (
-            (adds_up or are_means) and (diagonal != corner).any()
-        )
-        return bool(
-            (is_unlike and np.array_equal(found != 0, sums != 0)) or (adds_up and corner != 1)
-        )
+        stands_out = (adds_up or are_means) and (diagonal != corner).any()
+        is_margin = (stands_out or len(diagonal) < len(filled)) and (
+            (found != 0) == (sums != 0)
+        ).all()
+        return bool(is_margin or (adds_up and corner != 1))
     if corner:
         return bool(adds_up and corner > 1 and np.isclose(corner, sums.sum() / 2, rtol=1e-3))
     if is_total(label):

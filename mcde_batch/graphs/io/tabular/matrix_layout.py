@@ -10,17 +10,9 @@ import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import number, wholes
+from mcde_batch.graphs.io.tabular import dialect
 from mcde_batch.graphs.io.tabular.cells import count_up, fold
-from mcde_batch.graphs.io.tabular.dialect import (
-    SplitLine,
-    TextTable,
-    are_numbers,
-    column,
-    lengths,
-    mostly,
-    usual_width,
-    widths,
-)
+from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, widths
 
 _MAX_TITLE_ROWS = 10
 _BLANKS = dict.fromkeys(("", "-", ".", "false"), 0.0)
@@ -78,33 +70,26 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
     rows, step = list(table.rows()), steps[0]
     top = int(np.flatnonzero(np.diff(widths(rows)) != step).max(initial=-1)) + 1
     # A size line or a header may continue the steps by chance.
-    is_size = (
-        rows[top].cells == [str(len(rows) - top - 1)] and len(set(column(rows[top + 1 :], -1))) == 1
-    )
-    top += is_size or not rows[top].cells[0]
+    first, rest = rows[top].cells, rows[top + 1 :]
+    top += (first == [str(len(rest))] and len(set(column(rest, -1))) == 1) or not first[0]
     body, above = rows[top:], rows[top - 1].cells if top else []
-    sides, shortest = column(body, 0), min(widths(body))
-    later = list({cell for row in body for cell in row.cells[1:]})
-    # Whole numbers are labels if they count up, or stand before values that are unlike them.
-    are_unlike = wholes(sides) and (set(later) <= {"0", "1"} or not wholes(later))
-    are_labels = shortest == 2 or count_up(sides) or (are_unlike and (body[4:] or "0" not in sides))
-    labelled = _are_distinct(sides) and bool(are_labels or not _are_values(sides))
+    sides, labelled = column(body, 0), _is_triangle_labelled(body)
     grid = [row.cells[labelled:] or ["0"] for row in body]
-    values = set(chain(*grid))
+    values = list(set(chain(*grid)))
     diagonal = {round(value_of(row[-(step > 0)]) or 0, 9) for row in grid}
+    has_diagonal = diagonal in ({0}, {1})
     # An adjacency list may have this shape, but repeats no neighbour and holds no fraction.
     is_list = all(len(set(wholes(row))) == len(row) for row in grid)
-    is_list &= diagonal != {0} or values <= set(sides)
-    is_too_small = len(body) < 3 + (
-        diagonal not in ({0}, {1}) and are_numbers(sides) and _are_distinct(sides)
-    )
-    if is_list or is_too_small or top > 3 or shortest > 1 + labelled or not _are_values([*values]):
+    is_list &= diagonal != {0} or set(values) <= set(sides)
+    fewest = 3 + (not has_diagonal and dialect.are_numbers(sides) and _are_distinct(sides))
+    is_whole = top < 4 and len(body) >= fewest and min(widths(body)) <= 1 + labelled
+    if is_list or not (is_whole and _are_values(values)):
         return None
-    size, declared = len(body) + (not labelled and diagonal not in ({0}, {1})), wholes(above)
-    if len(declared) in (1, 2):
+    size = len(body) + (not (labelled or has_diagonal))
+    if len(declared := wholes(above)) in (1, 2):
         size = declared[0]
     elif not labelled and diagonal == {1} and set(map(value_of, values)) <= {0, 1}:
-        size = 0
+        size = 0  # the ones may as well be the edges of a path
     if size not in (len(body), len(body) + (not labelled)):
         cause = "write its number of vertices above it, as its diagonal is in doubt"
         raise InputError(f"this triangular matrix is truncated, or else {cause}")
@@ -112,17 +97,23 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
     return MatrixLayout(body, size, labels, labelled, step=step)
 
 
+def _is_triangle_labelled(body: list[SplitLine]) -> bool:
+    """Whole numbers are labels if they count up, or stand before values that are unlike them."""
+    sides, later = column(body, 0), list({cell for row in body for cell in row.cells[1:]})
+    are_unlike = wholes(sides) and (set(later) <= {"0", "1"} or not wholes(later))
+    are_labels = count_up(sides) or (are_unlike and (body[4:] or "0" not in sides))
+    has_room = min(widths(body)) == 2  # for a label and the diagonal
+    return _are_distinct(sides) and bool(are_labels or has_room or not _are_values(sides))
+
+
 def tiny_layout(table: TextTable) -> MatrixLayout | None:
     """Know what pandas writes for one or two vertices, which is too little to infer from."""
-    top, *rest = table.sample
-    if len(rest) == 1 and len(top.cells) == len(rest[0].cells) == 2:
-        label, value = rest[0].cells
-        if top.cells == ["", label] and number(value) is not None:
-            return MatrixLayout(rest, 1, (label,), labelled=True)
-    if len(rest) == 2 and len(top.cells) == 2 and count_up(top.cells):
-        weight = rest[0].cells[-1]
-        if [row.cells for row in rest] == [["0.0", weight], [weight, "0.0"]]:
-            return MatrixLayout(rest, 2, tuple(top.cells))
+    top, *rest = [row.cells for row in table.sample[:4]]
+    last = table.sample[-1].cells
+    if len(rest) == 1 and top == ["", last[0]] and len(last) == 2 and number(last[1]) is not None:
+        return MatrixLayout(table.sample[1:], 1, (last[0],), labelled=True)
+    if len(top) == 2 and count_up(top) and rest == [["0.0", last[0]], [last[0], "0.0"]]:
+        return MatrixLayout(table.sample[1:], 2, tuple(top))
     return None
 
 
@@ -147,15 +138,14 @@ def find_layout(table: TextTable) -> MatrixLayout:
     if rest and _are_distinct(top[1:]) and _has_corner(top, rest):
         return MatrixLayout(rest, len(top) - 1, tuple(top[1:]), labelled=True)
     words_across = not any(map(number, top)) and not _are_values(top)
-    numbers_across = len(rest) == len(top) > 2 and (
-        count_up(top) or _is_adjacency([row.cells for row in rest])
-    )
+    numbers_across = len(rest) == len(top) > 2 and (count_up(top) or _is_adjacency(rest, 0))
     if _are_distinct(top) and (words_across or numbers_across):
         return MatrixLayout(rest, len(top), tuple(top))
     if table.separator:
         width = _width(table, rows)
     numbered = len(rows) == width - 1 > 3 and count_up([top[0], *sides])
-    if numbered or has_row_labels(rows) or (words_down and not _are_values(top[:1])):
+    are_labels = _are_distinct([top[0], *sides]) and _is_adjacency(rows, 1)
+    if numbered or are_labels or (words_down and not _are_values(top[:1])):
         return MatrixLayout(rows, width - 1, labelled=True)
     return MatrixLayout(rows, len(rows) if rows[-1].width == len(rows) > width else width)
 
@@ -164,9 +154,8 @@ def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
     """Find a header whose labels come again down a column, whatever else stands around them."""
     for k, top in enumerate(rows[:_MAX_TITLE_ROWS]):
         is_under_header = k > 0 and len(rows[k - 1].cells) >= top.width - 1 > 1
-        if number(top.cells[0]) is not None or (
-            is_under_header and "" in top.cells[:3] and _are_values(top.cells[1:])
-        ):
+        has_blank_entries = is_under_header and "" in top.cells[:3] and _are_values(top.cells[1:])
+        if number(top.cells[0]) is not None or has_blank_entries:
             break  # the first row of a symmetric matrix repeats its first column too
         body, found = rows[k + 1 :], {}
         for side in (0, 1):
@@ -177,9 +166,7 @@ def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
             has_corner &= not (side and top.cells[0] and not corner)
             lined_up = 2 * widths(body).count(top.width) >= len(body)
             if len(shared) > max(1, len(body) / 2 - 1) and has_corner and lined_up:
-                in_order = list(filter(shared.__contains__, down)) == list(
-                    filter(shared.__contains__, across)
-                )
+                in_order = sorted(shared, key=down.index) == sorted(shared, key=across.index)
                 layout = MatrixLayout(body, len(across), tuple(across), True, indent=side)
                 found[len(shared), in_order, -side] = layout
         if found:
@@ -189,7 +176,7 @@ def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
 
 def _width(table: TextTable, rows: list[SplitLine]) -> int:
     # A spreadsheet may leave zeros out, so only its longest row shows the width.
-    return max(lengths(rows)) if table.separator else usual_width(rows)
+    return max(dialect.lengths(rows)) if table.separator else dialect.usual_width(rows)
 
 
 def _are_distinct(cells: list[str]) -> bool:
@@ -201,17 +188,12 @@ def same_label(row: str, column: str) -> bool:
     return fold(column) in (fold(row), f"x{fold(row)}", f"v{row}")
 
 
-def _is_adjacency(rows: list[list[str]]) -> bool:
-    """Whether the rows open with a symmetric square of 3 or more, with an empty diagonal."""
-    grid = [row[: len(rows)] for row in rows]
-    if len(rows) < 3 or any(len(row) < len(rows) for row in grid):
+def _is_adjacency(rows: list[SplitLine], first: int) -> bool:
+    """Whether a symmetric square of 3 or more, with an empty diagonal, starts in this column."""
+    if len(rows) < 3 or min(dialect.lengths(rows)) < first + len(rows):
         return False
-    hollow = all(value_of(row[k]) == 0 for k, row in enumerate(grid))
-    return hollow and grid == list(map(list, zip(*grid, strict=True)))
-
-
-def has_row_labels(rows: list[SplitLine]) -> bool:
-    return _are_distinct(column(rows, 0)) and _is_adjacency([row.cells[1:] for row in rows])
+    grid = np.array([row.cells[first : first + len(rows)] for row in rows], object)
+    return set(map(value_of, grid.diagonal())) == {0} and bool((grid == grid.T).all())
 
 
 def _has_corner(top: list[str], rest: list[SplitLine]) -> bool:
@@ -219,9 +201,9 @@ def _has_corner(top: list[str], rest: list[SplitLine]) -> bool:
     corner, labels, sides = top[0], top[1:], column(rest, 0)
     if corner and _are_values([corner]):
         # The first row of any symmetric matrix repeats its first column, so ask for more.
-        binary = all({value_of(cell) for cell in set(row.cells[1:])} <= {0, 1} for row in rest)
+        binary = all(set(map(value_of, set(row.cells[1:]))) <= {0, 1} for row in rest)
         return binary and len(labels) > 2 and count_up(labels) and labels[:3] == sides[:3]
-    if mostly(side in labels for side in sides) and len(set(sides)) == len(sides):
+    if dialect.mostly(map(labels.count, sides)) and len(set(sides)) == len(sides):
         return True
     if not corner:
         return "0" not in labels[1:]

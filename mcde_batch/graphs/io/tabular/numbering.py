@@ -61,12 +61,8 @@ class EdgeRows:
         if vertices is None or vertices == named:
             return self
         check_graph_size(vertices)
-        if (
-            isinstance(low, int)
-            and isinstance(high, int)
-            and 0 <= low <= high < min(low, 1) + vertices
-        ):
-            labels = range(min(low, 1), min(low, 1) + vertices)
+        labels = range(int(low != 0), int(low != 0) + vertices)
+        if isinstance(low, int) and low in labels and high in labels:
             places = np.array(self.labels, np.int64) - labels.start
             notes.append(f"{vertices - named:,} of the {vertices:,} declared vertices have no edge")
             return replace(self, labels=labels, tails=places[self.tails], heads=places[self.heads])
@@ -120,9 +116,7 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
         values = {word: float(word.replace(",", ".")) for word in words}
         if all(value.is_integer() for value in values.values()):
             return [str(int(values[name])) if name in values else name for name in names]
-    if error := min(
-        filter(SPREADSHEET_ERROR.fullmatch, words), key=lambda w: (len(w), w), default=""
-    ):
+    if error := min(sorted(filter(SPREADSHEET_ERROR.fullmatch, words)), key=len, default=""):
         raise InputError(not_a_number(error), line=line_of(content, error))
     if 0 < len(words) <= len(names) / 3:
         if missing := next(filter(_MISSING.fullmatch, words), None):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.assemble import check_declared_size
@@ -13,7 +14,6 @@ from mcde_batch.graphs.io.tabular.heading import AS_EDGE, AS_HEADER
 
 AS_SIZE_LINE = Reading("edges under a size line", ReadOptions(format="edgelist-sized"))
 
-_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\b")
 _COUNT = r"([0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)"
 _NAMED_COUNTS = (
     re.compile(rf"\b(?:nodes|vertices)\s*[:=]\s*{_COUNT}", re.IGNORECASE),
@@ -36,24 +36,19 @@ class DeclaredSize:
 def from_comments(content: Content, end: int) -> DeclaredSize:
     """Read the headers of SNAP, KONECT and Network Repository, which stand before this offset."""
     declared = DeclaredSize()
-    for line in content.lines():
-        if line.start >= end:
-            break
+    for line in takewhile(lambda line: line.start < end, content.lines()):
         text = line.text.strip()[:500]
-        kind = _KONECT_KIND.match(text)
         sizes = wholes(text[1:].split()) if text.startswith("%") else []
-        if kind and kind[1] == "bip":
+        if re.match(r"%\s*bip\b", text):
             cause = "the network is bipartite: its two columns number different sets of vertices"
             raise InputError(cause, line=line.number)
-        if (kind and kind[1] == "asym") or re.match(r"#\s*Directed graph", text):
-            declared.directed = True
+        declared.directed |= bool(re.match(r"%\s*asym\b|#\s*Directed graph", text))
         counts = [found and found[1] for found in (each.search(text) for each in _NAMED_COUNTS)]
         if both := _COUNTS_FIRST.fullmatch(text):
             counts = list(both.groups())
-        if len(sizes) == 3 and sizes[1] == sizes[2]:
-            declared.vertices, declared.edges, declared.line = sizes[1], sizes[0], line.number
-        elif len(sizes) == 3 and sizes[0] == sizes[1]:
-            declared.vertices, declared.edges, declared.line = sizes[0], sizes[2], line.number
+        if len(sizes) == 3 and sizes[1] in sizes[::2]:  # `E V V` or `V V E`
+            edges = sizes[0] + sizes[2] - sizes[1]
+            declared.vertices, declared.edges, declared.line = sizes[1], edges, line.number
         if counts[0]:
             declared.vertices = wholes([counts[0].replace(",", "")])[0]
         if counts[1]:
@@ -136,6 +131,5 @@ def could_be_edge(row: SplitLine, below: RowsBelow) -> bool:
     In a small sparse graph its two numbers are those of vertices, and match by chance.
     """
     sizes = wholes(row.cells)
-    if len(sizes) != below.width or below.rows >= 50:
-        return False
-    return sizes[0] != sizes[1] and below.highest <= max(sizes) <= below.highest + 1
+    is_like_rows = len(sizes) == below.width and below.rows < 50 and sizes[0] != sizes[1]
+    return is_like_rows and below.highest <= max(sizes) <= below.highest + 1

@@ -30,18 +30,16 @@ def plain_rows(content: Content, format: str | None) -> tuple[Content, bool]:
     is_list = format == "adjlist" or content.suffix == ".adjlist"
     if _names_are_tuples(sample, is_list):
         return content.rewritten(re.sub(_TUPLE_NAME.encode(), rb'"\g<0>"', content.text)), False
-    if content.options.delimiter or content.options.comments is not None:
+    is_told = content.options.delimiter or content.options.comments is not None
+    if is_told or format in ("adjlist", "sif") or (is_list and format is None):
         return content, False
-    if format in ("adjlist", "sif") or (is_list and format is None):
-        return content, False
-    if len(content.text) <= _MAX_BYTES:
-        for notation in (_tuples, _linked, _grouped):
-            # The sample spares an ordinary file a pass over all its lines.
-            if sample and notation(sample) and (rows := notation(_lines(content))):
-                top = content.text[: next(content.lines(comments="#%")).start]
-                text = "".join(" ".join(row) + "\n" for row in rows)
-                data = top + text.encode(errors="surrogateescape")
-                return content.rewritten(data), _are_edges(rows)
+    is_small = sample and len(content.text) <= _MAX_BYTES
+    for notation in (_tuples, _linked, _grouped):
+        # The sample spares an ordinary file a pass over all its lines.
+        if is_small and notation(sample) and (rows := notation(_lines(content))):
+            top = content.text[: next(content.lines(comments="#%")).start]
+            text = "\n".join([*map(" ".join, rows), ""]).encode(errors="surrogateescape")
+            return content.rewritten(top + text), _are_edges(rows)
     for mark in ";,":
         if _ends_rows(sample, mark):
             data = re.sub(rf"{mark}[ \t]*(?:\n|\Z)".encode(), b"\n", content.text)
@@ -67,9 +65,9 @@ def _names_are_tuples(lines: list[str], is_list: bool) -> bool:
 
 def _are_edges(rows: _Rows) -> bool:
     """Pairs have no size line, but they may be a 2 × 2 matrix or follow `source-target`."""
-    if set(map(len, rows)) != {2} or (len(rows) == 2 and {*chain(*rows)} <= {"0", "1"}):
-        return False
-    return not (end_columns(rows[0]) and len(rows[0][0]) > 1)
+    is_matrix = len(rows) == 2 and {*chain(*rows)} <= {"0", "1"}
+    has_header = end_columns(rows[0]) and len(rows[0][0]) > 1
+    return set(map(len, rows)) == {2} and not (is_matrix or has_header)
 
 
 def _lines(content: Content, limit: int | None = None) -> list[str]:
@@ -79,16 +77,16 @@ def _lines(content: Content, limit: int | None = None) -> list[str]:
 
 def _ends_rows(lines: list[str], mark: str) -> bool:
     """Whether this character closes rows and separates nothing."""
-    if any(mark in line[:-1] for line in lines):
-        return False
-    closed = [line.endswith(mark) for line in lines]
-    return mostly(closed) or any(re.fullmatch(rf"[-0-9., ]+{mark}", line) for line in lines)
+    text = "\n".join([*lines, ""])
+    closed = text.count(f"{mark}\n")
+    closes_numbers = re.search(rf"(?m)^[-0-9., ]+{mark}$", text)
+    return text.count(mark) == closed > 0 and (2 * closed >= len(lines) or bool(closes_numbers))
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
     """Take off `A = [` and `];`, if they are the only brackets."""
     found = re.fullmatch(rf"{_ASSIGNED}[\[{{]([^\[\]{{}}]*+)[\]}}];?", "\n".join(lines))
-    return [line.strip() for line in found[1].split("\n") if line.strip()] if found else lines
+    return list(filter(None, map(str.strip, found[1].split("\n")))) if found else lines
 
 
 def _items(lines: list[str], item: str, between: str) -> _Rows:
@@ -99,33 +97,35 @@ def _items(lines: list[str], item: str, between: str) -> _Rows:
     return [re.findall(item, line) for line in lines]
 
 
+def _parts(items: _Rows, part: str) -> _Rows:
+    """Return a row for each item of each line."""
+    return [re.findall(part, item) for item in chain(*items)]
+
+
 def _tuples(lines: list[str]) -> _Rows:
     """`[(1, 2), (2, 3)]` and `[[0, 1], [1, 0]]`."""
     outer = re.fullmatch(
         rf"{_ASSIGNED}[\[({{]\s*+((?:{_TUPLE}[\s,;]*+)++)[\])}}];?", "\n".join(lines)
     )
-    items = [re.findall(_TUPLE, outer[1].replace("\n", " "))] if outer else []
-    if not outer:
-        items = _items(lines, _TUPLE, "[ ,;]*+")
-        widths = set(map(len, items))
-        # Two on every line may be the ends of an edge in a grid.
-        if widths == {2} or (widths == {1} and lines[0][0] != "{"):
-            return []
-    return [re.findall(_NUMBER, item) for item in chain(*items)]
+    if outer:
+        return _parts([re.findall(_TUPLE, outer[1].replace("\n", " "))], _NUMBER)
+    widths = set(map(len, items := _items(lines, _TUPLE, "[ ,;]*+")))
+    # Two on every line may be the ends of an edge in a grid.
+    is_table = widths == {2} or (widths == {1} and lines[0][0] != "{")
+    return [] if is_table else _parts(items, _NUMBER)
 
 
 def _linked(lines: list[str]) -> _Rows:
     """`1-2, 2-3` and `a -- b -- c`."""
     lines = _unwrapped(lines)
     if items := _items(lines, rf"{_WORD}(?:{_ARROW}{_WORD})++", "[ ,;]++"):
-        walks = [re.findall(_WORD, item) for item in chain(*items)]
-        rows = [list(pair) for walk in walks for pair in pairwise(walk)]
+        rows = [list(pair) for walk in _parts(items, _WORD) for pair in pairwise(walk)]
         # The table readers know one spaced arrow a line.
         plain = all(re.fullmatch(r"[\w.]+ +(--|->) +[\w.]+", line) for line in lines)
         return [] if plain else rows
     # In `1 -2` the dash is a sign.
     items = _items(lines, rf"{_WORD}(?! +-[0-9]){_DASH}{_WORD}", "[ ,;]++")
-    rows = [re.findall(_WORD, item) for item in chain(*items)]
+    rows = _parts(items, _WORD)
     return rows if 1 in map(len, items[:-1] or items) or _are_rows(items, rows) else []
 
 
@@ -134,7 +134,7 @@ def _grouped(lines: list[str]) -> _Rows:
     bare = _unwrapped(lines)
     for inside, between in ((" *+, *+", " *+; *+"), (" ++", " *+[,;] *+"), (", *+", " ++")):
         items = _items(bare, rf"{_VALUE}(?:{inside}{_VALUE})++", between)
-        rows = [re.findall(_VALUE, item) for item in chain(*items)]
+        rows = _parts(items, _VALUE)
         if len(set(map(len, rows))) != 1:
             continue
         if bare is not lines:

@@ -4,7 +4,7 @@ import re
 from itertools import chain
 
 from mcde_batch.graphs.io.content import number, wholes
-from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, VERTEX, fold, is_word
+from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, VERTEX, columns_headed, fold, is_word
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, column, widths
 from mcde_batch.graphs.io.tabular.edgelist_rows import SPACES
 from mcde_batch.graphs.io.tabular.heading import Heading
@@ -24,7 +24,7 @@ _FIGURE = re.compile(r"[-+.]?[0-9]")
 def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -> Finding | None:
     """Say why the rows are not one edge each, if they are not."""
     header, rows = list(map(fold, heading.header)), [row.cells for row in heading.body]
-    explained = {*pair, *(k for k, name in enumerate(header) if ATTRIBUTE.fullmatch(name))}
+    explained = {*pair, *columns_headed(header, ATTRIBUTE)}
     further = [[c for k, c in enumerate(cells) if c and k not in explained] for cells in rows]
     further, firsts = list(filter(None, further)), set(column(heading.body, 0))
     may_lose = len(firsts) == len(rows) if header else pair == (0, 1)

@@ -17,14 +17,7 @@ from mcde_batch.graphs.io.doubt import Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, count_up, end_columns, is_total
 from mcde_batch.graphs.io.tabular.columns import Pair
-from mcde_batch.graphs.io.tabular.dialect import (
-    SAMPLE_ROWS,
-    SplitLine,
-    TextTable,
-    column,
-    mostly,
-    split,
-)
+from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, SplitLine, TextTable, column, split
 from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows
 from mcde_batch.graphs.io.tabular.sizes import DeclaredSize
@@ -33,9 +26,7 @@ _EVERY_ROW = Reading("edges on every row", ReadOptions(skip_lines=()))
 _MAX_FOOTER_ROWS = 6
 _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").fullmatch
 _GAP = re.compile(rb"\n[ \t,;]*\n")
-_REMARK = re.compile(
-    r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9]{4}| (by|from|in|on|for) "
-)  # not `New York`
+_REMARK = re.compile(r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9]{4}| (by|from|in|on|for) ")
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
 
@@ -82,7 +73,7 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
         return not (one or two)
     figures = list(map(_is_figure, names - {""}))
     if not (one and two):
-        is_ticker = label.isupper() and mostly(map(str.isupper, names))
+        is_ticker = label.isupper() and 2 * sum(map(str.isupper, names)) >= len(names)
         is_sum = len(row.cells) > 1 and bool(is_total(label) or _SUMMARY.fullmatch(label))
         is_sum = is_sum or (is_total(label) and "otal" in label.lower() and not is_ticker)
         is_remark = _REMARK.search(label) and not any(map(_REMARK.search, names))
@@ -177,9 +168,7 @@ def judge_marked_rows(
         if is_doubtful:
             options = ReadOptions(comments="", skip_lines=tuple(comments) or None)
             as_names = Reading(f"edges whose names may start with {name[0]}", options)
-            plain = Reading(
-                f"the rows that start with {name[0]} as comments", ReadOptions(comments="#%")
-            )
+            plain = Reading(f"edges and {name[0]} comments", ReadOptions(comments="#%"))
             finding = Finding(len(rows), ALL, f"{quoted(line.text)} could be an edge")
             judge(Score(plain, content.last_line, [finding]), [Score(as_names, 1)], line.number)
     if dropped:
