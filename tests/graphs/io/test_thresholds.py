@@ -106,6 +106,10 @@ def test_a_correlation_is_the_weight_and_other_numbers_get_a_note(read):
     assert (read.described(graph), "several columns" in graph.notes[-1]) == ("b-c a", True)
 
 
+def test_a_column_that_is_headed_weight_needs_no_note(read):
+    assert not read("from,to,corr,weight\na,b,0.9,0.1\nb,c,0.1,0.9\n", threshold=0.5).notes
+
+
 def test_only_the_attribute_named_weight_counts(read):
     content = "a b {'weight': 0.1, 'edge_weight': 0.9}\nb c {'weight': inf}\n"
     assert read.edges(content, threshold=0.5) == "b-c a"

@@ -133,7 +133,8 @@ def _graph(
     kind = f"an edge list, {columns.in_words(heading.header, pair)}"
     if table.content.options.threshold is not None:
         dropped = []  # the reading names all that is used
-        if sum(number(cell) is not None for cell in body[-1].cells[max(pair) + 1 :]) > 1:
+        numbers = sum(number(cell) is not None for cell in body[-1].cells[max(pair) + 1 :])
+        if numbers > 1 and "weight" not in map(fold, heading.header):
             notes.append('several columns hold numbers; to choose the weights, head one "weight"')
         kind += (
             "" if weights is None else f", weights in {columns.in_words(heading.header, [weights])}"

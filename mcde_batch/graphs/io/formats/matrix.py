@@ -149,6 +149,8 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
     columns = list(compress(cells.column_labels, ~margin_columns))
     weights, threshold = cells.weights[inside], content.options.threshold
     build = partial(from_stored, weights=weights, threshold=threshold, notes=notes)
+    if faulty := list(filter(SPREADSHEET_ERROR.fullmatch, names + columns)):
+        raise InputError(not_a_number(faulty[0]))
     both_ways = layout.labelled and bool(layout.columns)
     if pivot and both_ways:
         vertices, places = order_names([*names, *columns])
@@ -164,8 +166,6 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
         chosen = [str(k + 1) for k in range(len(names))]
     if not (layout.columns or layout.step) and layout.size > 3 and count_up(layout.body[0].cells):
         notes.append("the first row was read as weights; if it holds labels, empty its first cell")
-    if faulty := list(filter(SPREADSHEET_ERROR.fullmatch, chosen)):
-        raise InputError(not_a_number(faulty[0]))
     if layout.size > len(layout.body) and layout.step:
         notes.append(
             f"took the triangle to lack its diagonal; if not, write {len(names) - 1} above it"

@@ -17,8 +17,10 @@ Pair = tuple[int, int]  # of columns, from 0
 
 _ARROWS = {"", "-", "--", "->", "<->", "=>", "→", "—", "–"}
 _MAX_COLUMNS = 12  # that are compared with each other
-_PERIOD = re.compile("startend|fromto")
-_TIME = re.compile(r"\b(19|20)[0-9]{2}\b|[0-9]:[0-9]{2}|^[0-9]+([-/.])\w+\2[0-9]{2}$")
+_DATE = re.compile(
+    r"([A-Z][a-z]{2,8} )?(19|20)\d\d([-/.]\d.*)?|\d\d?([-/]\w+[-/]|\.\d+\.\d\d|:)\d.*"
+)
+_OTHER_END = re.compile(r"(id|ee|[0-9])$|child|student|user|person")
 _PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
 
@@ -99,29 +101,38 @@ def _head_vertices(header: list[str], pair: Pair) -> bool:
 
 def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     """Whether `start,end` or `from,to` hold times, beside two columns that hold the ends."""
-    header, times = heading.header, column(heading.body, named[0])
-    if len(others) < 2 or not _PERIOD.fullmatch(fold(header[named[0]] + header[named[1]])):
+    header, times = heading.header, list(filter(None, column(heading.body, named[0])))
+    words = fold(header[named[0]] + header[named[1]])
+    if len(others) < 2 or words not in ("startend", "fromto"):
         return False
     pair = cells.numbered_pair(header) or (others[0], others[1])
     left, right = set(column(heading.body, pair[0])), set(column(heading.body, pair[1]))
-    first = fold("".join(header[pair[0] : pair[0] + 1]))
-    are_headed = _head_vertices(header, pair) and cells.VERTEX.match(first) and first != "name"
-    is_better = are_headed or (column_kind(left) is CellKind.WORD and left & right)
-    return all(map(_TIME.search, times)) or bool(
-        is_better and dialect.are_numbers(times) and pair < named
+    names = [fold(header[k]) for k in pair if k < len(header)]
+    are_vertices = (
+        _head_vertices(header, pair) and cells.VERTEX.match(names[0]) and "name" not in names
+    )
+    are_dates = dialect.mostly(map(_DATE.fullmatch, times))
+    are_figures = are_dates or dialect.mostly(not is_word(time) for time in times)
+    # Whole numbers meet by chance, unless the times are fractions.
+    is_unlike = column_kind(left) is CellKind.WORD or column_kind(times) is CellKind.MEASURE
+    is_better = are_dates or cells.end_columns(names) or (left & right and is_unlike)
+    is_first = max(pair) < min(named)
+    return bool(
+        are_figures
+        and ((are_vertices and (is_first or words == "startend")) or (is_first and is_better))
     )
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     """Whether the rows are `id,parent,…`: the second column repeats the ids, and not the next."""
+    names = list(map(fold, heading.header))
+    if names[:1] != ["id"] or _OTHER_END.search("".join(names[pair[1] :][:1])):
+        return False
     ids, parents, others = (set(column(heading.body, k)) - {""} for k in (0, *pair))
-    names = list(map(fold, heading.header[:2]))
-    is_named = _PARENT.match("".join(names[1:]))
+    is_named = _PARENT.match("".join(names[1:2]))
     is_odd = column_kind(ids) is column_kind(parents) is not column_kind(others)
-    is_sure = (is_named and is_odd) or (
-        ids & parents and (is_named or not dialect.are_numbers(list(ids)))
-    )
-    return bool(names[:1] == ["id"] and is_sure and not others & (ids | parents))
+    is_met = ids & parents and (is_named or not dialect.are_numbers(list(ids)))
+    return bool((is_met or (is_named and is_odd)) and not others & (ids | parents))
 
 
 def ends_skipping_label_column(

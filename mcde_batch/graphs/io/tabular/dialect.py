@@ -19,7 +19,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import Content, TextLine, check_line_length, number
 from mcde_batch.graphs.io.options import WHITE_SPACE
-from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, end_columns
 
 SAMPLE_ROWS = 200
 
@@ -240,8 +240,10 @@ def _bare(text: str) -> str:
 
 def _separator(texts: list[str]) -> str:
     text = "\n".join(texts)
-    # Only in a regular table of tabs can a cell be empty. A title has no tabs.
-    is_regular = len({row.count("\t") for row in texts} - {0}) == 1
+    # Only in a regular table of tabs can a cell be empty. A matrix may have a title with none.
+    tabs = {row.count("\t") for row in texts}
+    is_titled = max(tabs, default=0) > 2 and not end_columns(texts[0].split())
+    is_regular = len(tabs - {0}) == 1 and (0 not in tabs or is_titled)
     if mostly(map(_TWO_NUMBERS.match, texts)):  # which any mix of spaces and tabs may line up
         is_loose = re.search(r"(?m)^ *[0-9]+ +[0-9]|^ +[0-9]", text)
         is_aligned = all(map(_ALIGNED.match, filter(_TWO_NUMBERS.match, texts)))

@@ -168,7 +168,7 @@ def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
         return _Role.HEADER
     if is_default_header(cells) and len(cells) == width > 1 and "{" not in row.line.text:
         return _role_of_default_header(table, below)
-    if row.is_numeric or not below:
+    if row.is_numeric or not below or words.SPREADSHEET_ERROR.fullmatch(cells[0]):
         return _Role.EDGE  # or a size line, which only the count of all the rows can show
     names, folded = {*column(below, 0), *column(below, 1)}, list(map(fold, cells))
     could_head = len(cells) > 1 and (bool(table.separator) or len(cells) == width)
@@ -194,7 +194,10 @@ def _is_written_by_a_library(row: SplitLine, below: list[SplitLine]) -> bool:
     """Whether it is pandas' `,a,b` or `id,0,1`, or its `level_0,level_1,0` of a stacked matrix."""
     first, *others = row.cells
     is_index = is_default_header(others) and others[1:] and words.ATTRIBUTE.fullmatch(fold(first))
-    is_stacked = others in ([first, "0"], ["level_1", "0"]) and is_word(first)
+    is_diagonal = len(set(below[0].cells[:2])) == 1
+    is_stacked = is_word(first) and (
+        others == ["level_1", "0"] or (others == [first, "0"] and is_diagonal)
+    )
     is_vertex = first in column(below, 0) or first in column(below, 1)
     return not first or bool((is_index or is_stacked) and not is_vertex)
 

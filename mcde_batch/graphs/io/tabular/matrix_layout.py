@@ -11,7 +11,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import number, wholes
 from mcde_batch.graphs.io.tabular import dialect
-from mcde_batch.graphs.io.tabular.cells import count_up, fold
+from mcde_batch.graphs.io.tabular.cells import count_up, fold, is_word
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, TextTable, column, widths
 
 _MAX_TITLE_ROWS = 10
@@ -71,7 +71,8 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
     top = int(np.flatnonzero(np.diff(widths(rows)) != step).max(initial=-1)) + 1
     # A size line or a header may continue the steps by chance.
     first, rest = rows[top].cells, rows[top + 1 :]
-    top += (first == [str(len(rest))] and len(set(column(rest, -1))) == 1) or not first[0]
+    has_last_alike = set(map(value_of, column(rest, -1))) in ({0}, {1})
+    top += (first == [str(len(rest))] and has_last_alike) or not first[0]
     body, above = rows[top:], rows[top - 1].cells if top else []
     sides, labelled = column(body, 0), _is_triangle_labelled(body)
     grid = [row.cells[labelled:] or ["0"] for row in body]
@@ -85,16 +86,20 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
     is_whole = top < 4 and len(body) >= fewest and min(widths(body)) <= 1 + labelled
     if is_list or not (is_whole and _are_values(values)):
         return None
-    size = len(body) + (not (labelled or has_diagonal))
+    labels = above[-len(body) :] if labelled else above
+    labels = list(filter(None, labels)) if above[2:] and len(above) >= len(body) else []
+    size = len(labels) or len(body) + (not (labelled or has_diagonal))
+    # Ones may be the edges of a path, and a first label with no entry may be a title.
+    has_ones = not labelled and diagonal == {1} and set(map(value_of, values)) <= {0, 1}
+    has_title = labelled and len(first) == 1 and not top and is_word(first[0]) and has_last_alike
     if len(declared := wholes(above)) in (1, 2):
         size = declared[0]
-    elif not labelled and diagonal == {1} and set(map(value_of, values)) <= {0, 1}:
-        size = 0  # the ones may as well be the edges of a path
+    elif (has_ones and not labels) or has_title:
+        size = 0
     if size not in (len(body), len(body) + (not labelled)):
-        cause = "write its number of vertices above it, as its diagonal is in doubt"
+        cause = "write its number of vertices in place of any title, as its diagonal is in doubt"
         raise InputError(f"this triangular matrix is truncated, or else {cause}")
-    labels = tuple(filter(None, above)) if above[2:] and not labelled else ()
-    return MatrixLayout(body, size, labels, labelled, step=step)
+    return MatrixLayout(body, size, tuple(labels), labelled, step=step)
 
 
 def _is_triangle_labelled(body: list[SplitLine]) -> bool:
@@ -154,8 +159,10 @@ def _labelled_both_ways(rows: list[SplitLine]) -> MatrixLayout | None:
     """Find a header whose labels come again down a column, whatever else stands around them."""
     for k, top in enumerate(rows[:_MAX_TITLE_ROWS]):
         is_under_header = k > 0 and len(rows[k - 1].cells) >= top.width - 1 > 1
-        has_blank_entries = is_under_header and "" in top.cells[:3] and _are_values(top.cells[1:])
-        if number(top.cells[0]) is not None or has_blank_entries:
+        filled = list(filter(None, top.cells[1:]))
+        has_gap = is_under_header and {"", "-"} & set(top.cells[:3])
+        has_entries = (has_gap or len(set(filled)) < len(filled)) and _are_values(filled)
+        if number(top.cells[0]) is not None or has_entries:
             break  # the first row of a symmetric matrix repeats its first column too
         body, found = rows[k + 1 :], {}
         for side in (0, 1):

@@ -150,3 +150,17 @@ def test_an_error_of_a_spreadsheet_is_no_label(read):
 
 def test_a_missing_diagonal_is_noted(read):
     assert "write 4 above it" in read("4.5\n0.5 3\n0.2 0.1 5\n0 1 0 2\n").notes[-2]
+
+
+def test_a_dash_on_the_diagonal_is_no_corner(read):
+    assert read.edges("a,b,c\n-,1,2\n1,-,3\n2,3,-\n") == "a-b a-c b-c"
+    assert read.edges("-,1,0,0\n1,-,1,0\n0,1,-,0\n0,0,0,-\n") == "1-2 2-3 4"
+
+
+def test_a_header_settles_the_size_of_a_triangle(read):
+    assert read.edges("a,b,c,d\n4.5\n0.5,3\n0,0.1,5\n0,0,0,2\n") == "a-b b-c d"
+    assert read.advised(",a,b,c\nb,1\nc,0,1\nd,1,1,0\n") == {"--format pivot": "a-b a-d b-c b-d"}
+
+
+def test_a_title_is_not_the_first_vertex_of_a_triangle(read):
+    assert "title" in read.refusal("Ties\na,0\nb,1,0\nc,0,1,0\nd,1,0,1,0\n").cause

@@ -26,7 +26,8 @@ def test_a_title_above_triples_is_no_lone_vertex(read):
 
 @pytest.mark.parametrize("mark", "|,;")
 def test_only_tabs_or_else_spaces_separate(read, mark):
-    assert read(f"a{mark}1 pp b{mark}2\nc{mark}3 pp b{mark}2\n", "g.sif").edges == 2
+    graph = read(f"a{mark}1 pp b{mark}2\nc{mark}3 pp b{mark}2\n", "g.sif")
+    assert graph.labels == (f"a{mark}1", f"b{mark}2", f"c{mark}3")
     late_tab = f"a{mark}1\n" * 300 + f"Al B\tpp\ta{mark}1\n"
     assert read.edges(late_tab, "g.sif") == f"Al B-a{mark}1"
 

@@ -35,6 +35,7 @@ def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -
     # Around a matrix there may be a title or a margin. Many of its entries are 0.
     is_square = abs(len(rows) - width) <= 3 < min(len(rows), width)
     is_sparse = 3 * list(map(number, dropped)).count(0) > len(dropped) > len(rows)
+    is_square &= not (len(header) == width and is_word(header[0]))
     if is_square and is_sparse and 0 in map(number, column(heading.body, pair[1])):
         return Finding(len(further), ALL, _MATRIX)
     if not may_lose:

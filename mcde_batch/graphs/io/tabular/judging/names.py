@@ -12,7 +12,7 @@ from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judg
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, line_of
 from mcde_batch.graphs.io.tabular.rows import Integers
 
-_NOBODY = re.compile(r"[-–—?]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
+_NOBODY = re.compile(r"[-–—?.]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
 _LOWER_WORD = re.compile("[a-z _]{3,}")
 _MOST_SPLIT = 1000  # names
 
@@ -41,9 +41,14 @@ def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
 def _is_nobody(mark: str, partners: Integers, edges: EdgeRows, names: list[str]) -> bool:
     """Whether the partners have no other row. A word needs more, the more it is like the names."""
     signs = (len(partners) > 1) + (not np.isin(partners, edges.heads).any())
-    is_alike = mostly(map(str.isupper if mark.isupper() else _LOWER_WORD.fullmatch, names))
+    needed = (
+        mark.isalpha()
+        + (mark == ".")
+        + (mark.isalpha() and mark.islower()) * mostly(map(_LOWER_WORD.fullmatch, names))
+    )
+    is_code = mark == "NA" and mostly(map(str.isupper, names))  # such as Namibia's
     has_no_other_row = np.isin(edges.tails, partners).sum() == len(partners) < len(edges.tails)
-    return bool(has_no_other_row and signs >= mark.isalpha() * (1 + is_alike))
+    return bool(has_no_other_row and signs >= needed and not is_code)
 
 
 def _lists(names: list[str], separators: str) -> list[int]:

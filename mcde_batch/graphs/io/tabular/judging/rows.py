@@ -26,7 +26,7 @@ _EVERY_ROW = Reading("edges on every row", ReadOptions(skip_lines=()))
 _MAX_FOOTER_ROWS = 6
 _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").fullmatch
 _GAP = re.compile(rb"\n[ \t,;]*\n")
-_REMARK = re.compile(r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9]{4}| (by|from|in|on|for) ")
+_REMARK = re.compile(r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9=]| (by|from|in|on|for) ")
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
 
@@ -71,6 +71,8 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
     label = one or row.cells[0]
     if number(label) is not None or table.holds([row.cells[0], one, two], 0, row.line.start):
         return not (one or two)
+    if SPREADSHEET_ERROR.fullmatch(one) or SPREADSHEET_ERROR.fullmatch(two):
+        return False  # it is refused as what it is
     figures = list(map(_is_figure, names - {""}))
     if not (one and two):
         is_ticker = label.isupper() and 2 * sum(map(str.isupper, names)) >= len(names)

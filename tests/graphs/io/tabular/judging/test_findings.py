@@ -31,7 +31,9 @@ def test_the_look_of_a_word_alone_refuses_nothing(read, last):
     assert read(f"{TOP}{last}\n").edges == 5
 
 
-@pytest.mark.parametrize("mark", ["-", "--", "?", "N/A", "NA", "none", "(none)", "NULL", "None"])
+@pytest.mark.parametrize(
+    "mark", ["-", "--", "?", ".", "N/A", "NA", "none", "(none)", "NULL", "None"]
+)
 def test_a_mark_for_nobody_is_refused_with_its_line(read, mark):
     refusal = read.refusal(f"{TOP}Oz,{mark}\nDi,Ed\n")
     assert (f'"{mark}" stands for nobody' in refusal.cause, refusal.line) == (True, 6)
@@ -104,7 +106,8 @@ def test_a_shuffled_path_or_tree_with_small_weights_is_read(read, size):
 
 def test_a_large_log_that_starts_with_its_time_is_refused(read):
     rng = random.Random(0)
-    rows = [(5_000_000 + 20 * k, *rng.sample(range(10**6), 2)) for k in range(2000)]
+    rows = [(50_000_000 + k // 2, *rng.sample(range(10**7), 2)) for k in range(2000)]
+    assert not {u for _, u, _ in rows[:200]} & {v for *_, v in rows[:200]}
     assert next(iter(read.advised(table(rows)))) == "--ends 2,3"
 
 
@@ -123,6 +126,19 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
         ("level_0,level_1,0\na,a,1.0\na,b,0.5\nb,a,0.5\nb,b,1.0\n", "a-b"),
         (f"{TOP}Created by Jo,\n", EDGES),
         (f"{TOP}Average,,2\n", EDGES),
+        (f"{TOP}Page 1 of 1,\n", EDGES),
+        ("from,to,line,mode\n2001,2002,red,bus\n2002,2003,red,bus\n", "2001-2002 2002-2003"),
+        ("node1,node2,start,end\na,b,2020-01-01,2020-03-01\nb,c,NA,\nd,,,\n", "a-b b-c d"),
+        ("start,end,node1,node2\n1,5,a,b\n2,6,b,c\n", "a-b b-c"),
+        ("i,j,start,end\n1,2,3,4\n2,3,4,5\n", "1-2 2-3"),
+        ("id,manager_id,employee_id\n1,3,101\n2,3,102\n3,4,103\n", "101-3 102-3 103-4"),
+        ("weight source target\n5\t1\t2\n6\t2\t3\n", "1-2 2-3"),
+        ("from,to\nUS,CA\nZA,NA\nBW,NA\n", "BW-NA CA-US NA-ZA"),
+        ("Ann,Ann,0\nBob,Cy,1\nCy,Dee,2\n", "Bob-Cy Cy-Dee Ann"),
+        (
+            "n1,n2,a,b,c\n1,0,0,1,0\n2,0,0,0,1\n2,1,1,0,0\n3,1,0,0,1\n3,2,1,0,0\n",
+            "0-1 0-2 1-2 1-3 2-3",
+        ),
     ],
 )
 def test_the_header_and_the_values_choose_the_edges_together(read, content, edges):
@@ -138,10 +154,12 @@ def test_addresses_are_not_the_figures_of_a_footer(read):
     ("content", "cause"),
     [
         ("Respondent,Friend1,Friend2\n1,2,3\n2,3,4\n3,1,5\n4,1,2\n5,2,4\n", "vertices too"),
+        ("#REF!,#REF!\n2,3\n3,1\n3,4\n", "spreadsheet's error"),
+        ("1,2\n2,3\n3,1\n#REF!,4\n", "spreadsheet's error"),
         ("4 6\n1 2 3\n2 4 5 6\n1 3\n4 6\n", "vertices too"),
         ("4 3\nE 1 2\nE 1 3\nE 3 4\n", "two kinds"),
         ("0 2\n1 2\n2 3\n3 1\n0 1\n0 2\n1 2\n2 3\n", "list the vertices"),
-        ("Ties in 2020 x\n1 2 3 4\n0 7 0 0\n7 0 0 5\n0 0 0 0\n0 5 0 0\n", "a matrix"),
+        ("Table 1. Ties in 2020\n1 2 3 4\n0 7 0 0\n7 0 0 5\n0 0 0 0\n0 5 0 0\n", "a matrix"),
     ],
 )
 def test_what_is_no_edge_list_is_refused_with_the_finding(read, content, cause):
