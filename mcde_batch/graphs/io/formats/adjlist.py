@@ -73,8 +73,9 @@ def _is_closed(rows: list[list[str]], suffix: str) -> bool:
         enough = len(inner) > 4 and not repeats
         return mutual and enough and any(cell in owners for c in rows for cell in c[2:])
     closed = len(inner) == len(arcs) or len(rows) == SAMPLE_ROWS
-    is_count = len(widths) == 2 and rows[0][0].isdigit()  # above rows of one length
-    has_lone_row = 1 in map(len, rows[is_count:-1]) or len(rows[-1]) == 1 < len(widths) - 1
+    # Above rows of one length, a lone cell is a count or a title.
+    is_above = len(widths) == 2 and (rows[0][0].isdigit() or rows[0][0] not in chain(*rows[1:]))
+    has_lone_row = 1 in map(len, rows[is_above:-1]) or len(rows[-1]) == 1 < len(widths) - 1
     if mutual or (closed and has_lone_row):
         return True
     return all(map(wholes, rows)) and (suffix == ".adj" or (len(widths) > 2 and widest > 3))
@@ -149,6 +150,8 @@ def _plain_entries(content: Content, notes: list[str]) -> list[list[str]]:
     named = end_columns(top) or (top[1:2] and _NEIGHBOURS.fullmatch(top[1]))
     if named and len(top[0]) > 1 and not any({*top} & {*names} for names in entries[1:]):
         notes.append(f"skipped the header {quoted(' '.join(entries.pop(0)))}")
+    elif len(top) == 1 and not wholes(top) and wholes(list(chain(*entries[1:]))):
+        notes.append(f"skipped the title {quoted(entries.pop(0)[0])}")
     return entries
 
 

@@ -20,6 +20,7 @@ from mcde_batch.graphs.io.tabular.edgelist_rows import read_ends, weight_column
 from mcde_batch.graphs.io.tabular.heading import AS_EDGE, AS_HEADER, FirstRow, Heading, find_heading
 from mcde_batch.graphs.io.tabular.judging import ends, names
 from mcde_batch.graphs.io.tabular.judging import rows as odd_rows
+from mcde_batch.graphs.io.tabular.judging.further_cells import counts_neighbours
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, RowKind
 from mcde_batch.graphs.io.truncation import MAYBE_CUT, check_count, last_line_notes
 
@@ -69,6 +70,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         raise
     # A declared size that the edges meet shows that the right columns were read.
     is_met = declared.edges == len(edges.tails) and declared.vertices
+    is_met = is_met and not counts_neighbours([row.cells for row in heading.body])
     if not (chosen.is_certain or (is_met and isinstance(edges.labels[0], int))):
         ends.judge_ends(table, heading, chosen)
     _check_lone_rows(table, heading, edges)

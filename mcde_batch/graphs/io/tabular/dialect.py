@@ -240,9 +240,10 @@ def _bare(text: str) -> str:
 
 def _separator(texts: list[str]) -> str:
     text = "\n".join(texts)
-    # Only in a regular table of tabs can a cell be empty. A matrix may have a title with none.
+    # Only in a regular table of tabs can a cell be empty. A title above it has no tabs.
     tabs = {row.count("\t") for row in texts}
     is_titled = max(tabs, default=0) > 2 and not end_columns(texts[0].split())
+    is_titled = is_titled or any(end_columns(row.split("\t")) for row in texts[1:4])
     is_regular = len(tabs - {0}) == 1 and (0 not in tabs or is_titled)
     if mostly(map(_TWO_NUMBERS.match, texts)):  # which any mix of spaces and tabs may line up
         is_loose = re.search(r"(?m)^ *[0-9]+ +[0-9]|^ +[0-9]", text)

@@ -47,7 +47,9 @@ def test_a_vertex_that_is_spelt_like_nobody_is_read(read, content):
     assert {"NA", "-", "none"} & set(read(content).labels)
 
 
-@pytest.mark.parametrize("cell", ["Ada;Ed", "Ada|Bo", '"Ada, Bo, Ed"', "\"['Ada', 'Bo']\""])
+@pytest.mark.parametrize(
+    "cell", ["Ada;Ed", "Ada|Bo", "Ada & Bo", '"Ada, Bo, Ed"', "\"['Ada', 'Bo']\""]
+)
 def test_one_list_among_many_rows_is_refused(read, cell):
     filler = table((f"p{k}", f"p{k + 1}") for k in range(3000))
     assert read.refusal(f"{TOP}{filler}Oz,{cell}\n{filler}").line == 3006
@@ -125,6 +127,8 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
         (",,0\na,a,1.0\na,b,0.5\nb,a,0.5\nb,b,1.0\n", "a-b"),
         ("level_0,level_1,0\na,a,1.0\na,b,0.5\nb,a,0.5\nb,b,1.0\n", "a-b"),
         (f"{TOP}Created by Jo,\n", EDGES),
+        ("Ties\n1 2\n2 1 3 4\n3 2 4\n4 2 3\n", "1-2 2-3 2-4 3-4"),
+        ("Ties\nfrom\tto\nOz\t\na\tb\nb\tc\n", "a-b b-c Oz"),
         (f"{TOP}Average,,2\n", EDGES),
         (f"{TOP}Page 1 of 1,\n", EDGES),
         ("from,to,line,mode\n2001,2002,red,bus\n2002,2003,red,bus\n", "2001-2002 2002-2003"),
@@ -145,6 +149,10 @@ def test_the_header_and_the_values_choose_the_edges_together(read, content, edge
     assert read.edges(content) == edges
 
 
+def test_a_title_above_a_long_weighted_path_is_no_lone_vertex(read):
+    assert read("Ties\n" + table((k, k + 1, 7) for k in range(100, 400))).edges == 300
+
+
 def test_addresses_are_not_the_figures_of_a_footer(read):
     rows = [(f"10.0.0.{u}", f"10.0.0.{v}") for u, v in [(1, 2), (2, 3), (1, 3), (8, 9)]]
     assert read(f"source,target\n{table(rows)}").edges == 4
@@ -156,6 +164,7 @@ def test_addresses_are_not_the_figures_of_a_footer(read):
         ("Respondent,Friend1,Friend2\n1,2,3\n2,3,4\n3,1,5\n4,1,2\n5,2,4\n", "vertices too"),
         ("#REF!,#REF!\n2,3\n3,1\n3,4\n", "spreadsheet's error"),
         ("1,2\n2,3\n3,1\n#REF!,4\n", "spreadsheet's error"),
+        ("4 4\n1 2 2 3\n2 2 1 3\n3 3 1 2 4\n4 1 3\n", "vertices too"),
         ("4 6\n1 2 3\n2 4 5 6\n1 3\n4 6\n", "vertices too"),
         ("4 3\nE 1 2\nE 1 3\nE 3 4\n", "two kinds"),
         ("0 2\n1 2\n2 3\n3 1\n0 1\n0 2\n1 2\n2 3\n", "list the vertices"),
