@@ -102,7 +102,9 @@ def test_a_diagonal_that_is_1_but_for_rounding_is_a_diagonal(read):
 
 
 def test_a_correlation_is_the_weight_and_other_numbers_get_a_note(read):
-    graph = read("gene1,gene2,pvalue,corr,count\na,b,0.9,0.1,7\nb,c,0.1,0.9,0\n", threshold=0.5)
+    graph = read(
+        "gene1,gene2,pvalue,corr_coef,count\na,b,0.9,0.1,7\nb,c,0.1,0.9,0\n", threshold=0.5
+    )
     assert (read.described(graph), "several columns" in graph.notes[-1]) == ("b-c a", True)
 
 

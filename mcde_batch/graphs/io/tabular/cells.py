@@ -111,6 +111,11 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def names_vertices(pair: list[str]) -> bool:
+    """Whether two headers read like `node1,node2` or `person,friend`."""
+    return columns_headed(pair, VERTEX) == [0, 1] or bool(numbered_pair(pair))
+
+
 def numbered_pair(cells: list[str]) -> tuple[int, int] | None:
     """Return two columns named like `protein1` and `protein2`, or `Gene A` and `Gene B`."""
     names = list(map(fold, cells[:100]))

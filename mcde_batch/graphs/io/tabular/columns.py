@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.io.content import quoted, unquoted
+from mcde_batch.graphs.io.content import quoted, unquoted, wholes
 from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import cells, dialect
@@ -20,7 +20,8 @@ _MAX_COLUMNS = 12  # that are compared with each other
 _DATE = re.compile(
     r"([A-Z][a-z]{2,8} )?(19|20)\d\d([-/.]\d.*)?|\d\d?([-/]\w+[-/]|\.\d+\.\d\d|:)\d.*"
 )
-_OTHER_END = re.compile(r"(id|ee|[0-9])$|child|student|user|person")
+_DIGIT = re.compile("[0-9]")
+_OTHER_END = re.compile(r"id$|^(employee|mentee|child|student|person|user|friend2)$")
 _PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
 
@@ -54,7 +55,8 @@ def choose(table: TextTable, heading: Heading, first_row: FirstRow) -> EndColumn
     pair = pair or (free[0], free[1])
     if pair[0] == 1 and _is_parent_of_id(heading, pair):
         pair = 0, 1
-    return EndColumns(pair, is_headed=len(header) >= width and _head_vertices(header, pair))
+    is_headed = len(header) >= width and cells.names_vertices(_at(header, pair))
+    return EndColumns(pair, is_headed=is_headed)
 
 
 def as_ends(pair: Pair) -> Reading:
@@ -92,11 +94,8 @@ def _asked_column(end: str | int, table: TextTable, heading: Heading) -> int:
     return found
 
 
-def _head_vertices(header: list[str], pair: Pair) -> bool:
-    """Whether the two headers read like `node1,node2` or `person,friend`."""
-    names = header[pair[0] : pair[0] + 1] + header[pair[1] : pair[1] + 1]
-    are_words = cells.columns_headed(names, cells.VERTEX) == [0, 1]
-    return len(names) == 2 and (are_words or bool(cells.numbered_pair(names)))
+def _at(header: list[str], pair: Pair) -> list[str]:
+    return [header[k] for k in pair if k < len(header)]
 
 
 def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
@@ -107,20 +106,21 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
         return False
     pair = cells.numbered_pair(header) or (others[0], others[1])
     left, right = set(column(heading.body, pair[0])), set(column(heading.body, pair[1]))
-    names = [fold(header[k]) for k in pair if k < len(header)]
+    names = list(map(fold, _at(header, pair)))
     are_vertices = (
-        _head_vertices(header, pair) and cells.VERTEX.match(names[0]) and "name" not in names
+        cells.names_vertices(names) and cells.VERTEX.match(names[0]) and "name" not in names
     )
     are_dates = dialect.mostly(map(_DATE.fullmatch, times))
-    are_figures = are_dates or dialect.mostly(not is_word(time) for time in times)
+    if max(pair) > min(named):  # the times would come first, so they need more to show for it
+        are_apart = set(times).isdisjoint(column(heading.body, named[1])) and words == "startend"
+        are_times = not dialect.are_numbers(times) if are_dates else are_apart and wholes(times)
+        return bool(are_vertices and left & right and are_times)
+    if are_vertices:
+        return dialect.mostly(map(_DIGIT.search, times))
     # Whole numbers meet by chance, unless the times are fractions.
     is_unlike = column_kind(left) is CellKind.WORD or column_kind(times) is CellKind.MEASURE
-    is_better = are_dates or cells.end_columns(names) or (left & right and is_unlike)
-    is_first = max(pair) < min(named)
-    return bool(
-        are_figures
-        and ((are_vertices and (is_first or words == "startend")) or (is_first and is_better))
-    )
+    is_better = cells.end_columns(names) or (left & right and is_unlike)
+    return are_dates or bool(is_better and not dialect.mostly(map(is_word, times)))
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.content import Content, TextLine, check_line_length, number
 from mcde_batch.graphs.io.options import WHITE_SPACE
-from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, end_columns
+from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, end_columns, names_vertices
 
 SAMPLE_ROWS = 200
 
@@ -243,7 +243,8 @@ def _separator(texts: list[str]) -> str:
     # Only in a regular table of tabs can a cell be empty. A title above it has no tabs.
     tabs = {row.count("\t") for row in texts}
     is_titled = max(tabs, default=0) > 2 and not end_columns(texts[0].split())
-    is_titled = is_titled or any(end_columns(row.split("\t")) for row in texts[1:4])
+    tops = [row.split("\t") for row in texts[1:4]]
+    is_titled = is_titled or any(end_columns(top) or names_vertices(top[:2]) for top in tops)
     is_regular = len(tabs - {0}) == 1 and (0 not in tabs or is_titled)
     if mostly(map(_TWO_NUMBERS.match, texts)):  # which any mix of spaces and tabs may line up
         is_loose = re.search(r"(?m)^ *[0-9]+ +[0-9]|^ +[0-9]", text)

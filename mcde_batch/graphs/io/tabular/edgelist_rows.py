@@ -30,7 +30,7 @@ _TOO_SHORT = (
 )
 _WEIGHT_ATTRIBUTE = re.compile(rb"""['"]weight['"]: (?:np\.\w+\()?(-?(inf|\d+\.?\d*(e[-+]\d+)?))""")
 _WEIGHT = re.compile("(edge)?weights?")
-_SIMILARITY = re.compile("corr?|.*correlation.*|.*similar.*|combinedscore|r|rho")
+_SIMILARITY = re.compile("corr?(el|coeff?|value)?|.*correlation.*|.*similar.*|combinedscore|r|rho")
 _FAULTY = re.compile(rb"#")  # a spreadsheet's error
 _WORD = re.compile(rb"(?i)(?!(n/?a|nan)?$)")  # anything but a blank or NA
 

@@ -88,13 +88,15 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
         return None
     labels = above[-len(body) :] if labelled else above
     labels = list(filter(None, labels)) if above[2:] and len(above) >= len(body) else []
+    if labelled and count_up(labels) and not wholes(sides):  # as in a paper's table
+        labels = []
     size = len(labels) or len(body) + (not (labelled or has_diagonal))
     # Ones may be the edges of a path, and a first label with no entry may be a title.
     has_ones = not labelled and diagonal == {1} and set(map(value_of, values)) <= {0, 1}
     has_title = labelled and len(first) == 1 and not top and is_word(first[0]) and has_last_alike
     if len(declared := wholes(above)) in (1, 2):
         size = declared[0]
-    elif (has_ones and not labels) or has_title:
+    elif has_ones or has_title or (labels and size > len(body) and diagonal == {0}):
         size = 0
     if size not in (len(body), len(body) + (not labelled)):
         cause = "write its number of vertices in place of any title, as its diagonal is in doubt"

@@ -164,3 +164,12 @@ def test_a_header_settles_the_size_of_a_triangle(read):
 
 def test_a_title_is_not_the_first_vertex_of_a_triangle(read):
     assert "title" in read.refusal("Ties\na,0\nb,1,0\nc,0,1,0\nd,1,0,1,0\n").cause
+    assert (
+        "title" in read.refusal("Distances between the four towns\n0\n5 0\n0 3 0\n2 0 1 0\n").cause
+    )
+
+
+def test_the_columns_of_a_labelled_triangle_may_be_numbered(read):
+    content = "Variable,1,2,3\nAge,1\nSex,0.5,1\nBMI,0.2,0,1\n"
+    assert read.edges(content) == "Age-BMI Age-Sex"
+    assert "--format pivot" in read.refusal(",1,2,3\n2,1\n3,0,1\n4,1,1,0\n").cause

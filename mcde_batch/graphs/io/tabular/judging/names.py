@@ -26,7 +26,7 @@ def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
     only_second = np.flatnonzero(rows_of == 0).tolist()
     marks = [k for k in only_second if _NOBODY.fullmatch(names[k])]
     marks = [k for k in marks if _is_nobody(names[k], edges.tails[edges.heads == k], edges, names)]
-    lists = _lists(names, ";|,&/ " if rows_of.max() == 1 else ";|,&")
+    lists = _lists(names, ";|,&/ " if rows_of.max() == 1 else ";|,")
     if found := lists or marks:
         what = (
             "lists several vertices; write one edge a row"
@@ -61,6 +61,6 @@ def _lists(names: list[str], separators: str) -> list[int]:
             if vertices > len(parts) / 2 or (vertices and mark == ";"):
                 found.append(k)
         # A name such as `ice cream` may well stand beside its own words.
-        if found and (mark in ";|,&" or len(found) > max(min(len(names), _MOST_SPLIT) / 5, 1)):
+        if found and (mark in ";|," or len(found) > max(min(len(names), _MOST_SPLIT) / 5, 1)):
             return found
     return []

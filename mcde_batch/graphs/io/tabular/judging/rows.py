@@ -26,7 +26,9 @@ _EVERY_ROW = Reading("edges on every row", ReadOptions(skip_lines=()))
 _MAX_FOOTER_ROWS = 6
 _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").fullmatch
 _GAP = re.compile(rb"\n[ \t,;]*\n")
-_REMARK = re.compile(r":|^[(\[]|^[0-9]+ | [a-z]+$| [0-9=]| (by|from|in|on|for) ")
+_REMARK = re.compile(  # unlike `New York` and `Room 12`
+    r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| \d{4}| \d+/| (by|from|in|on|for|=) "
+)
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
 

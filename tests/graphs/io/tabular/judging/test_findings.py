@@ -47,9 +47,7 @@ def test_a_vertex_that_is_spelt_like_nobody_is_read(read, content):
     assert {"NA", "-", "none"} & set(read(content).labels)
 
 
-@pytest.mark.parametrize(
-    "cell", ["Ada;Ed", "Ada|Bo", "Ada & Bo", '"Ada, Bo, Ed"', "\"['Ada', 'Bo']\""]
-)
+@pytest.mark.parametrize("cell", ["Ada;Ed", "Ada|Bo", '"Ada, Bo, Ed"', "\"['Ada', 'Bo']\""])
 def test_one_list_among_many_rows_is_refused(read, cell):
     filler = table((f"p{k}", f"p{k + 1}") for k in range(3000))
     assert read.refusal(f"{TOP}{filler}Oz,{cell}\n{filler}").line == 3006
@@ -129,6 +127,13 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
         (f"{TOP}Created by Jo,\n", EDGES),
         ("Ties\n1 2\n2 1 3 4\n3 2 4\n4 2 3\n", "1-2 2-3 2-4 3-4"),
         ("Ties\nfrom\tto\nOz\t\na\tb\nb\tc\n", "a-b b-c Oz"),
+        ("person1,person2,start,end\na,b,5 Jan 2020,Q1 2021\nb,c,7 Mar 2020,\n", "a-b b-c"),
+        ("from,to,node1,node2\n2020-01-01,2020-03-01,a,b\n2020-02-01,,b,c\n", "a-b b-c"),
+        ("start,end,city1,city2\n1,2,Rome,Oslo\n2,3,Oslo,Lima\n", "1-2 2-3"),
+        ("id,parent,username\n2,1,ann\n3,2,bob\n", "1-2 2-3"),
+        ("Ties\nperson\tfriend\tyear\na\tb\t2001\nOz\t\t2002\nb\tc\t2003\n", "a-b b-c Oz"),
+        (f"{TOP}Room 12,\n", f"{EDGES} Room 12"),
+        (f"{TOP}Ada & Bo,Di\n", "Ada & Bo-Di Ada-Bo Ada-Cy Bo-Cy Cy-Di"),
         (f"{TOP}Average,,2\n", EDGES),
         (f"{TOP}Page 1 of 1,\n", EDGES),
         ("from,to,line,mode\n2001,2002,red,bus\n2002,2003,red,bus\n", "2001-2002 2002-2003"),
