@@ -172,4 +172,4 @@ def test_a_title_is_not_the_first_vertex_of_a_triangle(read):
 def test_the_columns_of_a_labelled_triangle_may_be_numbered(read):
     content = "Variable,1,2,3\nAge,1\nSex,0.5,1\nBMI,0.2,0,1\n"
     assert read.edges(content) == "Age-BMI Age-Sex"
-    assert "--format pivot" in read.refusal(",1,2,3\n2,1\n3,0,1\n4,1,1,0\n").cause
+    assert "--format pivot" in read.refusal(",1,2,3,4\n2,1\n3,0,1\n4,1,1,0\n5,0,0,1,1\n").cause

@@ -27,7 +27,8 @@ _MAX_FOOTER_ROWS = 6
 _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").fullmatch
 _GAP = re.compile(rb"\n[ \t,;]*\n")
 _REMARK = re.compile(  # unlike `New York` and `Room 12`
-    r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| \d{4}| \d+/| (by|from|in|on|for|=) "
+    r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| (by|from|in|on|for|=) "
+    r"| \d{4}| \d+[-/. ]\w"
 )
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
