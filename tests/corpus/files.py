@@ -10,6 +10,7 @@ import random
 from dataclasses import dataclass
 
 import networkx as nx
+
 from corpus.graphs import PEOPLE, PLACES, described, random_edges
 
 HEADERS = [
