@@ -42,6 +42,7 @@ def judge_ends(table: TextTable, heading: Heading, chosen: columns.EndColumns) -
         cells = [row.cells for row in body]
         if counts_neighbours(cells) or len(set(map(len, cells))) > 1 or firsts & {*column(body, 1)}:
             rivals = []  # no pair of columns can be right
+        # An adjacency list is worth offering if most vertices have one row, with no count.
         if 4 * len(firsts) > 3 * len(body) and not counts_neighbours(cells):
             above = (range(1, body[0].line.number),) if body[0].line.number > 1 else None
             options = ReadOptions(format="adjlist", skip_lines=above)
@@ -146,10 +147,12 @@ def _of_ids(
     """A first column may only number or tag the rows, unless they form a tree or a ring."""
     tails, heads, third = _ends_and_next(rows, pair)
     degrees, is_unique = Counter(tails + heads), len(set(tails)) == len(rows)
+    # Numbers in order are vertices only along a path. In a few rows, any are unique by chance.
     if count_up(tails) or (wholes(heads) and count_up([tail[1:] for tail in tails])):
         is_explained = tails[1:] == heads[:-1]
     else:
         is_explained = len(rows) < 9 or len(degrees) == len(rows) + 1 or max(degrees.values()) < 3
+    # Read as an end, a tag or a clock gives the same edge again and again.
     is_tag = len(set(tails)) == 1 or min(wholes(tails), default=0) > _FIRST_UNIX_TIME
     repeats = len(set(zip(tails, heads, strict=True))) < len(rows)
     is_tag = is_tag and repeats and tails[0] not in heads and _are_unlike(set(tails), set(heads))

@@ -43,6 +43,7 @@ def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -
     ends = {*column(heading.body, pair[0]), *column(heading.body, pair[1])}
     met = list(filter(ends.__contains__, dropped))
     are_named = any(map(is_word, met)) and (not header or 2 * len(met) > len(dropped))
+    # Under `ego,alter1,alter2` the dropped cell is the first one: the vertex that the row is about.
     is_headed = header and (VERTEX.fullmatch(header[0]) or _CHOICE.match("".join(header[1:2])))
     is_owner = is_headed and 0 not in explained and firsts >= ends
     are_ends = len(met) == len(dropped)
@@ -79,6 +80,7 @@ def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
     if len(widths) == 2:  # an optional weight gives two widths too
         is_tagged = not any(values)
         return (are_ends and (one_row_each or is_tagged)) or is_counted or _are_mutual(values)
+    # Rows of one width list neighbours if each vertex has a row, and no row repeats a number.
     has_row_each = (one_row_each and firsts >= set(chain(*rows))) or total - 3 <= highest <= total
     later = [row[2:] for row in values]
     are_spread = 3 * len(set(chain(*later))) > len(rows)

@@ -77,7 +77,7 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
     if SPREADSHEET_ERROR.fullmatch(one) or SPREADSHEET_ERROR.fullmatch(two):
         return False  # it is refused as what it is
     figures = list(map(_is_figure, names - {""}))
-    if not (one and two):
+    if not (one and two):  # a vertex alone, unless it reads like a sum or a sentence
         is_ticker = label.isupper() and 2 * sum(map(str.isupper, names)) >= len(names)
         is_sum = len(row.cells) > 1 and bool(is_total(label) or _SUMMARY.fullmatch(label))
         is_sum = is_sum or (is_total(label) and "otal" in label.lower() and not is_ticker)
