@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from mcde_batch.report.tables.endings import ran_out_of_work, seconds_late, stopped_itself
+from mcde_batch.report.tables.endings import answered_late, ran_out_of_work, stopped_itself
 from mcde_batch.report.wording import amount, in_words
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Section
@@ -71,7 +71,7 @@ def _under_equal_limits(outcomes: Sequence[Outcome]) -> Fairness:
     users = [outcome for outcome in outcomes if not outcome.is_built_in]
     if early := _with_a_run(users, stopped_itself):
         causes.append(f"{early} stopped early")
-    if late := _with_a_run(users, lambda o, record: seconds_late(record, o.row.time_limit) > 0):
+    if late := _with_a_run(users, answered_late):
         causes.append(f"{late} answered late")
     if causes:
         cause = f"each run had {shared}, but {', and '.join(causes)}"

@@ -56,6 +56,10 @@ def seconds_late(record: Record, limit: float | None) -> float:
     return late if late > min(0.05, limit / 20) else 0.0
 
 
+def answered_late(outcome: Outcome, record: Record) -> bool:
+    return seconds_late(record, outcome.row.time_limit) > 0
+
+
 def ending_notes(outcomes: Sequence[Outcome]) -> list[str]:
     """Say which runs ended early, which ran out of work before time, and which answered late."""
     notes = []
@@ -63,7 +67,7 @@ def ending_notes(outcomes: Sequence[Outcome]) -> list[str]:
         notes.append(f"Some solvers stopped by themselves with budget left: {early}.")
     if spent := _clauses(outcomes, ran_out_of_work, _spent_before_the_limit):
         notes.append(f"The budget of work ended runs before their time limit: {spent}.")
-    if late := _clauses(outcomes, lambda o, r: seconds_late(r, o.row.time_limit) > 0, _lateness):
+    if late := _clauses(outcomes, answered_late, _lateness):
         notes.append(f"Runs that gave their best clique late are still counted: {late}.")
     return notes
 

@@ -40,10 +40,11 @@ def judge_ends(table: TextTable, heading: Heading, chosen: columns.EndColumns) -
     if lost := find_lost_cells(table, heading, pair):
         findings, rows, firsts = [lost], body, set(column(body, 0))
         cells = [row.cells for row in body]
-        if counts_neighbours(cells) or len(set(map(len, cells))) > 1 or firsts & {*column(body, 1)}:
+        is_counted = counts_neighbours(cells)
+        if is_counted or len(set(map(len, cells))) > 1 or firsts & {*column(body, 1)}:
             rivals = []  # no pair of columns can be right
         # An adjacency list is worth offering if most vertices have one row, with no count.
-        if 4 * len(firsts) > 3 * len(body) and not counts_neighbours(cells):
+        if 4 * len(firsts) > 3 * len(body) and not is_counted:
             above = (range(1, body[0].line.number),) if body[0].line.number > 1 else None
             options = ReadOptions(format="adjlist", skip_lines=above)
             rivals.append(Score(Reading("a vertex and its neighbours on each row", options), 1))
