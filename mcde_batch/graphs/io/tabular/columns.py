@@ -20,8 +20,12 @@ _MAX_COLUMNS = 12  # that are compared with each other
 _DATE = re.compile(
     r"([A-Z][a-z]{2,8} )?(19|20)\d\d([-/.]\d.*)?|\d\d?([-/]\w+[-/]|\.\d+\.\d\d|:)\d.*"
 )
+_DIGIT = re.compile("[0-9]")
 _FIGURE = re.compile(r"\b[0-9]")  # as in `5 Jan`, but not in a code such as `WH1`
-_OTHER_END = re.compile(r"(id|ee)$|^child|^(student|person|user|friend2)$")
+_OTHER_END = re.compile(
+    r"id$|^(employee|mentee|trainee|advisee|supervisee|student|person|user|friend2)$"
+    r"|^child(code|name|key|no)?$"
+)
 _PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
 
@@ -116,7 +120,9 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
         are_times = not dialect.are_numbers(times) if are_dates else are_apart and wholes(times)
         return bool(are_vertices and left & right and are_times)
     if are_vertices:
-        return dialect.mostly(map(_FIGURE.search, times))
+        # Beside two columns that are plainly a pair, `Q1` or `Jan20` is a time and not a code.
+        is_pair = cells.numbered_pair(header) or left & right
+        return dialect.mostly(map((_DIGIT if is_pair else _FIGURE).search, times))
     # Whole numbers meet by chance, unless the times are fractions.
     is_unlike = column_kind(left) is CellKind.WORD or column_kind(times) is CellKind.MEASURE
     is_better = cells.end_columns(names) or (left & right and is_unlike)

@@ -80,7 +80,7 @@ def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
     if len(widths) == 2:  # an optional weight gives two widths too
         is_tagged = not any(values)
         return (are_ends and (one_row_each or is_tagged)) or is_counted or _are_mutual(values)
-    # Rows of one width list neighbours if each vertex has a row, and no row repeats a number.
+    # Rows of one width list neighbours only if each vertex has a row, and none repeats a number.
     has_row_each = (one_row_each and firsts >= set(chain(*rows))) or total - 3 <= highest <= total
     later = [row[2:] for row in values]
     are_spread = 3 * len(set(chain(*later))) > len(rows)

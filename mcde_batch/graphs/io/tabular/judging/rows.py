@@ -28,7 +28,7 @@ _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").f
 _GAP = re.compile(rb"\n[ \t,;]*\n")
 _REMARK = re.compile(  # unlike `New York` and `Room 12`
     r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| (by|from|in|on|for|=) "
-    r"| \d{4}| \d+[-/. ]\w"
+    r"| \d{4}| \d+/| \d+[-.]\d+[-.]\d\d| \d+[- ](Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 )
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
