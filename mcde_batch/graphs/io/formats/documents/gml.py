@@ -4,10 +4,11 @@ import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, dropped_weights, order_names, prefer_names
+from mcde_batch.graphs.io.assemble import from_nodes
 from mcde_batch.graphs.io.content import Content, number, quoted
 
 _SIGNATURE = re.compile(rb"(?:^|\s)graph\s*\[(?:\s|\]|node|directed|\Z)", re.IGNORECASE)
@@ -68,31 +69,23 @@ def _error(content: Content, offset: int, cause: str) -> InputError:
 
 
 def _graph(content: Content, graph: _List, nodes: list[_List], edges: list[_List]) -> Graph:
-    by_id: dict[bytes, _List] = {}
+    names: dict[str, str] = {}  # by id
     for node in nodes:
-        if b"id" not in node.values or by_id.setdefault(node.values[b"id"], node) is not node:
+        if b"id" not in node.values or (key := content.name(node.values[b"id"])) in names:
             raise _error(content, node.offset, "each node needs an id of its own")
-    ids, places = order_names([content.name(key) for key in by_id])
-    place = dict(zip(by_id, places.tolist(), strict=True))
-    names = [""] * len(ids)
-    for key, node in by_id.items():
         name = content.name(node.values.get(b"label", node.values.get(b"name", b"")))
-        names[place[key]] = _ENTITY.sub(lambda entity: html.unescape(entity[0]), name)
-    ends, weighted = list[int](), False
-    for edge in edges:
-        for side in (b"source", b"target"):
-            if (end := edge.values.get(side)) not in place or end is None:
-                raise _error(content, edge.offset, f"the edge's {side.decode()} is not a node's id")
-            ends.append(place[end])
-        weight = edge.values.get(b"weight", edge.values.get(b"value"))
-        weighted = weighted or (weight is not None and number(weight.decode("latin-1")) != 1)
+        names[key] = _ENTITY.sub(lambda entity: html.unescape(entity[0]), name)
+    ids, ends = dict(zip((node.values[b"id"] for node in nodes), names, strict=True)), list[str]()
+    for edge, side in product(edges, (b"source", b"target")):
+        if edge.values.get(side) not in ids:
+            raise _error(content, edge.offset, f"the edge's {side.decode()} is not a node's id")
+        ends.append(ids[edge.values[side]])
+    weights = (edge.values.get(b"weight", edge.values.get(b"value", b"1")) for edge in edges)
     node_weights = (number(node.values.get(b"weight", b"1").decode("latin-1")) for node in nodes)
-    notes: list[str] = []
-    return assemble(
-        prefer_names(ids, names, notes),
-        ends[::2],
-        ends[1::2],
+    return from_nodes(
+        names,
+        ends,
         directed=graph.values.get(b"directed", b"0").lower() in (b"1", b"true"),
-        dropped=dropped_weights(weighted, any(weight != 1 for weight in node_weights)),
-        notes=notes,
+        weights=[number(weight.decode("latin-1")) for weight in weights],
+        has_vertex_weights=any(weight != 1 for weight in node_weights),
     )

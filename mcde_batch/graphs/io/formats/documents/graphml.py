@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from mcde_batch.errors import InputError, counted
+from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import markup
-from mcde_batch.graphs.io.assemble import assemble, dropped_weights, order_mentions, prefer_names
+from mcde_batch.graphs.io.assemble import from_nodes
 from mcde_batch.graphs.io.content import Content, number
 
 _SIGNATURE = re.compile(rb"<(\w+:)?graphml[\s>]|<!DOCTYPE\s+graphml", re.IGNORECASE)
@@ -20,7 +20,7 @@ class _Graph:
     names: dict[str, str] = field(default_factory=dict)  # by node id
     ends: list[str] = field(default_factory=list)
     has_arcs: bool = False
-    weighted: bool = False
+    weights: list[float | None] = field(default_factory=list)
     has_vertex_weights: bool = False
     nested: bool = False
 
@@ -98,23 +98,17 @@ class _Document:
         elif owner == "node" and key == "weight":
             self.graphs[-1].has_vertex_weights |= number("".join(self._text)) != 1
         elif owner == "edge" and key in ("weight", "value"):
-            self.graphs[-1].weighted |= number("".join(self._text)) != 1
+            self.graphs[-1].weights.append(number("".join(self._text)))
 
 
 def _assemble(graph: _Graph) -> Graph:
-    notes = ["nested graphs were merged into the outer one"] if graph.nested else []
-    labels, places = order_mentions([*graph.names, *graph.ends])
-    declared = len(graph.names)
-    if len(labels) > declared:
-        notes.append(f"added {counted(len(labels) - declared, 'node')} that only edges mention")
-    elif all(map(_GENERATED_ID.fullmatch, graph.names)):
-        # igraph and yEd make up the ids n0, n1, … and keep the user's names as data.
-        labels = prefer_names(labels, [graph.names[str(node)] for node in labels], notes)
-    return assemble(
-        labels,
-        places[declared::2],
-        places[declared + 1 :: 2],
+    # igraph and yEd make up the ids n0, n1, … and keep the user's names as data.
+    are_made_up = all(map(_GENERATED_ID.fullmatch, graph.names))
+    return from_nodes(
+        graph.names if are_made_up else dict.fromkeys(graph.names, ""),
+        graph.ends,
         directed=graph.has_arcs,
-        dropped=dropped_weights(graph.weighted, graph.has_vertex_weights),
-        notes=notes,
+        weights=graph.weights,
+        has_vertex_weights=graph.has_vertex_weights,
+        notes=["nested graphs were merged into the outer one"] if graph.nested else [],
     )
