@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from corpus.graphs import PEOPLE, PLACES, described, random_edges
+from corpus.graphs import PEOPLE, PLACES, described, numbered_edges, random_edges
 
 HEADERS = [
     ("source", "target"),
@@ -235,17 +235,86 @@ def totals(rng):
     return [["from", "to"], *edges, foot], described(edges)
 
 
+def tree_by_ids(rng):
+    """A row for each member, with its parent. The root has a blank, a mark or no row."""
+    size, first, root = rng.choice([5, 8, 20]), rng.randint(0, 1), rng.choice(["", -1, None])
+    edges = [(k + first, rng.randrange(k) + first) for k in range(1, size)]
+    header = rng.choice([["child", "parent"], ["id", "parent"], ["id", "manager"]])
+    # Between spaces, a blank cell can only stand last.
+    further = rng.choice([[], ["fee"], ["paid"]]) if root != "" else []
+    cell = {"fee": lambda: rng.randint(100, 900), "paid": lambda: rng.choice(["yes", "no"])}
+    rows = edges if root is None else [(first, root), *edges]
+    rows = [[*row, *(cell[title]() for title in further)] for row in rows]
+    return [header + further, *rows], described(edges)
+
+
+def parts_by_row_number(rng):
+    """As `id,parent,…` too, but here the ids only number the rows."""
+    edges = [(rng.randint(1, 3), 100 + k) for k in range(rng.choice([5, 8, 20]))]
+    header = ["id", *rng.choice([("parent_part", "child_part"), ("manager", "reportee")])]
+    return [header, *([k, *edge] for k, edge in enumerate(edges, 1))], described(edges)
+
+
+def quarters_or_codes(rng):
+    """`from,to` after two other columns, which hold the ends in one case and not in the other."""
+    _, edges = random_edges(rng, (6, 8, 12))
+    if rng.random() < 0.5:
+        rows = [[*edge, f"Q{rng.randint(1, 2)}", f"Q{rng.randint(3, 4)}"] for edge in edges]
+        return [["person1", "person2", "from", "to"], *rows], described(edges)
+    moves = [(f"WH{u}", f"WH{v}") for u, v in numbered_edges(rng, 8)]
+    rows = [[rng.randint(1, 4), rng.randint(1, 4), *move] for move in moves]
+    return [["user_id", "item_id", "from", "to"], *rows], described(moves)
+
+
+def footed(rng):
+    _, edges = random_edges(rng, (6, 8, 12))
+    feet = [[["", "Total", 99]], [[], ["Sheet 1 of 2", "", ""]], [["Printed 05-JAN-24", "", ""]]]
+    rows = [[*edge, rng.randint(1, 9)] for edge in edges]
+    return [["from", "to", "count"], *rows, *rng.choice(feet)], described(edges)
+
+
+def two_choices(rng):
+    """A survey: each member names one or two others."""
+    members = range(1, rng.choice([8, 12, 20]))
+    rows = [[u, *rng.sample([v for v in members if v != u], rng.randint(1, 2))] for u in members]
+    header = [rng.choice(["id", "ego"]), *rng.choice([("friend1", "friend2"), ("nn_1", "nn_2")])]
+    edges = [(row[0], v) for row in rows for v in row[1:]]
+    return [header, *([*row, ""][:3] for row in rows)], described(edges)
+
+
+def dressed_neighbours(rng):
+    """Each neighbour has a weight after it, or the rows are padded to one length."""
+    lists, edges = _dense_neighbours(rng)
+    if pad := rng.choice(["NA", "-", None]):
+        width = max(map(len, lists.values())) + 1
+        rows = [[u, *others] + [pad] * (width - len(others)) for u, others in lists.items()]
+    else:
+        rows = [[u, *(x for v in others for x in (v, 40 + u + v))] for u, others in lists.items()]
+    return rows, described(edges)
+
+
+def two_tables(rng):
+    edges = [(f"n{u}", f"n{v}") for u, v in numbered_edges(rng, 8)]
+    nodes = [[f"n{k}", name] for k, name in enumerate(rng.sample(PEOPLE.split(), 8))]
+    alone = {node for node, _ in nodes}.difference(*edges)
+    return [["id", "label"], *nodes, [], ["source", "target"], *edges], described(edges, alone)
+
+
 ORDINARY = [edge_list] * 12 + [labelled_matrix] * 2
 ORDINARY += [log_of_contacts, two_sides, adjacency_list, relations, blank_targets]
 ORDINARY += [titled, titled, with_row_numbers, with_size_line, triangle]
 TRAPS = [leading_column, periods, nominations, lists_in_cells, marks_for_nobody]
 TRAPS += [rows_of_neighbours, block_of_vertices, tagged_rows, totals]
+RARER = [tree_by_ids, parts_by_row_number, quarters_or_codes, footed]
+RARER += [two_choices, dressed_neighbours, two_tables]
+
+COMMON_FILES, FILES = 10_000, 11_000  # the rarer kinds come last
 
 
 def case(number):
     """Return the file with this number."""
     rng = random.Random(number)
-    writer = rng.choice(ORDINARY * 2 + TRAPS)
+    writer = rng.choice(ORDINARY * 2 + TRAPS if number < COMMON_FILES else RARER)
     rows, meant = writer(rng)
     separator, suffix = rng.choice(DIALECTS)
     text = io.StringIO()

@@ -11,11 +11,10 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from corpus.files import case
+from corpus.files import FILES, case
 from corpus.graphs import described
 from mcde_batch import InputError, read_graph
 
-FILES = 10_000
 RELEASES = ("c3d4ab9", "7763893")
 RECORD = Path(__file__).with_name("releases.txt")
 REFUSED, MISREAD = "-", "!"

@@ -14,7 +14,7 @@ from mcde_batch.graphs.io.content import Content, quoted, wholes
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, mostly, sniff, split
-from mcde_batch.graphs.io.tabular.judging.further_cells import counts_neighbours
+from mcde_batch.graphs.io.tabular.judging.further_cells import counts_neighbours, edges_listed_back
 from mcde_batch.graphs.io.tabular.judging.rows import judge_marked_rows
 from mcde_batch.graphs.io.tabular.numbering import checked_names
 from mcde_batch.graphs.io.tabular.rows import Integers
@@ -34,14 +34,14 @@ def fit(content: Content) -> Fit:
         return Fit.DECLARED
     table = _table(content)
     rows = [row.cells for row in table.sample]
-    if not rows or end_columns(rows[0]):
-        return Fit.NONE
     owners = {cells[0] for cells in rows}
+    if not rows or (end_columns(rows[0]) and owners.isdisjoint(rows[0][1:])):
+        return Fit.NONE
     one_row_each, widths = len(owners) == len(rows), set(map(len, rows))
     if is_declared(content):
         is_matrix = not one_row_each and widths == {len(rows)} and len(rows) > 2
         return Fit.NONE if is_matrix else Fit.DECLARED
-    has_gaps = mostly("" in cells for cells in rows)  # as a matrix has
+    has_gaps = "" in owners or mostly("" in cells for cells in rows)  # as a matrix has
     is_sized = (
         len(rows[0]) < 3 and rows[0][0] == str(len(rows) - 1) and rows[0][0] not in chain(*rows[1:])
     )
@@ -78,7 +78,8 @@ def _is_closed(rows: list[list[str]], suffix: str) -> bool:
     has_lone_row = 1 in map(len, rows[is_above:-1]) or len(rows[-1]) == 1 < len(widths) - 1
     if mutual or (closed and has_lone_row):
         return True
-    return all(map(wholes, rows)) and (suffix == ".adj" or (len(widths) > 2 and widest > 3))
+    is_ragged = suffix == ".adj" or len(widths) > 2
+    return all(map(wholes, rows)) and is_ragged and not edges_listed_back(rows)
 
 
 def read(content: Content) -> Iterator[Graph]:
@@ -199,7 +200,7 @@ def _marked_entries(content: Content, notes: list[str]) -> tuple[list[list[str]]
                 declared = declared or sizes[0]
             else:
                 notes.append(f"skipped the title {quoted(text)}")
-        elif not found or re.search(r"->|\d\s*:|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(", found[2]):
+        elif not found or re.search(r"->|\d\s*:|\w:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(", found[2]):
             cause = f'found {quoted(text)}: expected "VERTEX: NEIGHBOUR NEIGHBOUR …", unweighted'
             raise InputError(cause, line=line.number)
         else:

@@ -70,6 +70,9 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         raise
     # A declared size that the edges meet shows that the right columns were read.
     is_met = declared.edges == len(edges.tails) and declared.vertices
+    is_met = is_met or (
+        declared.is_bare and declared.vertices == len(edges.labels) > len(edges.tails)
+    )
     is_met = is_met and not counts_neighbours([row.cells for row in heading.body])
     if not (chosen.is_certain or (is_met and isinstance(edges.labels[0], int))):
         ends.judge_ends(table, heading, chosen)
@@ -77,7 +80,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
     odd_rows.judge_first_rows(table, heading.body, edges, declared)
     odd_rows.judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
     if not content.options.ends:
-        names.judge_names(content, columns.as_ends(chosen.pair), edges)
+        names.judge_names(content, chosen.pair, edges)
     yield _graph(table, heading, chosen.pair, edges, declared)
 
 

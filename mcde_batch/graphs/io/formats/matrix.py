@@ -53,7 +53,10 @@ def fit(content: Content) -> Fit:
     zero_ends = any(row[:2] == [0, 0] for row in grid)
     full = mostly(row.width >= size for row in layout.body)
     if sides and layout.columns:
-        if not any(values) and any(row.width < size for row in layout.body):
+        are_odd = (
+            row.width < size or None in map(value_of, layout.values(row)) for row in layout.body
+        )
+        if not any(values) and any(are_odd):
             return Fit.NONE
         matching = mostly(label in shared for label in sides)
         if size > 3 or not are_numbers(sides) or not whole_ends:

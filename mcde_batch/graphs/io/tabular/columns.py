@@ -20,11 +20,8 @@ _MAX_COLUMNS = 12  # that are compared with each other
 _DATE = re.compile(
     r"([A-Z][a-z]{2,8} )?(19|20)\d\d([-/.]\d.*)?|\d\d?([-/]\w+[-/]|\.\d+\.\d\d|:)\d.*"
 )
-_DIGIT = re.compile("[0-9]")
-_FIGURE = re.compile(r"\b[0-9]")  # as in `5 Jan`, but not in a code such as `WH1`
-_OTHER_END = re.compile(
-    r"id$|^(employee|mentee|trainee|advisee|supervisee|student|person|user|friend2)$"
-    r"|^child(code|name|key|no)?$"
+_MOMENT = re.compile(  # unlike a code such as `WH1`
+    r"(?i)[0-9]|\w+ [0-9]|Q[1-4]\b|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W?[0-9]"
 )
 _PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
@@ -104,41 +101,40 @@ def _at(header: list[str], pair: Pair) -> list[str]:
 
 def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     """Whether `start,end` or `from,to` hold times, beside two columns that hold the ends."""
-    header, times = heading.header, list(filter(None, column(heading.body, named[0])))
+    header, starts = heading.header, list(filter(None, column(heading.body, named[0])))
     words = fold(header[named[0]] + header[named[1]])
     if len(others) < 2 or words not in ("startend", "fromto"):
         return False
     pair = cells.numbered_pair(header) or (others[0], others[1])
     left, right = set(column(heading.body, pair[0])), set(column(heading.body, pair[1]))
     names = list(map(fold, _at(header, pair)))
-    are_vertices = (
-        cells.names_vertices(names) and cells.VERTEX.match(names[0]) and "name" not in names
-    )
-    are_dates = dialect.mostly(map(_DATE.fullmatch, times))
+    are_headed = cells.names_vertices(names) and "name" not in names
+    are_dates = dialect.mostly(map(_DATE.fullmatch, starts))
     if max(pair) > min(named):  # the times would come first, so they need more to show for it
-        are_apart = set(times).isdisjoint(column(heading.body, named[1])) and words == "startend"
-        are_times = not dialect.are_numbers(times) if are_dates else are_apart and wholes(times)
-        return bool(are_vertices and left & right and are_times)
-    if are_vertices:
-        # Beside two columns that are plainly a pair, `Q1` or `Jan20` is a time and not a code.
-        is_pair = cells.numbered_pair(header) or left & right
-        return dialect.mostly(map((_DIGIT if is_pair else _FIGURE).search, times))
+        are_apart = set(starts).isdisjoint(column(heading.body, named[1])) and words == "startend"
+        are_times = not dialect.are_numbers(starts) if are_dates else are_apart and wholes(starts)
+        return bool(are_headed and left & right and are_times)
     # Whole numbers meet by chance, unless the times are fractions.
-    is_unlike = column_kind(left) is CellKind.WORD or column_kind(times) is CellKind.MEASURE
-    is_better = cells.end_columns(names) or (left & right and is_unlike)
-    return are_dates or bool(is_better and not dialect.mostly(map(is_word, times)))
+    is_telling = column_kind(left) is CellKind.WORD or column_kind(starts) is CellKind.MEASURE
+    are_ends = are_headed or cells.end_columns(names) or (left & right and is_telling)
+    spans = (wholes(_at(row.cells, named)) for row in heading.body)
+    run_forward = all(span == sorted(span) for span in spans)
+    return are_dates or bool(
+        are_ends and run_forward and dialect.mostly(map(_MOMENT.match, starts))
+    )
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     """Whether the rows are `id,parent,…`: the second column repeats the ids, and not the next."""
-    names = list(map(fold, heading.header))
-    if names[:1] != ["id"] or _OTHER_END.search("".join(names[pair[1] :][:1])):
+    if fold("".join(heading.header[:1])) != "id":
         return False
     ids, parents, others = (set(column(heading.body, k)) - {""} for k in (0, *pair))
-    is_named = _PARENT.match("".join(names[1:2]))
-    is_odd = column_kind(ids) is column_kind(parents) is not column_kind(others)
-    is_met = ids & parents and (is_named or not dialect.are_numbers(list(ids)))
-    return bool((is_met or (is_named and is_odd)) and not others & (ids | parents))
+    # Numbers meet by chance. Those of a tree start at its root, which has no parent among them.
+    starts_at_root = column(heading.body, 1)[0] not in ids and len(parents - ids) < 2
+    is_tree = starts_at_root or not cells.count_up(column(heading.body, 0))
+    is_headed = _PARENT.match(fold("".join(heading.header[1:2])))
+    is_telling = (is_headed and is_tree) or not dialect.are_numbers(list(ids))
+    return bool(ids & parents and is_telling and not others & (ids | parents))
 
 
 def ends_skipping_label_column(

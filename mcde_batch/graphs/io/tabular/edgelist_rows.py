@@ -45,7 +45,8 @@ def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: 
     named = not mostly(are_numbers(row.cells[min(pair) : max(pair) + 1]) for row in body)
     weighted = mostly(are_numbers(row.cells[2:3]) for row in body)
     weights, attributes = weight_column(heading, pair, content.options), _attribute_weights(table)
-    tails, heads, kinds, names, has_extras = [], [], [], NameCodes(len(text)), False
+    tails, heads, kinds = list[Integers](), list[Integers](), []
+    names, has_extras = NameCodes(len(text)), False
     for block in split_rows(text, 0, first_line.number, separator):
         rows = _without_header(block.filled(), header, pair) if header else block.filled()
         is_lone = _lack_second_end(block, rows, pair, bool(header))
@@ -57,8 +58,10 @@ def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: 
         elif named and not header:
             edges.refuse(edges.widths > width, f"other rows have {width} fields; {SPACES}")
         has_extras |= bool((edges.widths > 2).any())
-        tails.append(_codes(rows, pair[0], names))
-        heads.append(_codes(rows, np.where(is_lone, *pair) if is_lone.any() else pair[1], names))
+        for codes, k in (tails, pair[0]), (heads, pair[1]):
+            codes.append(
+                _codes(rows, np.where(is_lone, min(pair), k) if is_lone.any() else k, names)
+            )
         kinds.append(_kinds_by_weight(rows, weights, attributes, content.options))
         kinds[-1][is_lone] = RowKind.LONE
         check_graph_size(len(names.listed), sum(map(len, tails)) // 2)
@@ -73,9 +76,9 @@ def _lack_second_end(
     is_lone = rows.widths <= max(pair)
     if is_lone.any():
         written = np.diff(block.first, append=len(block.starts))[rows.lines - block.lines[0]]
-        rows.refuse((written <= max(pair)) | (rows.widths <= pair[0]), _TOO_SHORT)
+        rows.refuse((written <= max(pair)) | (rows.widths <= min(pair)), _TOO_SHORT)
     if has_header:  # without one, a gap before further cells may only line the columns up
-        is_lone |= rows.starts[rows.first + pair[1]] == rows.ends[rows.first + pair[1]]
+        is_lone |= rows.starts[rows.first + max(pair)] == rows.ends[rows.first + max(pair)]
     return is_lone
 
 

@@ -147,11 +147,13 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
         fits = table.separator or len(after.cells) >= len(row.cells)
         if not (ends and fits) or (after.cells != row.cells and words.end_columns(after.cells)):
             continue
-        if any(len(r.cells) == width and table.holds(r.cells[:2], r.line.end) for r in rows[:k]):
-            break
         names = {row.cells[ends[0]], row.cells[ends[1]]}
         recur = any(names.intersection(each.cells) for each in rows if each.cells != row.cells)
         are_letters = max(map(len, names)) == 1  # if they recur, u and v are vertices
+        if any(len(r.cells) == width and table.holds(r.cells[:2], r.line.end) for r in rows[:k]):
+            if recur or are_letters:
+                break
+            raise _header_or_edge(row, below_title=True)  # as under a table of the vertices
         has_third = row.cells[2:] and not (are_numbers(row.cells[2:3]) or are_letters)
         if has_header or not recur or after.is_numeric or has_third:
             return k
@@ -177,7 +179,7 @@ def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
         return _Role.HEADER
     if cells[1:] and table.numeric and below[len(below) // 2].is_numeric:
         return _role_above_numbers(table, row, below)
-    if could_head and _names_numbers(cells, below):
+    if could_head and _names_numbers(cells, below) and cells[1] not in column(below, 1):
         return _Role.HEADER
     recurs = table.holds(cells[: 3 if table.separator else None], row.line.end)
     is_alike = could_head and set(map(_shape, cells[:2])) <= set(map(_shape, names))
@@ -274,7 +276,8 @@ def _leaves_out_row_numbers(top: SplitLine, body: list[SplitLine]) -> bool:
     # R quotes them, and both ends or neither. pandas leaves a gap above them.
     are_quoted = all(re.match(r'"[0-9]+".(?!"[^"]*".[^"])', row.line.text) for row in body)
     gap = top.line.text[0].isspace() and not body[0].line.text[0].isspace()
-    is_path = len(body) > 1 and second[:-1] == first[1:]
+    # The numbers of a weighted path count up too, but its weights do not continue the path.
+    is_path = second[:-1] == first[1:] and third[:-1] != second[1:]
     return bool(
         are_named or (names_all and words.count_up(first)) or are_quoted or (gap and not is_path)
     )

@@ -64,3 +64,18 @@ def test_the_separator_is_found_where_most_lines_show_none(read, separator):
 @pytest.mark.parametrize("top", ["source,target", "node,neighbours"])
 def test_a_header_is_no_vertex_and_a_whole_float_is_an_integer(read, top):
     assert read.edges(f"{top}\n1,2.0\n2,3.0\n4,\n5,\n", format="adjlist") == "1-2 2-3 4 5"
+
+
+def test_vertices_i_and_j_are_no_header(read):
+    assert read.edges("A I J\nI\nJ\n", "g.adjlist") == "A-I A-J"
+
+
+def test_a_matrix_with_blanks_is_no_list(read):
+    rows = [",0,1,2,3,4,5,6,7,8", "0,,,1,1,1,1,1,1,1", "1,,,,,,,,,"]
+    rows += [f"{k},1,,,,,,,," for k in range(2, 9)]
+    assert read.edges("\n".join([*rows, ""])) == "0-2 0-3 0-4 0-5 0-6 0-7 0-8 1"
+
+
+def test_a_list_that_is_padded_with_blanks_is_no_matrix(read):
+    content = "a,b,c,\nb,a,d,e\nd,b,f,\nc,a,g,h\nf,d,,\ng,c,,\nh,c,,\ne,b,,\n"
+    assert read.edges(content) == "a-b a-c b-d b-e c-g c-h d-f"

@@ -7,7 +7,14 @@ from mcde_batch.graphs.io.content import wholes
 from mcde_batch.graphs.io.doubt import Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import columns
-from mcde_batch.graphs.io.tabular.cells import CellKind, column_kind, count_up, fold, kind_of
+from mcde_batch.graphs.io.tabular.cells import (
+    CellKind,
+    column_kind,
+    count_up,
+    fold,
+    is_word,
+    kind_of,
+)
 from mcde_batch.graphs.io.tabular.dialect import (
     SAMPLE_ROWS,
     SplitLine,
@@ -70,11 +77,9 @@ def _rivals(
     for j, k in combinations(kinds, 2):
         if (j, k) != plain and kinds[j] is kinds[k] is not CellKind.MEASURE:
             # Two columns of small weights look like ends, but weights come after the ends.
-            skips = (
-                kinds.get(plain[1]) is CellKind.WHOLE
-                and k > plain[1]
-                and (is_two_sided or (j, k) != (plain[1], plain[1] + 1))
-            )
+            is_shifted = (j, k) == (plain[1], plain[1] + 1)
+            follows_numbers = kinds.get(plain[1]) is CellKind.WHOLE and not is_shifted
+            skips = follows_numbers or (is_two_sided and kinds[k] is CellKind.WHOLE)
             skipped = Finding(len(rows) * skips, LITTLE, "an end may be a weight")
             findings = [*_of_pair(rows, (j, k), is_whole), skipped]
             scores.append(Score(columns.as_ends((j, k)), len(rows), findings))
@@ -90,7 +95,7 @@ def _of_pair(rows: list[SplitLine], pair: columns.Pair, is_whole: bool) -> list[
     # In a sample of a large, sparse graph, the two columns may fail to meet by chance.
     apart = unlike or (is_whole and left.isdisjoint(right))
     kinds = {value: kind_of(value) for value in left | right}
-    measured = unlike and Counter(kinds.values())[CellKind.MEASURE] > 2
+    measured = shares_few and Counter(kinds.values())[CellKind.MEASURE] > 2
     names = {value for value, kind in kinds.items() if kind is CellKind.WORD}
     dropping = sum(not names.isdisjoint(row.cells[max(pair) + 1 :]) for row in rows)
     return [
@@ -138,7 +143,7 @@ def _of_next_column(rows: list[SplitLine], pair: columns.Pair, free: list[int]) 
     could_be = (
         pair[1] + 1 in free and "" not in third and len(rows) > 1 and first.isdisjoint(second)
     )
-    is_end &= could_be and column_kind(second) is CellKind.WORD
+    is_end &= could_be and all(map(is_word, second))
     return Finding(len(rows) * is_end, HALF, f"column {pair[1] + 2} is more like an end")
 
 

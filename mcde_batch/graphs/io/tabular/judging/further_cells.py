@@ -5,6 +5,7 @@ from itertools import chain
 
 from mcde_batch.graphs.io.content import number, wholes
 from mcde_batch.graphs.io.tabular.cells import ATTRIBUTE, VERTEX, columns_headed, fold, is_word
+from mcde_batch.graphs.io.tabular.columns import Pair
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, column, widths
 from mcde_batch.graphs.io.tabular.edgelist_rows import SPACES
 from mcde_batch.graphs.io.tabular.heading import Heading
@@ -17,53 +18,75 @@ _NEIGHBOURS = (
     "no count or tag"
 )
 _MATRIX = "the rows are more like those of a matrix; it may be truncated, or have titles to skip"
+_FEW_ROWS = "there is only one row, or a few long ones; write one edge a line, or the transpose"
 _CHOICE = re.compile("friend|alter|choice|neighbou?r|nn|contact")
 _FIGURE = re.compile(r"[-+.]?[0-9]")
 
 
-def find_lost_cells(table: TextTable, heading: Heading, pair: tuple[int, int]) -> Finding | None:
+def find_lost_cells(table: TextTable, heading: Heading, pair: Pair) -> Finding | None:
     """Say why the rows are not one edge each, if they are not."""
     header, rows = list(map(fold, heading.header)), [row.cells for row in heading.body]
+    is_believed = table.content.has_edge_list_suffix and len(set(map(len, rows))) < 3
+    if table.content.format_given or is_believed:
+        return None
+    ends = {*column(heading.body, pair[0]), *column(heading.body, pair[1])} - {""}
     explained = {*pair, *columns_headed(header, ATTRIBUTE)}
     further = [[c for k, c in enumerate(cells) if c and k not in explained] for cells in rows]
-    further, firsts = list(filter(None, further)), set(column(heading.body, 0))
-    may_lose = len(firsts) == len(rows) if header else pair == (0, 1)
-    is_believed = table.content.has_edge_list_suffix and len(set(map(len, rows))) < 3
-    if not further or table.content.format_given or is_believed:
-        return None
-    dropped, width = list(chain(*further)), max(widths(heading.body))
-    # Around a matrix there may be a title or a margin. Many of its entries are 0.
-    is_square = abs(len(rows) - width) <= 3 < min(len(rows), width)
-    is_sparse = 3 * list(map(number, dropped)).count(0) > len(dropped) > len(rows)
-    is_square &= not (len(header) == width and is_word(header[0]))
-    if is_square and is_sparse and 0 in map(number, column(heading.body, pair[1])):
+    further = list(filter(None, further))
+    if 0 not in pair and _are_nominations(header, rows, ends):
+        return Finding(len(rows), ALL, _NEIGHBOURS)
+    if _is_like_matrix(heading, pair, list(chain(*further))):
         return Finding(len(further), ALL, _MATRIX)
-    if not may_lose:
-        return None
-    ends = {*column(heading.body, pair[0]), *column(heading.body, pair[1])}
+    may_lose = _has_one_row_each(rows) if header else pair == (0, 1)
+    what = _what_is_lost(table, rows, further, ends, bool(header)) if further and may_lose else ""
+    return Finding(len(further), ALL, what) if what else None
+
+
+def _has_one_row_each(rows: Rows) -> bool:
+    return len({cells[0] for cells in rows}) == len(rows)
+
+
+def _are_nominations(header: list[str], rows: Rows, ends: set[str]) -> bool:
+    """Whether the rows are `ego,alter1,alter2`: each vertex has one, and names others in it."""
+    if not (header and _has_one_row_each(rows) and ends <= {cells[0] for cells in rows}):
+        return False
+    is_choice = bool(_CHOICE.match("".join(header[1:2])))
+    if ATTRIBUTE.fullmatch(header[0]):  # row numbers are among their row's ends now and then
+        return is_choice and not any(cells[0] in cells[1:3] for cells in rows)
+    return is_choice or bool(VERTEX.fullmatch(header[0]))
+
+
+def _is_like_matrix(heading: Heading, pair: Pair, dropped: list[str]) -> bool:
+    """Whether the table is square but for a title or a margin, and many of its entries are 0."""
+    header, height, width = heading.header, len(heading.body), max(widths(heading.body))
+    is_square = abs(height - width) <= 3 < min(height, width)
+    is_sparse = 3 * list(map(number, dropped)).count(0) > len(dropped) > height
+    is_headed = len(header) == width and is_word(header[0])
+    has_zero_end = 0 in map(number, column(heading.body, pair[1]))
+    return is_square and is_sparse and has_zero_end and not is_headed
+
+
+def _what_is_lost(
+    table: TextTable, rows: Rows, further: Rows, ends: set[str], has_header: bool
+) -> str:
+    """Say what the further cells are if they are no attributes, and else nothing."""
+    dropped = list(chain(*further))
     met = list(filter(ends.__contains__, dropped))
-    are_named = any(map(is_word, met)) and (not header or 2 * len(met) > len(dropped))
-    # Under `ego,alter1,alter2` the dropped cell is the first one: the vertex that the row is about.
-    is_headed = header and (VERTEX.fullmatch(header[0]) or _CHOICE.match("".join(header[1:2])))
-    is_owner = is_headed and 0 not in explained and firsts >= ends
-    are_ends = len(met) == len(dropped)
+    if any(map(is_word, met)) and (not has_header or 2 * len(met) > len(dropped)):
+        return _NEIGHBOURS if table.separator else f"{_NEIGHBOURS}; {SPACES}"
+    are_numbered = wholes(dropped) and _are_neighbours(table, rows, len(met) == len(dropped))
+    if are_numbered or edges_listed_back(rows) - {frozenset(cells[:2]) for cells in rows}:
+        return _NEIGHBOURS
+    if has_header:
+        return ""
+    if len(rows) < 4 and len(rows[0]) >= max(2 * len(rows), 5 - bool(met or rows[1:])):
+        return _FEW_ROWS
     words = [cells[0] for cells in further]
-    if are_named or is_owner or (wholes(dropped) and _are_neighbours(table, rows, are_ends)):
-        what = _NEIGHBOURS
-        what += f"; {SPACES}" if are_named and not table.separator else ""
-    elif header:
-        return None
-    elif len(rows) < 4 and len(rows[0]) >= max(2 * len(rows), 5 - bool(met or rows[1:])):
-        what = "there is only one row, or a few long ones; write one edge a line, or the transpose"
-    elif len(set(words)) > 0.8 * len(words) and not (
-        table.separator or table.numeric or any(map(_FIGURE.match, words))
-    ):
-        what = f"further cells vary as the parts of names do; {SPACES}"
-    elif len(ends) < 4 < min(len(rows), len(rows[0])) or len(set(map(len, rows))) == len(rows) > 3:
-        what = _MATRIX
-    else:
-        return None
-    return Finding(len(further), ALL, what)
+    are_attributes = table.separator or table.numeric or any(map(_FIGURE.match, words))
+    if len(set(words)) > 0.8 * len(words) and not are_attributes:
+        return f"further cells vary as the parts of names do; {SPACES}"
+    is_triangle = len(set(map(len, rows))) == len(rows) > 3
+    return _MATRIX if is_triangle or len(ends) < 4 < min(len(rows), len(rows[0])) else ""
 
 
 def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
@@ -74,7 +97,7 @@ def _are_neighbours(table: TextTable, rows: Rows, are_ends: bool) -> bool:
     widths, values = set(map(len, rows)), list(map(wholes, rows))
     total = len(rows) if len(table.sample) < SAMPLE_ROWS else table.content.last_line
     firsts, highest = {cells[0] for cells in rows}, max(chain([0], *values))
-    one_row_each, is_counted = len(firsts) == len(rows), counts_neighbours(rows)
+    one_row_each, is_counted = _has_one_row_each(rows), counts_neighbours(rows)
     if len(widths) > 2:
         return len(widths) > 3 or highest <= max(chain([total], *(row[:2] for row in values)))
     if len(widths) == 2:  # an optional weight gives two widths too
@@ -104,3 +127,17 @@ def _are_mutual(rows: list[list[int]]) -> bool:
     """Whether row i lists j just when row j lists i."""
     arcs = {(u, v) for u, row in enumerate(rows, min(chain([1], *rows))) for v in row}
     return len(arcs) > 5 and all((v, u) in arcs for u, v in arcs)
+
+
+def edges_listed_back(rows: Rows) -> set[frozenset[str]]:
+    """Return the edges, if each vertex has one row and those that it lists name it in theirs.
+
+    The neighbours may follow a count, have a weight each, or be padded with a mark for nobody.
+    """
+    owners = {cells[0] for cells in rows}
+    for places in (slice(1, None), slice(2, None), slice(1, None, 2)):
+        arcs = {(cells[0], v) for cells in rows for v in cells[places] if v in owners}
+        arcs -= {(u, u) for u in owners}
+        if len(arcs) > len(rows) == len(owners) > 3 and all((v, u) in arcs for u, v in arcs):
+            return set(map(frozenset, arcs))
+    return set()

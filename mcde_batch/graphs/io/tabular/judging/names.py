@@ -1,25 +1,34 @@
 """Scoring the vertices that a reading gave: a list in one cell, or a mark for nobody, is none."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from mcde_batch.graphs.io.content import Content, quoted
 from mcde_batch.graphs.io.doubt import Reading
+from mcde_batch.graphs.io.tabular.columns import Pair, as_ends
 from mcde_batch.graphs.io.tabular.dialect import mostly
 from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows, line_of
 from mcde_batch.graphs.io.tabular.rows import Integers
 
-_NOBODY = re.compile(r"[-–—?.]+|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
+_NOBODY = re.compile(r"[-–—?.]+|-1|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
 _LOWER_WORD = re.compile("[a-z _]{3,}")
+_LETTER_CODE = re.compile("[A-Z.]+")
 _MOST_SPLIT = 1000  # names
 
 
-def judge_names(content: Content, plain: Reading, edges: EdgeRows) -> None:
+def judge_names(content: Content, pair: Pair, edges: EdgeRows) -> None:
     """Refuse a name that stands for several vertices, or for none."""
-    if not isinstance(edges.labels[0], str):
+    _judge_heads(content, as_ends(pair), edges)
+    if pair[0] > pair[1]:  # under `child,parent`, a row is about its target
+        _judge_heads(content, as_ends(pair), replace(edges, tails=edges.heads, heads=edges.tails))
+
+
+def _judge_heads(content: Content, plain: Reading, edges: EdgeRows) -> None:
+    if not (isinstance(edges.labels[0], str) or edges.labels[0] == -1):
         return
     names = list(map(str, edges.labels))
     rows_of = np.bincount(edges.tails, minlength=len(names))
@@ -46,7 +55,7 @@ def _is_nobody(mark: str, partners: Integers, edges: EdgeRows, names: list[str])
         + (mark == ".")
         + (mark.isalpha() and mark.islower()) * mostly(map(_LOWER_WORD.fullmatch, names))
     )
-    is_code = mark == "NA" and mostly(map(str.isupper, names))  # such as Namibia's
+    is_code = mark == "NA" and mostly(map(_LETTER_CODE.fullmatch, names))  # such as Namibia's
     has_no_other_row = np.isin(edges.tails, partners).sum() == len(partners) < len(edges.tails)
     return bool(has_no_other_row and signs >= needed and not is_code)
 

@@ -17,7 +17,14 @@ from mcde_batch.graphs.io.doubt import Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, count_up, end_columns, is_total
 from mcde_batch.graphs.io.tabular.columns import Pair
-from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, SplitLine, TextTable, column, split
+from mcde_batch.graphs.io.tabular.dialect import (
+    SAMPLE_ROWS,
+    SplitLine,
+    TextTable,
+    column,
+    mostly,
+    split,
+)
 from mcde_batch.graphs.io.tabular.judging.score import ALL, Finding, Score, judge
 from mcde_batch.graphs.io.tabular.numbering import EdgeRows
 from mcde_batch.graphs.io.tabular.sizes import DeclaredSize
@@ -28,7 +35,7 @@ _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").f
 _GAP = re.compile(rb"\n[ \t,;]*\n")
 _REMARK = re.compile(  # unlike `New York` and `Room 12`
     r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| (by|from|in|on|for|=) "
-    r"| \d{4}| \d+/| \d+[-.]\d+[-.]\d\d| \d+[- ](Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+    r"| \d{4}| \d+/| \d+[-.]\d+[-.]\d\d| \d+[- ](?i:[a-z]{3})\b"
 )
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
@@ -71,30 +78,31 @@ def _ends(row: SplitLine, pair: Pair) -> list[str]:
 def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) -> bool:
     """Whether the row meets no edge, and is unlike those that have these names in several ways."""
     one, two = _ends(row, pair)
-    label = one or row.cells[0]
+    label = one or row.cells[0] or two
     if number(label) is not None or table.holds([row.cells[0], one, two], 0, row.line.start):
         return not (one or two)
     if SPREADSHEET_ERROR.fullmatch(one) or SPREADSHEET_ERROR.fullmatch(two):
         return False  # it is refused as what it is
     figures = list(map(_is_figure, names - {""}))
-    if not (one and two):  # a vertex alone, unless it reads like a sum or a sentence
-        is_ticker = label.isupper() and 2 * sum(map(str.isupper, names)) >= len(names)
-        is_sum = len(row.cells) > 1 and bool(is_total(label) or _SUMMARY.fullmatch(label))
-        is_sum = is_sum or (is_total(label) and "otal" in label.lower() and not is_ticker)
-        is_remark = _REMARK.search(label) and not any(map(_REMARK.search, names))
-        return bool(
-            is_sum
-            or is_remark
-            or not (one or two)
-            or (all(figures) and (" " in label or row.width > 1))
-        )
     above = table.content.text[max(row.line.start - 200, 0) : row.line.start]
+    is_set_off = [gap.end() for gap in _GAP.finditer(above)] == [len(above)]
+    if not (one and two):  # a vertex alone, unless it reads like a sum or a sentence
+        is_ticker = label.isupper() and mostly(map(str.isupper, names))
+        signs = [
+            not (one or two),
+            len(row.cells) > 1 and (is_total(label) or _SUMMARY.fullmatch(label)),
+            is_total(label) and "otal" in label.lower() and not is_ticker,
+            _REMARK.search(label) and not any(map(_REMARK.search, names)),
+            " " in label and is_set_off,
+            all(figures) and (" " in label or row.width > 1),
+        ]
+        return any(signs)
     oddities = [
         is_total(label),
         is_total(label) and bool(_is_figure(two)) and (two not in names or "otal" in label),
         " " in one + two and " " not in "".join(names),
         one.isupper() and "".join(names).islower(),
-        [gap.end() for gap in _GAP.finditer(above)] == [len(above)],
+        is_set_off,
     ]
     return bool(all(figures) or (_is_figure(two) and not any(figures)) or sum(oddities) > 1)
 
@@ -121,7 +129,7 @@ def judge_first_rows(
     if not count and len(sizes) == 2 and sum(sizes) == len(tails) - 1:
         # Such a block hides that the first row is a size line.
         count, body, tails, heads = sizes[0], body[1:], tails[1:], heads[1:]
-        has_other_values = not np.isin(heads[:count], tails[:count]).any() and sizes[1] >= count
+        has_other_values = not np.isin(heads[:count], tails[:count]).any()
     elif not count:  # then only degrees can show it
         count, has_other_values = (
             int(np.argmax(np.diff(tails[:100_000], append=-1) <= 0)) + 1,
