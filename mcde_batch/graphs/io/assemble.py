@@ -23,7 +23,7 @@ def assemble(
     tails: ArrayLike,
     heads: ArrayLike,
     *,
-    directed: bool = False,
+    directed: bool | None = False,
     dropped: Iterable[str] = (),
     notes: Iterable[str] = (),
     read_as: str = "",
@@ -31,13 +31,16 @@ def assemble(
     """Build the graph from ends numbered from 0. `dropped` names what the reader left out.
 
     `read_as` is the kind of reading, such as "an edge list", of a file that has no signature.
+    `directed` is None if the file does not say. Then some edges listed both ways, and others not,
+    show that direction means something.
     """
     if not len(labels):
         raise InputError("the graph has no vertices")
     u, v = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
     graph = Graph.from_edges(len(labels), u, v, labels)
     lost = list(dropped)
-    if directed and count_arcs(u, v) < 2 * graph.edges:
+    fewest_arcs = 0 if directed else graph.edges + 1
+    if directed is not False and fewest_arcs <= count_arcs(u, v) < 2 * graph.edges:
         lost.insert(0, "edge directions")
     if loops := len(distinct(u[u == v])):
         lost.append(counted(loops, "loop"))

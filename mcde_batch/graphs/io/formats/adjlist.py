@@ -116,10 +116,7 @@ def read(content: Content) -> Iterator[Graph]:
         judge_marked_rows(_table(content), labels, None, notes)
     if not len(tails):
         notes.append("no vertex has a neighbour: each line was read as one vertex's name")
-    directed = count_arcs(tails, heads) > count_edges(tails, heads)
-    yield assemble(
-        labels, tails, heads, directed=directed, notes=notes, read_as="an adjacency list"
-    )
+    yield assemble(labels, tails, heads, directed=None, notes=notes, read_as="an adjacency list")
 
 
 def _table(content: Content) -> TextTable:

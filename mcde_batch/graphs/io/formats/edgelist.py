@@ -9,7 +9,7 @@ import numpy as np
 
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges
+from mcde_batch.graphs.io.assemble import assemble
 from mcde_batch.graphs.io.content import Content, number, quoted, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
@@ -145,10 +145,8 @@ def _graph(
             "" if weights is None else f", weights in {columns.in_words(heading.header, [weights])}"
         )
     directed = declared.directed or "directed" in map(str.lower, body[-1].cells[2:])
-    # Some edges listed both ways, and others not, show that direction means something.
-    directed = directed or count_arcs(tails, heads) > count_edges(tails, heads)
     return assemble(
-        labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=kind
+        labels, tails, heads, directed=directed or None, dropped=dropped, notes=notes, read_as=kind
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, from_lists
+from mcde_batch.graphs.io.assemble import assemble, from_lists
 from mcde_batch.graphs.io.content import Content, number, quoted
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns, is_word
@@ -56,9 +56,7 @@ def read(content: Content) -> Iterator[Graph]:
         rows.append(list(map(content.name, filter(None, [row.cells[0], *row.cells[2:]]))))
     labels, u, v, _ = from_lists(rows)
     judge_marked_rows(table, labels, None, notes)
-    yield assemble(
-        labels, u, v, directed=count_arcs(u, v) > count_edges(u, v), notes=notes, read_as="SIF"
-    )
+    yield assemble(labels, u, v, directed=None, notes=notes, read_as="SIF")
 
 
 def _table(content: Content) -> TextTable:

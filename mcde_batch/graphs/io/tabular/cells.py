@@ -113,7 +113,7 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
 
 def names_vertices(pair: list[str]) -> bool:
     """Whether two headers read like `node1,node2` or `person,friend`."""
-    return columns_headed(pair, VERTEX) == [0, 1] or bool(numbered_pair(pair))
+    return columns_headed(pair, VERTEX) == [0, 1] or bool(numbered_pair(sorted(pair)))
 
 
 def numbered_pair(cells: list[str]) -> tuple[int, int] | None:

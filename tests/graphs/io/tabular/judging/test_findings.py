@@ -149,6 +149,7 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
         ("from,to,line,mode\n2001,2002,red,bus\n2002,2003,red,bus\n", "2001-2002 2002-2003"),
         ("node1,node2,start,end\na,b,2020-01-01,2020-03-01\nb,c,NA,\nd,,,\n", "a-b b-c d"),
         ("start,end,node1,node2\n1,5,a,b\n2,6,b,c\n", "a-b b-c"),
+        ("end,start,node2,node1\n5,1,b,a\n6,2,c,b\n", "a-b b-c"),
         ("i,j,start,end\n1,2,3,4\n2,3,4,5\n", "1-2 2-3"),
         ("id,manager_id,employee_id\n1,3,101\n2,3,102\n3,4,103\n", "101-3 102-3 103-4"),
         ("weight source target\n5\t1\t2\n6\t2\t3\n", "1-2 2-3"),
