@@ -13,7 +13,8 @@ from mcde_batch.commands.flags import diff, folders, graphs, jobs
 from mcde_batch.commands.flags.terminal import say
 from mcde_batch.errors import McdeError, Stopped, suggestion
 from mcde_batch.execution.signals import on_stop_signal
-from mcde_batch.platforms import kill_descendants, write_utf8
+from mcde_batch.platforms.ending import kill_descendants
+from mcde_batch.platforms.terminal import set_output_to_utf8
 from mcde_batch.version import __version__
 
 
@@ -74,7 +75,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and journals make many objects and no garbage, so look for it less often.
     gc.set_threshold(500_000)
-    write_utf8()
+    set_output_to_utf8()
     code = _exit_code()
     if code in (75, 130):  # what a solver in this process started would outlive us
         kill_descendants(os.getpid())

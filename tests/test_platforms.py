@@ -1,4 +1,4 @@
-"""One module holds what differs between systems. tests/simulation runs the command on others."""
+"""One package holds what differs between systems. tests/simulation runs the command on others."""
 
 import ast
 import re
@@ -10,7 +10,10 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from mcde_batch import InputError, platforms
+from mcde_batch import InputError
+from mcde_batch.platforms import system
+from mcde_batch.platforms.command_line import shell_quote
+from mcde_batch.platforms.files import best_effort_lock, fault_in_file_name
 from mcde_batch.solvers.external.command import arguments
 from mcde_batch.solvers.external.command.parameters import Command
 
@@ -68,28 +71,34 @@ def test_the_search_for_what_is_not_portable_finds_it(source):
 
 
 def test_no_other_module_depends_on_the_system():
-    modules = [path for path in (ROOT / "mcde_batch").rglob("*.py") if path.stem != "platforms"]
+    modules = [
+        path
+        for path in (ROOT / "mcde_batch").rglob("*.py")
+        if "platforms" not in path.relative_to(ROOT).parts
+    ]
     assert modules
     assert [(path, fault) for path in modules for fault in faults(path.read_bytes())] == []
 
 
-def test_importing_the_module_costs_no_library():
-    code = "import sys, mcde_batch.platforms; print(*sys.modules)"
+def test_importing_the_package_costs_no_library():
+    files = (ROOT / "mcde_batch/platforms").glob("[a-z]*.py")
+    code = f"import sys; from mcde_batch.platforms import {', '.join(f.stem for f in files)}"
+    code += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "mcde_batch.platforms" in loaded
+    assert "mcde_batch.platforms.starting" in loaded
     assert not {"psutil", "ctypes", "multiprocessing"} & set(loaded)
 
 
 @pytest.fixture
 def windows_rules(monkeypatch):
-    monkeypatch.setattr(platforms, "_WINDOWS", True)
+    monkeypatch.setattr(system, "WINDOWS", True)
     monkeypatch.setattr(arguments, "BACKSLASH_ESCAPES", False)
 
 
 def test_windows_has_no_file_with_a_devices_name(windows_rules):
     refused = ["CON", "nul.csv", "Aux.a.b", "com1", "LPT²", "con .md", "table:stream"]
     allowed = ["console", "con-1", "com10", "my.con", "ω"]
-    assert list(filter(platforms.fault_in_file_name, refused + allowed)) == refused
+    assert list(filter(fault_in_file_name, refused + allowed)) == refused
 
 
 def test_a_windows_command_keeps_its_backslashes(windows_rules):
@@ -111,17 +120,17 @@ def test_windows_finds_a_program_without_its_suffix_and_runs_no_shell(windows_ru
 
 
 def test_a_path_in_advice_is_quoted_for_the_windows_terminal(windows_rules):
-    assert platforms.quoted(r"results\paper") == r"results\paper"
-    assert platforms.quoted(r"C:\My runs\a") == r'"C:\My runs\a"'
+    assert shell_quote(r"results\paper") == r"results\paper"
+    assert shell_quote(r"C:\My runs\a") == r'"C:\My runs\a"'
 
 
 def test_a_lock_keeps_a_second_holder_waiting_but_not_for_ever(tmp_path):
     def enter(longest_wait):
-        with platforms.one_at_a_time(tmp_path / "lock", longest_wait):
+        with best_effort_lock(tmp_path / "lock", longest_wait):
             pass
 
     patient = threading.Thread(target=enter, args=[60])
-    with platforms.one_at_a_time(tmp_path / "lock", 0):
+    with best_effort_lock(tmp_path / "lock", 0):
         patient.start()
         enter(0.05)
         patient.join(0.3)
@@ -141,4 +150,4 @@ def test_a_clone_on_windows_has_the_same_files_and_bytes(windows_rules, tmp_path
     files, on_windows = checked_out("false"), checked_out("true")
     assert [path for path in files if files[path] != on_windows[path]] == []
     assert len({str(path).casefold() for path in files}) == len(files) > 0
-    assert [path for path in files if any(map(platforms.fault_in_file_name, path.parts))] == []
+    assert [path for path in files if any(map(fault_in_file_name, path.parts))] == []

@@ -19,7 +19,7 @@ from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, check_runnable, make_plan
 from mcde_batch.job.shards import Shard
 from mcde_batch.job.spec import Job
-from mcde_batch.platforms import remove_abandoned_scratch
+from mcde_batch.platforms.scratch import remove_abandoned_scratch
 from mcde_batch.report.files import reserve, table_files
 from mcde_batch.report.publish import Publisher, Snapshot
 from mcde_batch.report.tables.notes import beaten_warnings

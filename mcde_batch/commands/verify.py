@@ -11,7 +11,7 @@ from mcde_batch.errors import InputError, counted, whole_number
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, make_plan
 from mcde_batch.job.spec import Job
-from mcde_batch.platforms import quoted
+from mcde_batch.platforms.command_line import shell_quote
 from mcde_batch.report.files import (
     COMPARISON,
     files_to_compare,
@@ -102,7 +102,7 @@ def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
     plan = make_plan(job, runs=1, download=False)  # its own counts may be over the limit
     shown = {graph.label for graph in manifest.graphs}
     if lacking := [graph.label for graph, _ in plan.unfetched if graph.label in shown]:
-        command = f"mcde-batch fetch {quoted(str(job.file or lacking[0]))}"
+        command = f"mcde-batch fetch {shell_quote(str(job.file or lacking[0]))}"
         cause = f"its graph {lacking[0]} is not in the cache, and verify downloads nothing"
         raise InputError(f"{cause}; first run {command}", folder)
     return plan

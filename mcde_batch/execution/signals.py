@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from mcde_batch.errors import Stopped
-from mcde_batch.platforms import STOP_SIGNALS
+from mcde_batch.platforms.lifetime import STOP_SIGNALS
 
 
 @contextmanager

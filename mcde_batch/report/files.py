@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import fault_in_file_name, scratch_folder
+from mcde_batch.platforms.files import fault_in_file_name
+from mcde_batch.platforms.scratch import scratch_folder
 from mcde_batch.report.formats import FORMATS, markdown
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.comparison import comparison_tables

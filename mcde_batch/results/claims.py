@@ -15,7 +15,7 @@ from pathlib import Path
 
 from mcde_batch.errors import InputError, OutputError, Stopped
 from mcde_batch.job.shards import Shard
-from mcde_batch.platforms import retry_while_file_in_use
+from mcde_batch.platforms.files import retry_while_file_in_use
 from mcde_batch.results import heartbeat
 from mcde_batch.results.folder import JOURNALS, SCRATCH, STATE, digest, listing, size_of, writing
 from mcde_batch.results.heartbeat import Heartbeat, OwnHeartbeat, first_sign_of_life, read_heartbeat

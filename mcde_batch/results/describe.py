@@ -15,7 +15,7 @@ from mcde_batch.graphs.sources import Source
 from mcde_batch.job.identity import search_key
 from mcde_batch.job.limits import MOST_DRAWN
 from mcde_batch.job.plan import Cell, Plan
-from mcde_batch.platforms import cpu_model
+from mcde_batch.platforms.machine import cpu_model
 from mcde_batch.results.manifest import (
     FORMAT_VERSION,
     Drawing,

@@ -17,7 +17,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from mcde_batch.errors import InputError, OutputError, Unwritable
 from mcde_batch.job.shards import Shard
-from mcde_batch.platforms import is_in_use, retry_while_file_in_use
+from mcde_batch.platforms.files import is_in_use, retry_while_file_in_use
 
 JOURNALS = "runs.jsonl.d"  # the stored work: a journal for each invocation
 RUNS = "runs.jsonl"  # a copy of the runs that count

@@ -19,7 +19,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from mcde_batch.platforms import birth_time, is_alive, this_machine
+from mcde_batch.platforms.machine import machine_identity
+from mcde_batch.platforms.processes import birth_time, is_alive
 from mcde_batch.results.folder import again_if_replaced, unless_absent
 
 BEAT_SECONDS = 3.0
@@ -64,7 +65,7 @@ class OwnHeartbeat:
     def __init__(self, path: Path) -> None:
         self._path, self._stopped, self._lock = path, Event(), Lock()
         host = os.environ.get("SLURMD_NODENAME") or platform.node()
-        self._holder = Holder(host, this_machine(), os.getpid(), birth_time())
+        self._holder = Holder(host, machine_identity(), os.getpid(), birth_time())
 
     def start(self) -> None:
         self._path.write_bytes(_line_of(self._holder))
@@ -112,7 +113,7 @@ def read_heartbeat(path: Path) -> Heartbeat | None:
         for line in filter(None, content.splitlines()):
             with suppress(ValueError):  # a line that is being written
                 holder = _adapter().validate_json(line)
-        is_here = holder.machine == this_machine()
+        is_here = holder.machine == machine_identity()
         alive = is_alive(holder.pid, holder.born) if is_here else None
         return Heartbeat(path, holder, len(content), modified, alive)
     return None

@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import Path
 
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import retry_while_file_in_use
+from mcde_batch.platforms.files import retry_while_file_in_use
 from mcde_batch.results.folder import (
     content_of,
     digest,

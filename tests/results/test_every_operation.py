@@ -18,8 +18,9 @@ import pytest
 from support import journal, run, tables
 
 import mcde_batch
-from mcde_batch import McdeError, platforms
+from mcde_batch import McdeError
 from mcde_batch.execution import runner
+from mcde_batch.platforms.machine import machine_identity
 from mcde_batch.results import heartbeat
 from mcde_batch.results.journals import copies
 
@@ -89,7 +90,7 @@ def disturbed_shard(start, out, number, how, report):
         from file_operations import disturb
 
         platform.node = lambda: "elsewhere"
-        platforms.this_machine.cache_clear()
+        machine_identity.cache_clear()
         disturb(out, number, how, report.write_text)
         start.shard(1, out)
         code = 0

@@ -43,10 +43,10 @@ def take_away(module, names):
 
 
 class PlatformsFinder:
-    """Loads `mcde_batch.platforms` under the other system's name."""
+    """Loads `mcde_batch.platforms.system` under the other system's name."""
 
     def find_spec(self, name, path=None, target=None):
-        if name != "mcde_batch.platforms":
+        if name != "mcde_batch.platforms.system":
             return None
         spec = PathFinder.find_spec(name, path)
         execute = spec.loader.exec_module
@@ -59,8 +59,8 @@ class PlatformsFinder:
                 execute(module)
             finally:
                 sys.platform = "linux"
-            del module._prctl
-            module._windows_module = WINDOWS_MODULES.__getitem__
+            del module.prctl
+            module.windows_module = WINDOWS_MODULES.__getitem__
 
         spec.loader.exec_module = execute_elsewhere
         return spec

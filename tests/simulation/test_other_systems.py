@@ -248,7 +248,7 @@ print(pathlib.Path("one.py").read_text(), file.exists())
 
 @slow
 def test_a_child_that_dies_before_it_connects_is_noticed(system):
-    code = "from mcde_batch.platforms import start_connected; start_connected(['true'])[1].recv()"
+    code = "from mcde_batch.platforms import starting; starting.start_connected(['true'])[1].recv()"
     assert python(code) == "EOFError"
 
 

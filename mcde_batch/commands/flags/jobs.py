@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from mcde_batch.commands.flags.terminal import PATH, backend_option, reserve_stdout, say, show
-from mcde_batch.platforms import quoted
+from mcde_batch.platforms.command_line import shell_quote
 
 
 @click.command()
@@ -84,7 +84,7 @@ def run(
     summary.raise_if_unfinished()
     if not quiet:
         hint = "For plots: mcde-batch report" if worth_showing else "Progress: mcde-batch status"
-        say(f"\n{summary}\n{hint} {quoted(str(summary.folder))}")
+        say(f"\n{summary}\n{hint} {shell_quote(str(summary.folder))}")
 
 
 @click.command()

@@ -14,7 +14,9 @@ from typing import IO, Any
 from mcde_batch.errors import Stopped
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement
 from mcde_batch.execution.clusters.resources import usable_cpus
-from mcde_batch.platforms import WORKERS_ARE_FORKED, end_group, how_it_ended, own_group
+from mcde_batch.platforms.ending import end_group
+from mcde_batch.platforms.processes import describe_exit_code
+from mcde_batch.platforms.starting import WORKERS_ARE_FORKED, new_group_options
 from mcde_batch.results.folder import writing
 
 _RELAUNCHES = 25
@@ -40,7 +42,7 @@ def _start(placement: Placement, log: IO[bytes] | int) -> subprocess.Popen[bytes
         stderr=log,
         bufsize=0,
         env={name: value for name, value in (os.environ | changes).items() if value is not None},
-        **own_group(),
+        **new_group_options(),
     )
 
 
@@ -142,7 +144,9 @@ class Supervisors:
             self.direct(self._orders)
             return ""
         who = self._placement.launcher[0] if self._placement.launcher else "their parent"
-        what = "none arrived in time" if code is None else f"{who} ended ({how_it_ended(code)})"
+        what = (
+            "none arrived in time" if code is None else f"{who} ended ({describe_exit_code(code)})"
+        )
         with suppress(OSError), self._log.open("rb") as log:
             log.seek(max(self._log_start, self._log.stat().st_size - 2000))
             last = log.read().decode(errors="replace").strip().splitlines()[-3:]

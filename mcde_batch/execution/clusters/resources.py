@@ -8,7 +8,8 @@ from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
 
-from mcde_batch.platforms import WORKERS_ARE_FORKED, allowed_cpus
+from mcde_batch.platforms.machine import allowed_cpus
+from mcde_batch.platforms.starting import WORKERS_ARE_FORKED
 
 _PROC = Path("/proc/self")
 _NODE_BYTES = 450 << 20  # the driver, and the supervisor with the libraries that its workers share

@@ -17,7 +17,7 @@ from tornado import iostream
 
 from mcde_batch.execution.clusters.placement import LOOPBACK
 from mcde_batch.execution.clusters.tls import security
-from mcde_batch.platforms import scratch_folder
+from mcde_batch.platforms.scratch import scratch_folder
 from mcde_batch.solvers import source_digest
 
 SETTINGS: dict[str, Any] = {

@@ -24,27 +24,21 @@ from typing import Any, NoReturn
 from mcde_batch import solvers
 from mcde_batch.execution.clusters.resources import usable_cpus
 from mcde_batch.execution.pauses import paused_seconds
-from mcde_batch.platforms import (
-    WORKERS_ARE_FORKED,
-    die_with,
-    ending_own_group,
-    how_it_ended,
-    new_scratch_folder,
-    remove_abandoned_scratch,
-    take_stdin,
-    wait_for_an_end,
-    worker_context,
-    write_utf8,
-)
+from mcde_batch.platforms.ending import killing_own_group
+from mcde_batch.platforms.lifetime import die_with_parent
+from mcde_batch.platforms.processes import describe_exit_code
+from mcde_batch.platforms.scratch import new_scratch_folder, remove_abandoned_scratch
+from mcde_batch.platforms.starting import WORKERS_ARE_FORKED, wait_for_ended_workers, worker_context
+from mcde_batch.platforms.terminal import detach_stdin, set_output_to_utf8
 
 _CANNOT_START = 73  # a worker's exit code when another try would end the same way
 
 
 def _work(orders: dict[str, Any], scratch: str, parent: int, isolates: bool) -> None:
-    die_with(parent)
+    die_with_parent(parent)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.dup2(2, 1)
-    write_utf8()
+    set_output_to_utf8()
     from mcde_batch.execution.clusters.servers import run_worker
     from mcde_batch.execution.worker.isolation.process import fork_first_child
 
@@ -106,7 +100,7 @@ class _Supervisor:
         self.leaving = True
         # Ending the group also ends whatever a user's solver started.
         whole_group = code == 0 and os.environ.get("MCDE_OWN_GROUP")
-        with ending_own_group() if whole_group else nullcontext():
+        with killing_own_group() if whole_group else nullcontext():
             for worker in list(self.workers):
                 worker.kill()
             _remove(self.scratch)
@@ -153,14 +147,14 @@ class _Supervisor:
                 worker = context.Process(target=_work, args=arguments)
                 worker.start()
                 self.workers.append(worker)
-            for worker in wait_for_an_end(self.workers, seconds=1):
+            for worker in wait_for_ended_workers(self.workers, seconds=1):
                 if not self.leaving:
                     worker.join()
                     self.workers.remove(worker)
                     if worker.exitcode == _CANNOT_START:
                         count -= 1
                     else:
-                        ending = how_it_ended(worker.exitcode)
+                        ending = describe_exit_code(worker.exitcode)
                         print(
                             f"worker {worker.pid} ended ({ending}); replacing it", file=sys.stderr
                         )
@@ -168,9 +162,9 @@ class _Supervisor:
 
 
 if __name__ == "__main__":
-    write_utf8()
+    set_output_to_utf8()
     supervisor = _Supervisor()
     signal.signal(signal.SIGTERM, lambda *_: supervisor.leave(128 + signal.SIGTERM))
-    Thread(target=supervisor.listen, args=[take_stdin()], daemon=True).start()
+    Thread(target=supervisor.listen, args=[detach_stdin()], daemon=True).start()
     supervisor.load()
     supervisor.serve()

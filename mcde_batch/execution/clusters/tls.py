@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from mcde_batch.platforms import place_for_secrets, scratch_folder
+from mcde_batch.platforms.files import place_for_secrets
+from mcde_batch.platforms.scratch import scratch_folder
 from mcde_batch.results.folder import SCRATCH
 
 _CERTIFICATE, _KEY = "certificate.pem", "key.pem"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.io.content import unquoted
+from mcde_batch.graphs.io.content import bare_excerpt
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
 
@@ -52,7 +52,9 @@ def assemble(
         read_as += f": {vertices}, {counted(graph.edges, 'edge')}"
     if read_as and graph.edges:
         first = int((u != v).argmax())
-        read_as += f", the first {unquoted(labels[u[first]])} – {unquoted(labels[v[first]])}"
+        read_as += (
+            f", the first {bare_excerpt(labels[u[first]])} – {bare_excerpt(labels[v[first]])}"
+        )
     return replace(graph, notes=tuple(notes), read_as=read_as)
 
 

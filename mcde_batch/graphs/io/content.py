@@ -151,7 +151,7 @@ def check_line_length(length: int, number: int, limit: int = MAX_LINE_BYTES) -> 
         raise InputError(f"the line is over the limit of {limit:,} bytes", line=number)
 
 
-def quoted(text: bytes | str) -> str:
+def excerpt(text: bytes | str) -> str:
     """Show a piece of the file in a message: short, printable and on one line."""
     if isinstance(text, bytes):
         text = text[:200].decode(errors="replace")
@@ -160,9 +160,9 @@ def quoted(text: bytes | str) -> str:
     return f'"{shown}{"…" if len(text) > 40 else ""}"'
 
 
-def unquoted(name: int | str) -> str:
-    """Show a name as `quoted` does, where the sentence sets it off by itself."""
-    return quoted(str(name))[1:-1]
+def bare_excerpt(name: int | str) -> str:
+    """Show a name as `excerpt` does, where the sentence sets it off by itself."""
+    return excerpt(str(name))[1:-1]
 
 
 def printable(text: str) -> str:

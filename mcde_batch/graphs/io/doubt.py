@@ -13,7 +13,7 @@ from typing import Any
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.platforms import quoted
+from mcde_batch.platforms.command_line import shell_quote
 
 _MAX_DEPTH = 4  # doubts that follow one another: sheet, format, header, columns
 _MAX_TRIALS = 24
@@ -133,7 +133,7 @@ def advice(options: ReadOptions) -> str:
             keys.append(f"{name}: true")
             continue
         text = _spelt(name, value)
-        flags.append(f"{flag} {quoted(text)}")
+        flags.append(f"{flag} {shell_quote(text)}")
         in_yaml = json.dumps(list(value) if name == "ends" else text, ensure_ascii=False)
         keys.append(f"{name}: {text if name in ('format', 'threshold') else in_yaml}")
     return f"{' '.join(flags)} (in a job, {', '.join(keys)})"

@@ -19,12 +19,9 @@ from urllib.parse import urlsplit
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.suites.catalogue import Benchmark
-from mcde_batch.platforms import (
-    quoted,
-    remove_abandoned_scratch,
-    retry_while_file_in_use,
-    scratch_folder,
-)
+from mcde_batch.platforms.command_line import shell_quote
+from mcde_batch.platforms.files import retry_while_file_in_use
+from mcde_batch.platforms.scratch import remove_abandoned_scratch, scratch_folder
 
 DEFAULT_MIRROR = (
     "https://raw.githubusercontent.com/dynaroars/npbench/837023066364ed95f27cc08c2589fa0c212a2671/"
@@ -283,7 +280,7 @@ def _failure_line(benchmark: Benchmark, failure: Exception) -> str:
 
 def _advice(failed: list[Benchmark], job: Path | None) -> str:
     if job:
-        arguments = quoted(str(job))
+        arguments = shell_quote(str(job))
     else:
         arguments = " ".join(one.name for one in failed) if len(failed) <= 6 else "NAME…"
     return (

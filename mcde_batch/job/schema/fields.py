@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcde_batch.job.limits import MAX_RUNS
-from mcde_batch.platforms import fault_in_file_name
+from mcde_batch.platforms.files import fault_in_file_name
 
 # The paper writes its parameters in capitals.
 PAPER_SPELLINGS = {"NP": "np", "NG": "ng", "CR": "cr", "F": "f"}

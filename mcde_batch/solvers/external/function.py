@@ -10,7 +10,7 @@ import numpy as np
 
 from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph, Size
-from mcde_batch.platforms import WORKERS_ARE_FORKED
+from mcde_batch.platforms.starting import WORKERS_ARE_FORKED
 from mcde_batch.solvers.contract import (
     MOST_WORK,
     Algorithm,

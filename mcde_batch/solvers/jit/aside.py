@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from mcde_batch.platforms import worker_context
+from mcde_batch.platforms.starting import worker_context
 from mcde_batch.solvers.jit import warming
 from mcde_batch.solvers.jit.compiling import Function, routine
 from mcde_batch.solvers.jit.linking import RoutineCode, callees_first

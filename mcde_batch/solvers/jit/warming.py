@@ -7,7 +7,7 @@ from threading import Event
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import one_at_a_time
+from mcde_batch.platforms.files import best_effort_lock
 from mcde_batch.solvers.contract import Backend
 
 _LONGEST_WAIT = 120.0  # for another process to compile
@@ -77,7 +77,7 @@ def _compile_once(name: str, say: Callable[[str], None]) -> None:
         return
     stamp = folder / f"{name}.compiled"
     if not stamp.exists():
-        with one_at_a_time(folder / "compiling.lock", _LONGEST_WAIT):
+        with best_effort_lock(folder / "compiling.lock", _LONGEST_WAIT):
             if not stamp.exists():
                 say(f"compiling the {name} core; this happens once")
                 with suppress(OSError):  # what Numba was writing when a compiler was killed

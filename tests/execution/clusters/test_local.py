@@ -26,7 +26,7 @@ from support import (
 )
 
 from mcde_batch.execution.clusters.tls import security, write_credentials
-from mcde_batch.platforms import new_scratch_folder
+from mcde_batch.platforms.scratch import new_scratch_folder
 
 SOLVER = """
     import os, pathlib, signal, subprocess, time

@@ -15,10 +15,11 @@ import pytest
 from support import COMMAND, cli, is_clique, journal, rows, run, shrink, start, wait_for, write
 
 import mcde_batch
-from mcde_batch import RunError, platforms
+from mcde_batch import RunError
 from mcde_batch.execution.worker.isolation import printing
 from mcde_batch.execution.worker.isolation.graph_copy import GraphCopy
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.platforms import memory as watching
 
 ARRAY = {"JOB_ID": 7, "TASK_ID": 1, "TASK_MIN": 1, "TASK_MAX": 1, "TASK_COUNT": 1}
 # Run 2 of 8 does as the fault says. Every run first makes sure that nothing has been spoilt.
@@ -284,7 +285,7 @@ def test_closing_the_stream_that_was_chosen_at_import_spoils_no_later_run(tmp_pa
 @pytest.mark.parametrize("system_tells", [True, False])
 def test_a_write_anywhere_in_the_copy_is_undone(monkeypatch, system_tells):
     if not system_tells:
-        monkeypatch.setattr(platforms, "_pagemap", lambda pid: os.open(os.devnull, os.O_RDONLY))
+        monkeypatch.setattr(watching, "_pagemap", lambda pid: os.open(os.devnull, os.O_RDONLY))
     rng = np.random.default_rng(0)
     for vertices in (1, 2, 60, 700):
         graph = Graph.from_dense(rng.random((vertices, vertices)) < 0.3)
@@ -308,10 +309,10 @@ def test_a_copy_that_was_only_read_stays_the_same_object_so_that_solvers_can_cac
 
 @pytest.mark.skipif(not Path("/proc/self/pagemap").exists(), reason="needs Linux's pagemap")
 def test_a_large_copy_that_was_only_read_is_not_even_compared():
-    memory = platforms.watchable_copy(memoryview(bytes(10**6)))
-    assert not any(memory[:]) and not platforms.may_have_been_written(memory)
+    memory = watching.watchable_copy(memoryview(bytes(10**6)))
+    assert not any(memory[:]) and not watching.may_have_been_written(memory)
     memory[999_999] = 0
-    assert platforms.may_have_been_written(memory)
+    assert watching.may_have_been_written(memory)
 
 
 @pytest.mark.needs("posix", "it counts file descriptors")

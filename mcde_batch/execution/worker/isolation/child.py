@@ -22,7 +22,7 @@ from mcde_batch.execution.worker.isolation.surroundings import (
 from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.execution.worker.run import Solved, call_solver, failure_from, set_up
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import cancel_alarm, die_with
+from mcde_batch.platforms.lifetime import cancel_alarm, die_with_parent
 from mcde_batch.results.record import Failure
 from mcde_batch.solvers.external.sources import Code
 
@@ -88,7 +88,7 @@ def _make_runs(worker: Connection) -> None:
 
 def serve(worker: Connection, worker_pid: int) -> None:
     """Be the child of this worker, until it goes."""
-    die_with(worker_pid)
+    die_with_parent(worker_pid)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the driver's to handle
     sys.stdout, sys.stderr = lasting_stream(1), lasting_stream(2)
     try:

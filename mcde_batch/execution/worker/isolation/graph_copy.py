@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import may_have_been_written, watchable_copy
+from mcde_batch.platforms.memory import may_have_been_written, watchable_copy
 
 _WATCHED_FROM = 1 << 18  # bytes; fewer are compared in microseconds
 

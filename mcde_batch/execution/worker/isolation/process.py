@@ -26,15 +26,11 @@ from mcde_batch.execution.worker.messages import (
 )
 from mcde_batch.execution.worker.run import Solved
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import (
-    Forked,
-    failing_on_exit,
-    how_it_ended,
-    kill_descendants,
-    readable,
-    start_connected,
-    terminal_restorer,
-)
+from mcde_batch.platforms.ending import kill_descendants
+from mcde_batch.platforms.lifetime import reporting_c_exit
+from mcde_batch.platforms.processes import describe_exit_code
+from mcde_batch.platforms.starting import Forked, start_connected, wait_until_readable
+from mcde_batch.platforms.terminal import terminal_restorer
 from mcde_batch.results.record import Failure
 from mcde_batch.solvers.external.grace import grace_seconds
 from mcde_batch.solvers.external.sources import Code
@@ -49,7 +45,7 @@ import sys
 sys.path[:] = sys.argv[2:]
 del sys.argv[2:]
 from mcde_batch.execution.worker.isolation.child import serve
-from mcde_batch.platforms import connection_to_parent
+from mcde_batch.platforms.starting import connection_to_parent
 serve(connection_to_parent(), int(sys.argv[1]))
 """
 # The minders that wait for a run, each under the thread that its child dies with.
@@ -73,7 +69,7 @@ def solve_in_isolation(
         return child.call_users_code(assignment, _copy_of(graph), None, run, cancelled)
     if assignment.time_limit is None and isolation == "debuggable" and _must_stay_here(code):
         cause = f"mcde-batch: {assignment.algorithm_label} ended the process in the middle of a run"
-        with failing_on_exit(cause), closing(Surroundings()) as surroundings:
+        with reporting_c_exit(cause), closing(Surroundings()) as surroundings:
             return child.call_users_code(assignment, _copy_of(graph), surroundings, run, cancelled)
     thread = threading.current_thread()
     minder = _idle.pop(thread, None) or _Minder(interactive=isolation != "full")
@@ -156,7 +152,9 @@ class _Child:
     def receive(self, seconds: float, cancelled: threading.Event) -> Any:
         """Return the next message. Raise TimeoutError, or EOFError if the child has died."""
         deadline = awake_seconds() + seconds if seconds < math.inf else None
-        while self._connection not in (ready := readable([self._connection, *self._output], _TICK)):
+        while self._connection not in (
+            ready := wait_until_readable([self._connection, *self._output], _TICK)
+        ):
             if ready:
                 self._read_output()
             if cancelled.is_set() or (deadline and awake_seconds() > deadline):
@@ -176,7 +174,7 @@ class _Child:
     def _read_rest_of_output(self) -> None:
         """Read what the pipe holds now. A thread that the solver left may never stop printing."""
         for _ in range(_LARGEST_PIPE // _READ_BYTES):
-            if not (self._output and readable(self._output, 0)):
+            if not (self._output and wait_until_readable(self._output, 0)):
                 return
             self._read_output()
 
@@ -231,7 +229,7 @@ class _Minder:
                     return self._try_once(self._child, order, cancelled)
                 except (EOFError, OSError):
                     self._child.wait_for_exit()
-                    ending = how_it_ended(self.end_child())
+                    ending = describe_exit_code(self.end_child())
                     self.relay.remark(f"the process of {name} ended ({ending})")
                     order = order._replace(upcoming=None)  # so that the next death is its own
             cause = f"its process died {MOST_DEATHS} times ({ending})"

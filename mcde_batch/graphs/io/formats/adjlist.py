@@ -10,7 +10,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, count_arcs, count_edges, from_lists
-from mcde_batch.graphs.io.content import Content, quoted, wholes
+from mcde_batch.graphs.io.content import Content, excerpt, wholes
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, TextTable, mostly, sniff, split
@@ -98,7 +98,7 @@ def read(content: Content) -> Iterator[Graph]:
         cause = f"the file declares {declared:,} vertices and has {len(labels):,}; is it truncated?"
         raise InputError(cause)
     if without := sorted(set(range(len(labels))) - set(listed.tolist())):
-        missing = f"vertex {quoted(str(labels[without[0]]))} is a neighbour but has no line"
+        missing = f"vertex {excerpt(str(labels[without[0]]))} is a neighbour but has no line"
         if _should_list_all(content, listed, tails, heads):
             cause = f"{missing}; the file looks truncated, and if it is not, add such lines"
             raise InputError(cause, line=content.last_line)
@@ -147,9 +147,9 @@ def _plain_entries(content: Content, notes: list[str]) -> list[list[str]]:
     top = entries[0] if entries else []
     named = end_columns(top) or (top[1:2] and _NEIGHBOURS.fullmatch(top[1]))
     if named and len(top[0]) > 1 and not any({*top} & {*names} for names in entries[1:]):
-        notes.append(f"skipped the header {quoted(' '.join(entries.pop(0)))}")
+        notes.append(f"skipped the header {excerpt(' '.join(entries.pop(0)))}")
     elif len(top) == 1 and not wholes(top) and wholes(list(chain(*entries[1:]))):
-        notes.append(f"skipped the title {quoted(entries.pop(0)[0])}")
+        notes.append(f"skipped the title {excerpt(entries.pop(0)[0])}")
     return entries
 
 
@@ -196,9 +196,9 @@ def _marked_entries(content: Content, notes: list[str]) -> tuple[list[list[str]]
             if sizes := wholes(text.split()):
                 declared = declared or sizes[0]
             else:
-                notes.append(f"skipped the title {quoted(text)}")
+                notes.append(f"skipped the title {excerpt(text)}")
         elif not found or re.search(r"->|\d\s*:|\w:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(", found[2]):
-            cause = f'found {quoted(text)}: expected "VERTEX: NEIGHBOUR NEIGHBOUR …", unweighted'
+            cause = f'found {excerpt(text)}: expected "VERTEX: NEIGHBOUR NEIGHBOUR …", unweighted'
             raise InputError(cause, line=line.number)
         else:
             owner = re.sub(r"(?i)^(vertex|node)\s+(?=\d+$)", "", found[1].strip().strip("\"'"))

@@ -6,7 +6,7 @@ from itertools import islice
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, order_mentions
-from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.content import Content, excerpt
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns, fold
 from mcde_batch.graphs.io.tabular.dialect import SplitLine, sniff
@@ -27,14 +27,14 @@ def read(content: Content) -> Iterator[Graph]:
     for row in islice(rows, _MAX_TITLE_ROWS):
         if columns := _columns(row):
             break
-        content.note(f"skipped the title {quoted(row.line.text)}")
+        content.note(f"skipped the title {excerpt(row.line.text)}")
     else:
         raise InputError('expected a header with the columns "name" and "interaction"')
     names: list[str] = []
     for row in rows:
         if not (ends := _ends(row, columns)):
             cause = (
-                f'found {quoted(row.line.text)}: expected the name "SOURCE (INTERACTION) TARGET"'
+                f'found {excerpt(row.line.text)}: expected the name "SOURCE (INTERACTION) TARGET"'
             )
             raise InputError(cause, line=row.line.number)
         names += map(content.name, ends)

@@ -10,7 +10,7 @@ import numpy as np
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, check_declared_size, numbering
-from mcde_batch.graphs.io.content import Content, quoted, whole, wholes
+from mcde_batch.graphs.io.content import Content, excerpt, whole, wholes
 from mcde_batch.graphs.io.tabular.rows import Integers, joined, split_rows
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes, mixed_listing_notes
 from mcde_batch.graphs.limits import check_graph_size
@@ -77,7 +77,7 @@ def _problem(text: bytes, found: re.Match[bytes]) -> _Problem:
     if kind in ("cnf", "wcnf", "sat"):
         raise InputError("this is a DIMACS satisfiability formula, not a graph", line=line)
     if not (sizes := wholes(words[:2])):
-        raise InputError(f'found {quoted(found[0])}: expected "p edge VERTICES EDGES"', line=line)
+        raise InputError(f'found {excerpt(found[0])}: expected "p edge VERTICES EDGES"', line=line)
     check_declared_size(sizes[0], sizes[1] if sizes[1:] else 0, line)
     return _Problem(sizes[0], sizes[1] if sizes[1:] else None, line)
 

@@ -10,7 +10,7 @@ import numpy as np
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.assemble import assemble
-from mcde_batch.graphs.io.content import Content, number, quoted, wholes
+from mcde_batch.graphs.io.content import Content, excerpt, number, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import columns, dialect, sizes
@@ -99,7 +99,7 @@ def _edges(
     edges = read_ends(table, heading, pair, sized)
     if top_is_open and _could_be_default_header(table, top, edges):
         heading.notes.append(
-            f"took {quoted(top.line.text)} for an edge; if it is the header that pandas writes, "
+            f"took {excerpt(top.line.text)} for an edge; if it is the header that pandas writes, "
             f"give {advice(AS_HEADER.options)}"
         )
     if (
@@ -176,7 +176,7 @@ def _check_split(table: TextTable, body: list[SplitLine]) -> None:
     """Refuse rows that have not come apart into vertices."""
     top = body[0]
     if max(dialect.lengths(body)) == 1 == min(dialect.widths(body)):
-        cause = f"found {quoted(top.line.text)}: no row has two vertices"
+        cause = f"found {excerpt(top.line.text)}: no row has two vertices"
         marks = set.intersection(*(set(re.findall(r"[!#-~\t ]", r.line.text)) for r in body))
         readings = [
             Reading(f"columns separated by {mark!r}", ReadOptions(delimiter=mark))
@@ -195,7 +195,7 @@ def _check_split(table: TextTable, body: list[SplitLine]) -> None:
     call = re.fullmatch(r"\s*\w+\([^()]*,[^()]*\)[.;,]?\s*", top.line.text)  # as in edge(1,2).
     if (bracketed or call) and table.separator in (",", ""):
         cause = "write each edge without brackets, and quote names that hold a separator"
-        raise InputError(f"found {quoted(top.line.text)}: {cause}", line=top.line.number)
+        raise InputError(f"found {excerpt(top.line.text)}: {cause}", line=top.line.number)
 
 
 def _could_be_default_header(table: TextTable, top: SplitLine, edges: EdgeRows) -> bool:
@@ -216,7 +216,7 @@ def _check_lone_rows(table: TextTable, heading: Heading, edges: EdgeRows) -> Non
         rows = islice(table.rows(heading.body[0].line.start), suspects[lost.argmax()], None)
         line = next(rows, heading.body[-1]).line
         cause = "its vertex has other rows, so the second end is missing; is the file truncated?"
-        raise InputError(f"found {quoted(line.text)}: {cause}", line=line.number)
+        raise InputError(f"found {excerpt(line.text)}: {cause}", line=line.number)
 
 
 def _check_last_row(table: TextTable, body: list[SplitLine]) -> None:
@@ -224,7 +224,7 @@ def _check_last_row(table: TextTable, body: list[SplitLine]) -> None:
     if content.ends_mid_line and len(body) > 2:
         last = next(table.rows(content.text.rfind(b"\n") + 1), None)
         if last and last.width < min(len(row.cells) for row in body[1:] if row != last):
-            cause = f"found {quoted(last.line.text)}: the last row is short; is it truncated?"
+            cause = f"found {excerpt(last.line.text)}: the last row is short; is it truncated?"
             raise InputError(cause, line=last.line.number)
 
 
@@ -243,7 +243,7 @@ def _size_line(
     below = sizes.RowsBelow(len(tails) - 1, width, vertices, highest)
     if not (found := sizes.from_first_row(first, below)):
         return None
-    row, believed = quoted(first.line.text), content.has_edge_list_suffix
+    row, believed = excerpt(first.line.text), content.has_edge_list_suffix
     if isinstance(top, int) and sizes.could_be_edge(first, below):
         # As an edge, the row may supply the one vertex that the others lack.
         fills_gap = found.vertices != vertices and isinstance(edges.labels, range)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble
-from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.content import Content, excerpt
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
 
@@ -39,7 +39,7 @@ def read(content: Content) -> Iterator[Graph]:
     for line in content.lines(comments="#"):
         try:
             if not (found := _LINE.fullmatch(line.text)):
-                raise InputError(f"found {quoted(line.text)}: expected graph6 or sparse6")
+                raise InputError(f"found {excerpt(line.text)}: expected graph6 or sparse6")
             if not (found[2] or found[3]):
                 continue
             vertices, tails, heads = _decode(found[2], found[3])

@@ -7,7 +7,7 @@ from itertools import islice
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, dropped_weights, from_lists
-from mcde_batch.graphs.io.content import Content, number, quoted
+from mcde_batch.graphs.io.content import Content, excerpt, number
 from mcde_batch.graphs.io.doubt import Doubt, Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.dialect import SAMPLE_ROWS, are_numbers
@@ -51,6 +51,6 @@ def read(content: Content) -> Iterator[Graph]:
             rows[-1].append(content.name(words[0]))
             weighted |= len(words) == 2
         else:
-            cause = f'found {quoted(line.text)}: expected "# VERTEX" or "NEIGHBOUR [WEIGHT]"'
+            cause = f'found {excerpt(line.text)}: expected "# VERTEX" or "NEIGHBOUR [WEIGHT]"'
             raise InputError(cause, line=line.number)
     yield assemble(*from_lists(rows)[:3], dropped=dropped_weights(weighted, False))

@@ -10,7 +10,7 @@ from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.convert import from_stored
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import as_labels, order_names
-from mcde_batch.graphs.io.content import Content, number, quoted
+from mcde_batch.graphs.io.content import Content, excerpt, number
 from mcde_batch.graphs.io.doubt import Doubt, Fit, Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import matrix_layout
@@ -143,7 +143,7 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
         ("column", cells.column_labels, margin_columns),
     ):
         for k in np.flatnonzero(marks)[:5]:
-            shown = quoted(labels[k]) if labels[k] else k + 1
+            shown = excerpt(labels[k]) if labels[k] else k + 1
             notes.append(f"left out {what} {shown}, which holds totals or remarks and is no vertex")
     inside = ~(margin_rows[cells.rows] | margin_columns[cells.columns])
     tails = (np.cumsum(~margin_rows) - 1)[cells.rows[inside]]
@@ -233,13 +233,13 @@ def _check_square(rows: list[str], columns: list[str], both_ways: bool) -> None:
             "graph's adjacency matrix is square"
         )
         if both_ways and (unmatched := set(rows) ^ set(columns)):
-            cause += f". If {quoted(min(unmatched))} is no vertex, delete it"
+            cause += f". If {excerpt(min(unmatched))} is no vertex, delete it"
         elif len(rows) == len(columns) + 1:
             cause += ". If its last row holds totals, delete that row"
     elif not both_ways or sorted(rows) == sorted(columns) or all(map(same_label, rows, columns)):
         return
     else:
-        odd = quoted(min(set(rows) ^ set(columns), default=rows[0]))
+        odd = excerpt(min(set(rows) ^ set(columns), default=rows[0]))
         cause = (
             f"rows and columns have different labels, such as {odd}, so the matrix is bipartite "
             "and not a graph's adjacency matrix"

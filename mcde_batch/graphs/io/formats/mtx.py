@@ -10,7 +10,7 @@ from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.convert import MISSING_IS_NO_EDGE, from_stored
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import check_declared_size, numbering
-from mcde_batch.graphs.io.content import Content, TextLine, quoted, wholes
+from mcde_batch.graphs.io.content import Content, TextLine, excerpt, wholes
 from mcde_batch.graphs.io.tabular.rows import Integers, RowBlock, joined, split_rows
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes
 
@@ -90,7 +90,7 @@ def _sizes(content: Content, banner: TextLine | None, dense: bool) -> tuple[list
             return sizes, line
         expected = "ROWS COLUMNS" if dense else "ROWS COLUMNS ENTRIES"
         raise InputError(
-            f'found {quoted(text)}: expected the size line "{expected}"; '
+            f'found {excerpt(text)}: expected the size line "{expected}"; '
             "if the file has none, give --format edgelist (in a job, format: edgelist)",
             line=line.number,
         )

@@ -17,7 +17,7 @@ from mcde_batch.graphs.io.assemble import (
     numbering,
     prefer_names,
 )
-from mcde_batch.graphs.io.content import Content, TextLine, number, quoted, whole, wholes
+from mcde_batch.graphs.io.content import Content, TextLine, excerpt, number, whole, wholes
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes
 
 _SIGNATURE = re.compile(r"\s*\*\s*(vertices|network)\b", re.IGNORECASE)
@@ -56,7 +56,7 @@ def read(content: Content) -> Iterator[Graph]:
         elif section.kind in _LINKS:
             raise InputError('expected "*Vertices COUNT" before the edges', line=section.line)
         elif section.body or any(kind.startswith(section.kind) for kind in _LINKS):
-            cause = f"unknown section {quoted('*' + section.kind)}; expected *Edges or *Arcs"
+            cause = f"unknown section {excerpt('*' + section.kind)}; expected *Edges or *Arcs"
             raise InputError(cause, line=section.line)
     if network:
         yield _graph(content, network)
@@ -127,7 +127,7 @@ def _names(content: Content, section: _Section) -> dict[int, str]:
     for line in section.body:
         words = _words(line)
         if (vertex := whole(words[0])) is None or vertex in names:
-            cause = f"found {quoted(line.text)}: expected a new vertex number and its name"
+            cause = f"found {excerpt(line.text)}: expected a new vertex number and its name"
             raise InputError(cause, line=line.number)
         names[vertex] = content.name(words[1]).strip() if words[1:] else ""
     return names
@@ -143,7 +143,7 @@ def _pairs(content: Content, section: _Section, by_name: dict[str, int]) -> tupl
             del words[0]
         if not lists:
             if len(words) < 2:
-                cause = f"found {quoted(line.text)}: an edge needs two vertices; is it truncated?"
+                cause = f"found {excerpt(line.text)}: an edge needs two vertices; is it truncated?"
                 raise InputError(cause, line=line.number)
             weighted = weighted or (len(words) > 2 and number(words[2]) not in (None, 1))
             del words[2:]
@@ -152,7 +152,7 @@ def _pairs(content: Content, section: _Section, by_name: dict[str, int]) -> tupl
             # In a list, a minus sign marks a negative tie.
             vertex = whole(word.removeprefix("-") if lists else word)
             if vertex is None and (vertex := by_name.get(content.name(word))) is None:
-                raise InputError(f"{quoted(word)} is not a vertex", line=line.number)
+                raise InputError(f"{excerpt(word)} is not a vertex", line=line.number)
             found.append(vertex)
         for neighbour in found[1:]:
             ends += (found[0], neighbour)
@@ -164,7 +164,7 @@ def _matrix(section: _Section, vertices: int, first: int) -> tuple[list[int], bo
     for line in section.body:
         for word in line.text.split():
             if (value := number(word)) is None:
-                raise InputError(f"{quoted(word)} is not a number", line=line.number)
+                raise InputError(f"{excerpt(word)} is not a number", line=line.number)
             if value and vertices:
                 ends += (first + place // vertices, first + place % vertices)
                 weighted |= value != 1

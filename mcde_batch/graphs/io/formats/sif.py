@@ -9,7 +9,7 @@ from dataclasses import replace
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import assemble, from_lists
-from mcde_batch.graphs.io.content import Content, number, quoted
+from mcde_batch.graphs.io.content import Content, excerpt, number
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.cells import end_columns, is_word
 from mcde_batch.graphs.io.tabular.dialect import TextTable, mostly, sniff
@@ -48,11 +48,11 @@ def read(content: Content) -> Iterator[Graph]:
     table, notes, rows = _table(content), list[str](), list[list[str]]()
     for row in table.rows():
         if not rows and not notes and end_columns(row.cells) == (0, 2) and row.cells[0][1:]:
-            notes.append(f"skipped the header {quoted(row.line.text)}")
+            notes.append(f"skipped the header {excerpt(row.line.text)}")
             continue
         if len(row.cells) == 2 or not row.cells[0]:
             cause = 'expected "VERTEX RELATION NEIGHBOUR …" or a lone vertex; is it truncated?'
-            raise InputError(f"found {quoted(row.line.text)}: {cause}", line=row.line.number)
+            raise InputError(f"found {excerpt(row.line.text)}: {cause}", line=row.line.number)
         rows.append(list(map(content.name, filter(None, [row.cells[0], *row.cells[2:]]))))
     labels, u, v, _ = from_lists(rows)
     judge_marked_rows(table, labels, None, notes)

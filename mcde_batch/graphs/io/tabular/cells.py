@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import IntEnum, auto
 from itertools import combinations
 
-from mcde_batch.graphs.io.content import number, quoted, wholes
+from mcde_batch.graphs.io.content import excerpt, number, wholes
 
 _FILLER = r"(?:node|vertex|id|name|label|index)*"
 _END_NAMES = [
@@ -82,7 +82,7 @@ def not_a_number(cell: str) -> str:
         return f"the formula in {found[1]} has no computed value; recalculate and save the workbook"
     if SPREADSHEET_ERROR.fullmatch(cell):
         return f"a cell holds the spreadsheet's error {cell}; mend its formula, or remove its row"
-    return f"{quoted(cell)} is not a number"
+    return f"{excerpt(cell)} is not a number"
 
 
 def count_up(cells: list[str]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.io.content import quoted, unquoted, wholes
+from mcde_batch.graphs.io.content import bare_excerpt, excerpt, wholes
 from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import cells, dialect
@@ -49,7 +49,7 @@ def choose(table: TextTable, heading: Heading, first_row: FirstRow) -> EndColumn
     if named and not _is_period(heading, named, others := sorted(set(free) - set(named))):
         return EndColumns(named, is_certain=len(header) >= width)
     if header and not table.separator and len(header) != width:
-        heading.notes.append(f"skipped the title {quoted(' '.join(header))}")
+        heading.notes.append(f"skipped the title {excerpt(' '.join(header))}")
         header = heading.header = []
     free = others if named else free_columns(heading)
     pair = cells.numbered_pair(header) or ends_skipping_label_column(body, free, bool(header))
@@ -68,7 +68,8 @@ def as_ends(pair: Pair) -> Reading:
 def in_words(header: list[str], places: Sequence[int]) -> str:
     """Name one column or two by their headers, or else by their numbers."""
     names = [
-        unquoted(header[k]) if is_word("".join(header[k : k + 1])) else str(k + 1) for k in places
+        bare_excerpt(header[k]) if is_word("".join(header[k : k + 1])) else str(k + 1)
+        for k in places
     ]
     return f"column{'s' * (len(names) - 1)} {' and '.join(names)}"
 

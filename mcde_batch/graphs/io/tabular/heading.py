@@ -6,7 +6,7 @@ from enum import Enum, auto
 from itertools import takewhile
 
 from mcde_batch.errors import InputError, suggestion
-from mcde_batch.graphs.io.content import number, quoted, unquoted, wholes
+from mcde_batch.graphs.io.content import bare_excerpt, excerpt, number, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular import cells as words
@@ -63,7 +63,7 @@ def find_heading(table: TextTable, first_row: FirstRow = FirstRow.UNKNOWN) -> He
     heading = Heading(rows[skip:], rows[skip - 1].cells if has_header else [])
     if titles := rows[: skip - has_header]:
         more = f" and {len(titles) - 1} more" if titles[1:] else ""
-        heading.notes.append(f"skipped the title {quoted(titles[0].line.text)}{more}")
+        heading.notes.append(f"skipped the title {excerpt(titles[0].line.text)}{more}")
     if heading.body and not has_header:
         heading.header = _commented_header(table, heading.body)
     elif has_header and _leaves_out_row_numbers(rows[skip - 1], heading.body):
@@ -75,7 +75,7 @@ def find_heading(table: TextTable, first_row: FirstRow = FirstRow.UNKNOWN) -> He
 def _after_row_numbers(rows: list[SplitLine]) -> Heading:
     width = usual_width(rows)
     skip = next((k for k, r in enumerate(rows) if r.cells[width - 1 :] and wholes(r.cells[:1])), 0)
-    return Heading(rows[skip:], notes=[f"skipped {quoted(rows[skip - 1].line.text)}"] * (skip > 0))
+    return Heading(rows[skip:], notes=[f"skipped {excerpt(rows[skip - 1].line.text)}"] * (skip > 0))
 
 
 def _rows_above(table: TextTable, has_header: bool) -> tuple[int, bool]:
@@ -102,7 +102,9 @@ def _header_or_edge(row: SplitLine, below_title: bool) -> Doubt:
         Reading(each.meaning, replace(each.options, skip_lines=titles))
         for each in (AS_HEADER, AS_EDGE)
     ]
-    return Doubt(f"{quoted(row.line.text)} could be a header or an edge", readings, row.line.number)
+    return Doubt(
+        f"{excerpt(row.line.text)} could be a header or an edge", readings, row.line.number
+    )
 
 
 def _asked_names(table: TextTable) -> list[str]:
@@ -133,7 +135,7 @@ def _rows_to_names(table: TextTable, names: list[str]) -> tuple[int, bool]:
             return k + 1, True
     header = next(row for row in rows if len(row.cells) >= usual_width(rows))
     missing = _missing(header.cells, names)[0]
-    hint = suggestion(missing, list(map(unquoted, header.cells[:20])))
+    hint = suggestion(missing, list(map(bare_excerpt, header.cells[:20])))
     raise InputError(f'no column is headed "{missing}"{hint}', line=header.line.number)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mcde_batch.errors import InputError, counted
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.io.assemble import order_names
-from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.content import Content, excerpt
 from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, not_a_number
 from mcde_batch.graphs.io.tabular.rows import Integers, joined
 from mcde_batch.graphs.limits import check_graph_size
@@ -120,19 +120,19 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
         raise InputError(not_a_number(error), line=line_of(content, error))
     if 0 < len(words) <= len(names) / 3:
         if missing := next(filter(_MISSING.fullmatch, words), None):
-            cause = f"{quoted(missing)} stands among vertex numbers; remove its rows"
+            cause = f"{excerpt(missing)} stands among vertex numbers; remove its rows"
             raise InputError(cause, line=line_of(content, missing))
-        shown = f"{counted(len(words), 'name')} such as {quoted(min(words))}"
+        shown = f"{counted(len(words), 'name')} such as {excerpt(min(words))}"
         notes.append(f"the vertices are numbers, except {shown}")
     elif missing := min(_MISSING_NAMES.intersection(words), default=None):
-        notes.append(f"took {quoted(missing)} for a vertex; if it means none, remove its rows")
+        notes.append(f"took {excerpt(missing)} for a vertex; if it means none, remove its rows")
     if words and all(map(_PAIR.fullmatch, words)):
         notes.append(
-            f"took names such as {quoted(min(words))} for single vertices; if they are edges, "
+            f"took names such as {excerpt(min(words))} for single vertices; if they are edges, "
             "write one edge a line, with a space between its ends"
         )
     if alike := _look_alike(words):
-        notes.append(f"{quoted(alike[0])} and {quoted(alike[1])} look alike but are two vertices")
+        notes.append(f"{excerpt(alike[0])} and {excerpt(alike[1])} look alike but are two vertices")
     return names
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.io.content import check_line_length, number, quoted
+from mcde_batch.graphs.io.content import check_line_length, excerpt, number
 
 Integers = NDArray[np.int64]
 
@@ -123,7 +123,7 @@ class RowBlock:
         if bad.any():
             row = int(bad.argmax())
             fields = self.first[row] + np.arange(min(self.widths[row], 20))
-            found = quoted(b" ".join(self.texts(fields)))
+            found = excerpt(b" ".join(self.texts(fields)))
             raise InputError(f"found {found}: {cause}", line=int(self.lines[row]))
 
 

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.assemble import check_declared_size
-from mcde_batch.graphs.io.content import Content, quoted, wholes
+from mcde_batch.graphs.io.content import Content, excerpt, wholes
 from mcde_batch.graphs.io.doubt import Doubt, Reading
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.dialect import SplitLine
@@ -92,7 +92,7 @@ def from_first_row(row: SplitLine, below: RowsBelow) -> DeclaredSize | None:
     elif len(sizes) == 3 and sizes[2] == below.rows and max(sizes[:2]) >= below.highest:
         if odd_width or below.rows > 3:
             cause = "looks like the size line of a rectangular matrix, which is not a graph"
-            raise Doubt(f"{quoted(row.line.text)} {cause}", [AS_EDGE], line)
+            raise Doubt(f"{excerpt(row.line.text)} {cause}", [AS_EDGE], line)
         return None
     elif len(sizes) == 3 and not odd_width:
         return None
@@ -112,14 +112,14 @@ def from_first_row(row: SplitLine, below: RowsBelow) -> DeclaredSize | None:
     if odd_width and edges <= vertices:
         return None
     cause = f"looks like a size line, but {below.rows:,} edges follow, so the file may be truncated"
-    raise Doubt(f"{quoted(row.line.text)} {cause}", [AS_EDGE, AS_HEADER], line)
+    raise Doubt(f"{excerpt(row.line.text)} {cause}", [AS_EDGE, AS_HEADER], line)
 
 
 def as_told(row: SplitLine) -> DeclaredSize:
     """Read a row that the user says is the size line."""
     sizes = wholes(row.cells)
     if len(sizes) not in (2, 3):
-        cause = f'found {quoted(row.line.text)}: expected the size line "VERTICES EDGES"'
+        cause = f'found {excerpt(row.line.text)}: expected the size line "VERTICES EDGES"'
         raise InputError(cause, line=row.line.number)
     check_declared_size(sizes[0], sizes[-1], row.line.number)
     return DeclaredSize(sizes[0], sizes[-1], row.line.number)

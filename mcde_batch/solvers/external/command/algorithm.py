@@ -7,7 +7,7 @@ from typing import Any
 
 from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import crashed, how_it_ended
+from mcde_batch.platforms.processes import describe_exit_code, is_crash_code
 from mcde_batch.solvers.contract import (
     Algorithm,
     Answer,
@@ -70,12 +70,12 @@ def _launch(
 
 def _clique(output: Output, ending: Ending) -> tuple[int, ...]:
     if ending.cut_short:
-        failed = crashed(ending.code)
+        failed = is_crash_code(ending.code)
     else:
         failed = ending.code != 0
         output.read(b"\n")  # it ended by itself, so its last line is whole even with no newline
     if failed and not output.has_reached_target:
-        raise RunError(f"the program ended with {how_it_ended(ending.code)}")
+        raise RunError(f"the program ended with {describe_exit_code(ending.code)}")
     if clique := output.clique():
         return clique
     if ending.cut_short:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mcde_batch.errors import InputError
-from mcde_batch.platforms import BACKSLASH_ESCAPES
+from mcde_batch.platforms.command_line import BACKSLASH_ESCAPES
 
 # What mcde-batch fills in. Any other placeholder is a parameter.
 BUILT_IN = ("graph", "complement", "seed", "seconds", "target")

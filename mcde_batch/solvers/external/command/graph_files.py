@@ -11,7 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.platforms import new_scratch_folder, one_at_a_time, remove_abandoned_scratch
+from mcde_batch.platforms.files import best_effort_lock
+from mcde_batch.platforms.scratch import new_scratch_folder, remove_abandoned_scratch
 
 _PREFIX = "mcde-dimacs-"
 _MOST_BYTES = 1 << 30  # kept in one folder for later runs
@@ -42,7 +43,7 @@ class GraphFiles:
 
     def _fetch(self, path: Path, graph: Graph, complement: bool) -> None:
         # All take the oldest folder's lock. Without it, the worst is a file written twice.
-        with one_at_a_time(self._folders_on_node()[0] / f"{path.stem}.lock", longest_wait=600):
+        with best_effort_lock(self._folders_on_node()[0] / f"{path.stem}.lock", longest_wait=600):
             for other in self._folders_on_node():
                 with suppress(OSError):
                     if _is_intact(other / path.name):

@@ -15,7 +15,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
-from mcde_batch.platforms import Parent, adopt_orphans, connection_to_parent, start_program
+from mcde_batch.platforms.ending import start_program
+from mcde_batch.platforms.lifetime import Parent, adopt_orphans
+from mcde_batch.platforms.starting import connection_to_parent
 
 KILL = "kill"  # the one message that a worker sends while a program runs
 

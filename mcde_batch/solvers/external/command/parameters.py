@@ -13,7 +13,7 @@ from pydantic import Field
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.graphs.graph import Size
 from mcde_batch.graphs.limits import check_graph_size
-from mcde_batch.platforms import fault_in_program, program_files
+from mcde_batch.platforms.command_line import fault_in_program, program_files
 from mcde_batch.solvers.contract import Conflict, UserSolver
 from mcde_batch.solvers.external.command.arguments import BUILT_IN, filled, placeholders, split
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from mcde_batch.errors import RunError
-from mcde_batch.platforms import own_group, readable, start_connected
+from mcde_batch.platforms.starting import new_group_options, start_connected, wait_until_readable
 from mcde_batch.solvers.contract import SetupError
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
 from mcde_batch.solvers.external.command.interpreter import why_not_started
@@ -41,7 +41,7 @@ class Launcher:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            **own_group(),
+            **new_group_options(),
         )
         assert self._process.stdout and self._process.stderr
         self._stdout, self._stderr = self._process.stdout.fileno(), self._process.stderr.fileno()
@@ -60,7 +60,9 @@ class Launcher:
         """Run a program, and feed `output` with all that it prints."""
         self._control.send(order)
         told_to_kill = False
-        while self._control not in readable([self._control, self._stdout, self._stderr], 0.05):
+        while self._control not in wait_until_readable(
+            [self._control, self._stdout, self._stderr], 0.05
+        ):
             self._read_some(output)
             if not told_to_kill and (cancelled.is_set() or output.has_reached_target):
                 self._control.send(KILL)
@@ -78,7 +80,7 @@ class Launcher:
     def _read_some(self, output: Output) -> bool:
         """Read from each pipe that holds something, and return whether any did."""
         readers = {self._stdout: output.read, self._stderr: output.read_errors}
-        ready = readable(list(readers), 0)
+        ready = wait_until_readable(list(readers), 0)
         for pipe, read in readers.items():
             if pipe in ready:
                 read(os.read(pipe, _READ_BYTES))

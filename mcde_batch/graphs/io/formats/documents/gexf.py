@@ -7,7 +7,7 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import markup
 from mcde_batch.graphs.io.assemble import from_nodes
-from mcde_batch.graphs.io.content import Content, number, quoted
+from mcde_batch.graphs.io.content import Content, excerpt, number
 
 _SIGNATURE = re.compile(rb"<(\w+:)?gexf[\s>]")
 
@@ -53,7 +53,7 @@ class _Document:
         elif tag == "node":
             node = markup.required(attributes, tag, "id")
             if node in self.names:
-                raise InputError(f"two nodes have the id {quoted(node)}")
+                raise InputError(f"two nodes have the id {excerpt(node)}")
             self.names[node] = attributes.get("label", "").strip()
         elif tag == "edge":
             self.ends += (markup.required(attributes, tag, end) for end in ("source", "target"))

@@ -9,7 +9,7 @@ from itertools import product
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import from_nodes
-from mcde_batch.graphs.io.content import Content, number, quoted
+from mcde_batch.graphs.io.content import Content, excerpt, number
 
 _SIGNATURE = re.compile(rb"(?:^|\s)graph\s*\[(?:\s|\]|node|directed|\Z)", re.IGNORECASE)
 # The standard has no escapes, but some writers put \" inside a string.
@@ -52,8 +52,8 @@ def read(content: Content) -> Iterator[Graph]:
             if len(stack) == 1 and key in (b"node", b"edge"):
                 raise _error(content, match.start(), f'this {key.decode()} is outside "graph [ ]"')
         elif key is None or token == b"]":
-            expected = "a key" if key is None else f"a value for {quoted(key)}"
-            raise _error(content, match.start(), f"found {quoted(token)}: expected {expected}")
+            expected = "a key" if key is None else f"a value for {excerpt(key)}"
+            raise _error(content, match.start(), f"found {excerpt(token)}: expected {expected}")
         else:
             if token == b"[":
                 stack.append(_List(key, match.start()))

@@ -11,7 +11,7 @@ from typing import Any
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import from_nodes
-from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.content import Content, excerpt
 
 _EXPECTED = 'this JSON is not a node-link graph: expected "nodes", and "links" or "edges"'
 
@@ -101,7 +101,7 @@ def _name(value: Any, depth: int = 0) -> str:
         items = [_name(v, depth + 1) if isinstance(v, list | dict) else repr(v) for v in value]
         return f"({items[0]},)" if len(items) == 1 else f"({', '.join(items)})"
     if not isinstance(value, str | int | float) or value == "":
-        raise InputError(f"a node's id must be a text or a number, not {quoted(repr(value))}")
+        raise InputError(f"a node's id must be a text or a number, not {excerpt(repr(value))}")
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value).encode(errors="replace").decode()

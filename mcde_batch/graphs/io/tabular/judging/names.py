@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from mcde_batch.graphs.io.content import Content, quoted
+from mcde_batch.graphs.io.content import Content, excerpt
 from mcde_batch.graphs.io.doubt import Reading
 from mcde_batch.graphs.io.tabular.columns import Pair, as_ends
 from mcde_batch.graphs.io.tabular.dialect import mostly
@@ -43,7 +43,7 @@ def _judge_heads(content: Content, plain: Reading, edges: EdgeRows) -> None:
             else "stands for nobody; leave such cells empty"
         )
         name, rows = names[found[0]], np.isin(edges.heads, found) | np.isin(edges.tails, found)
-        finding = Finding(int(rows.sum()), ALL, f"{quoted(name)} {what}")
+        finding = Finding(int(rows.sum()), ALL, f"{excerpt(name)} {what}")
         judge(Score(plain, len(rows), [finding]), [], line_of(content, name))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from mcde_batch.errors import counted
 from mcde_batch.graphs.graph import Label
-from mcde_batch.graphs.io.content import number, quoted, wholes
+from mcde_batch.graphs.io.content import excerpt, number, wholes
 from mcde_batch.graphs.io.doubt import Reading, advice
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.io.tabular.cells import SPREADSHEET_ERROR, count_up, end_columns, is_total
@@ -57,7 +57,7 @@ def footer_lines(table: TextTable, body: list[SplitLine], pair: Pair) -> list[in
     strays |= footer
     lines = sorted(strays)
     if any(all(_ends(row, pair)) for row in strays.values()):
-        what = f"{quoted(strays[lines[0]].line.text)} is more like a total or a footer"
+        what = f"{excerpt(strays[lines[0]].line.text)} is more like a total or a footer"
         spans = tuple(range(line, line + 1) for line in lines)
         _judge_without(
             spans, Finding(len(lines), ALL, what), table.content.last_line - body[0].line.number + 1
@@ -182,10 +182,10 @@ def judge_marked_rows(
             options = ReadOptions(comments="", skip_lines=tuple(comments) or None)
             as_names = Reading(f"edges whose names may start with {name[0]}", options)
             plain = Reading(f"edges and {name[0]} comments", ReadOptions(comments="#%"))
-            finding = Finding(len(rows), ALL, f"{quoted(line.text)} could be an edge")
+            finding = Finding(len(rows), ALL, f"{excerpt(line.text)} could be an edge")
             judge(Score(plain, content.last_line, [finding]), [Score(as_names, 1)], line.number)
     if dropped:
         notes.append(
-            f"took {counted(len(dropped), 'row')} such as {quoted(dropped[0].text)} for comments; "
+            f"took {counted(len(dropped), 'row')} such as {excerpt(dropped[0].text)} for comments; "
             f"if they are edges, give {advice(ReadOptions(comments=''))}"
         )
