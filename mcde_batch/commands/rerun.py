@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from itertools import islice, zip_longest
 
 from mcde_batch.errors import counted
-from mcde_batch.execution.batching import Demand, RunQueue
+from mcde_batch.execution.batching import QueuedCell, RunQueue
 from mcde_batch.execution.dispatch import dispatch
 from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.pools.serial import serial_pool
-from mcde_batch.execution.runner import search_demand
+from mcde_batch.execution.runner import queued_search
 from mcde_batch.execution.worker.messages import PlannedRun, Result, cell_assignment
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.plan import Instance, Plan
@@ -36,7 +36,7 @@ def make_again(
     say: Callable[[str], None],
 ) -> list[str]:
     """Make these runs and searches one after another, and say which gave another answer."""
-    demands = [*map(search_demand, searches.values()), *_demands(plan, study, runs)]
+    demands = [*map(queued_search, searches.values()), *_demands(plan, study, runs)]
     results: list[Result] = []
     if demands:
         say(f"making {counted(len(runs), 'run')} again")
@@ -55,7 +55,7 @@ def make_again(
     return faults
 
 
-def _demands(plan: Plan, study: Study, runs: list[Record]) -> Iterator[Demand]:
+def _demands(plan: Plan, study: Study, runs: list[Record]) -> Iterator[QueuedCell]:
     cells = {cell.key: cell for cell in plan.cells}
     omegas = {one.row.key: study.manifest.omega_of(one.graph) for one in study.outcomes}
     waiting: defaultdict[str, deque[PlannedRun]] = defaultdict(deque)
@@ -64,7 +64,7 @@ def _demands(plan: Plan, study: Study, runs: list[Record]) -> Iterator[Demand]:
     for key, planned in waiting.items():
         cell = cells[key]
         assignment = cell_assignment(cell, omegas[key], "numba")
-        yield Demand(assignment, cell.cost / 1e6, planned, cell.instance.is_read_on_demand)
+        yield QueuedCell(assignment, cell.cost / 1e6, planned, cell.instance.is_read_on_demand)
 
 
 def _difference(stored: Record, again: Result | None) -> str | None:

@@ -11,7 +11,7 @@ from mcde_batch.errors import RunError, Stopped, counted, whole_number
 from mcde_batch.execution.clusters.choice import check_options, memory_for_a_run
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.progress import Progress, duration
-from mcde_batch.execution.resume.pending import Pending, survey
+from mcde_batch.execution.resume.pending import Pending, find_pending
 from mcde_batch.execution.resume.request import fresh_group
 from mcde_batch.execution.resume.share import Share
 from mcde_batch.execution.runner import Runner
@@ -207,7 +207,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
     folder, progress = folder_of(plan.job, out), Progress(quiet)
     _show_notes(plan, progress)
     shard = options.array.shard_by_index if options.array else options.shard
-    pending = survey(Share(plan, shard), folder, options, progress.warn)
+    pending = find_pending(Share(plan, shard), folder, options, progress.warn)
     if not pending.sets_aside and plan.tables:
         manifest = describe(plan.with_rows_of(pending.finished), pending.searches, {})
         for reason in explain_changes(pending.previous, manifest, pending.finished):

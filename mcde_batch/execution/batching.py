@@ -31,7 +31,7 @@ def batch_seconds(slots: int) -> float:
 
 
 @dataclass
-class Demand:
+class QueuedCell:
     """One cell's missing runs."""
 
     assignment: Assignment
@@ -53,31 +53,31 @@ class Demand:
         return Workload(label, self.guess, limit, self.timed, self.timed_seconds, left)
 
 
-def _in_order(demands: Iterable[Demand]) -> list[Demand]:
+def _longest_first(queued_cells: Iterable[QueuedCell]) -> list[QueuedCell]:
     """Put long runs first, so that the job does not end with one worker busy and the rest idle.
 
     The cells of a graph that is read on demand follow its longest, so that it is read only once.
     """
-    groups: dict[str, list[Demand]] = {}
-    for demand in sorted(demands, key=lambda demand: -demand.seconds):
-        name = demand.assignment.graph_id if demand.is_read_on_demand else demand.assignment.key
-        groups.setdefault(name, []).append(demand)
-    return [demand for group in groups.values() for demand in group]
+    groups: dict[str, list[QueuedCell]] = {}
+    for queued in sorted(queued_cells, key=lambda queued: -queued.seconds):
+        name = queued.assignment.graph_id if queued.is_read_on_demand else queued.assignment.key
+        groups.setdefault(name, []).append(queued)
+    return [queued for group in groups.values() for queued in group]
 
 
 class RunQueue:
     """The unfinished runs. The dispatcher takes batches from it, and tells it how they ended."""
 
-    def __init__(self, demands: Iterable[Demand], fail_fast: bool = False) -> None:
+    def __init__(self, queued_cells: Iterable[QueuedCell], fail_fast: bool = False) -> None:
         # What has been handed out goes on for a moment after a failure, so hand out less.
         self._most_runs = _MOST_RUNS // 10 if fail_fast else _MOST_RUNS
-        self._queue = deque(_in_order(demands))
-        self._by_key = {demand.assignment.key: demand for demand in self._queue}
-        self._suspects: deque[tuple[Demand, PlannedRun]] = deque()
+        self._queue = deque(_longest_first(queued_cells))
+        self._by_key = {queued.assignment.key: queued for queued in self._queue}
+        self._suspects: deque[tuple[QueuedCell, PlannedRun]] = deque()
         self._deaths: Counter[tuple[str, int]] = Counter()
-        self._cells_of_graph = Counter(demand.assignment.graph_id for demand in self._queue)
+        self._cells_of_graph = Counter(queued.assignment.graph_id for queued in self._queue)
         self._waiting_seconds = sum(d.seconds * len(d.waiting) for d in self._queue)
-        self.remaining = sum(len(demand.waiting) for demand in self._queue)
+        self.remaining = sum(len(queued.waiting) for queued in self._queue)
 
     def next_runs_alone(self, slots: int) -> bool:
         """Whether the next batch may be long or deadly, so that it should wait for an idle slot."""
@@ -90,9 +90,9 @@ class RunQueue:
     def take(self, slots: int) -> Batch:
         """Return the next batch, which is empty if every run has been handed out."""
         while self._suspects:
-            demand, run = self._suspects.popleft()
-            if run.seed in demand.unfinished_seeds:
-                return (Portion(demand.assignment, (run,)),)
+            queued, run = self._suspects.popleft()
+            if run.seed in queued.unfinished_seeds:
+                return (Portion(queued.assignment, (run,)),)
         # Batches shrink toward the end, so that all workers finish together.
         longest = batch_seconds(slots)
         share = self._waiting_seconds / (_SHARES_LEFT * slots)
@@ -102,19 +102,19 @@ class RunQueue:
         on_demand: set[str] = set()  # only one such graph is in memory at a time
         taken = 0
         while self._queue and taken < self._most_runs and len(graphs) < _MOST_GRAPHS:
-            demand = self._queue[0]
-            count = min(int(room / demand.seconds), len(demand.waiting), self._most_runs - taken)
-            if demand.is_read_on_demand:
-                on_demand.add(demand.assignment.graph_id)
+            queued = self._queue[0]
+            count = min(int(room / queued.seconds), len(queued.waiting), self._most_runs - taken)
+            if queued.is_read_on_demand:
+                on_demand.add(queued.assignment.graph_id)
             if batch and (count == 0 or len(on_demand) > 1):
                 break
-            runs = tuple(demand.waiting.popleft() for _ in range(max(count, 1)))
-            batch.append(Portion(demand.assignment, runs))
-            graphs.add(demand.assignment.graph_id)
+            runs = tuple(queued.waiting.popleft() for _ in range(max(count, 1)))
+            batch.append(Portion(queued.assignment, runs))
+            graphs.add(queued.assignment.graph_id)
             taken += len(runs)
-            room = max(0, room - len(runs) * demand.seconds)
-            self._waiting_seconds -= len(runs) * demand.seconds
-            if not demand.waiting:
+            room = max(0, room - len(runs) * queued.seconds)
+            self._waiting_seconds -= len(runs) * queued.seconds
+            if not queued.waiting:
                 self._queue.popleft()
         return tuple(batch)
 
@@ -123,83 +123,83 @@ class RunQueue:
         return sum(self._by_key[assignment.key].seconds * len(runs) for assignment, runs in batch)
 
     def accept(self, results: Sequence[Result]) -> list[Result]:
-        """Tick off the results, and return those that were not known already."""
+        """Mark these runs as finished, and return the results that are new."""
         new = []
         for result in results:
-            demand = self._by_key.get(result.key)
-            if demand is None or result.seed not in demand.unfinished_seeds:
+            queued = self._by_key.get(result.key)
+            if queued is None or result.seed not in queued.unfinished_seeds:
                 continue
-            self._tick_off(demand, {result.seed})
+            self._mark_finished(queued, {result.seed})
             new.append(result)
             if isinstance(result, Record):
-                self._learn(demand, result.seconds)
+                self._update_time_estimate(queued, result.seconds)
             elif result.stops_algorithm:
-                self._give_up(demand.assignment.algorithm_label)
+                self._drop_algorithm(queued.assignment.algorithm_label)
         return new
 
     def put_back(self, batch: Batch) -> None:
         """Queue again whatever the batch left undone."""
         self._requeue(self._undone(batch))
 
-    def _requeue(self, undone: list[tuple[Demand, PlannedRun]]) -> None:
-        for demand, run in reversed(undone):
-            if not demand.waiting:
-                self._queue.appendleft(demand)
-            demand.waiting.appendleft(run)
-            self._waiting_seconds += demand.seconds
+    def _requeue(self, undone: list[tuple[QueuedCell, PlannedRun]]) -> None:
+        for queued, run in reversed(undone):
+            if not queued.waiting:
+                self._queue.appendleft(queued)
+            queued.waiting.appendleft(run)
+            self._waiting_seconds += queued.seconds
 
-    def blame(self, batch: Batch) -> list[Failure]:
+    def handle_worker_death(self, batch: Batch) -> list[Failure]:
         """The batch's worker died. Retry runs alone, and give up on one that keeps killing.
 
         A worker makes its runs in order and reports them as it goes, so only the first that are
         undone can be to blame. Should it be a later one, that is among the first next time.
         """
         undone, failures = self._undone(batch), []
-        ends = accumulate(demand.seconds for demand, _ in undone[:_MOST_SUSPECTS])
+        ends = accumulate(queued.seconds for queued, _ in undone[:_MOST_SUSPECTS])
         suspects = 1 + sum(end < _UNREPORTED_SECONDS for end in ends)
         self._requeue(undone[suspects:])
-        for demand, run in undone[:suspects]:
-            identity = demand.assignment.key, run.seed
+        for queued, run in undone[:suspects]:
+            identity = queued.assignment.key, run.seed
             if len(undone) == 1:
                 self._deaths[identity] += 1
             if self._deaths[identity] < MOST_DEATHS:
-                self._suspects.append((demand, run))
+                self._suspects.append((queued, run))
             else:
                 cause = f"its worker died {MOST_DEATHS} times (a crash, or out of memory)"
-                failures.append(demand.assignment.failure(run.number, run.seed, cause))
+                failures.append(queued.assignment.failure(run.number, run.seed, cause))
         return failures
 
     def needs(self, graph_id: str) -> bool:
         return self._cells_of_graph[graph_id] > 0
 
     def estimate(self) -> Estimate:
-        return estimate(demand.workload() for demand in self._by_key.values())
+        return estimate(queued.workload() for queued in self._by_key.values())
 
-    def _tick_off(self, demand: Demand, seeds: set[int]) -> None:
+    def _mark_finished(self, queued: QueuedCell, seeds: set[int]) -> None:
         self.remaining -= len(seeds)
-        demand.unfinished_seeds -= seeds
-        if not demand.unfinished_seeds:
-            self._cells_of_graph[demand.assignment.graph_id] -= 1
+        queued.unfinished_seeds -= seeds
+        if not queued.unfinished_seeds:
+            self._cells_of_graph[queued.assignment.graph_id] -= 1
 
-    def _learn(self, demand: Demand, seconds: float) -> None:
-        demand.timed += 1
-        demand.timed_seconds += seconds
-        change = (seconds + RUN_OVERHEAD - demand.seconds) / min(demand.timed, _RUNS_AVERAGED)
-        demand.seconds += change
-        self._waiting_seconds += change * len(demand.waiting)
+    def _update_time_estimate(self, queued: QueuedCell, seconds: float) -> None:
+        queued.timed += 1
+        queued.timed_seconds += seconds
+        change = (seconds + RUN_OVERHEAD - queued.seconds) / min(queued.timed, _RUNS_AVERAGED)
+        queued.seconds += change
+        self._waiting_seconds += change * len(queued.waiting)
 
-    def _give_up(self, algorithm_label: str) -> None:
+    def _drop_algorithm(self, algorithm_label: str) -> None:
         """Drop the algorithm's other runs, which would all fail in the same way."""
-        for demand in self._by_key.values():
-            if demand.assignment.algorithm_label == algorithm_label and demand.unfinished_seeds:
-                self._tick_off(demand, set(demand.unfinished_seeds))
-                self._waiting_seconds -= demand.seconds * len(demand.waiting)
-                demand.waiting.clear()
-        self._queue = deque(demand for demand in self._queue if demand.waiting)
+        for queued in self._by_key.values():
+            if queued.assignment.algorithm_label == algorithm_label and queued.unfinished_seeds:
+                self._mark_finished(queued, set(queued.unfinished_seeds))
+                self._waiting_seconds -= queued.seconds * len(queued.waiting)
+                queued.waiting.clear()
+        self._queue = deque(queued for queued in self._queue if queued.waiting)
 
-    def _undone(self, batch: Batch) -> list[tuple[Demand, PlannedRun]]:
+    def _undone(self, batch: Batch) -> list[tuple[QueuedCell, PlannedRun]]:
         undone = []
         for assignment, runs in batch:
-            demand = self._by_key[assignment.key]
-            undone += [(demand, run) for run in runs if run.seed in demand.unfinished_seeds]
+            queued = self._by_key[assignment.key]
+            undone += [(queued, run) for run in runs if run.seed in queued.unfinished_seeds]
         return undone

@@ -35,7 +35,7 @@ def dispatch(
             if report.state == "ended":
                 queue.put_back(report.batch)
             elif report.state == "worker died" and not should_stop():
-                results += queue.accept(queue.blame(report.batch))
+                results += queue.accept(queue.handle_worker_death(report.batch))
             for assignment, _ in report.batch if report.state != "running" else ():
                 if not queue.needs(assignment.graph_id):
                     pool.forget(assignment.graph_id)

@@ -22,15 +22,15 @@ _MOST_ATTEMPTS = 5
 Outcome = TypeVar("Outcome")
 
 
-class _Watch:
+class _PauseDetector:
     """Adds up the pauses of one process."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._wall, self._cpu, self._paused = time.monotonic(), time.process_time(), 0.0
-        threading.Thread(target=self._keep_looking, name="mcde-pauses", daemon=True).start()
+        threading.Thread(target=self._keep_updating, name="mcde-pauses", daemon=True).start()
 
-    def look(self) -> float:
+    def update(self) -> float:
         with self._lock:
             wall, cpu = time.monotonic(), time.process_time()
             gap, used = wall - self._wall, cpu - self._cpu
@@ -40,21 +40,21 @@ class _Watch:
             self._wall, self._cpu = wall, cpu
             return self._paused
 
-    def _keep_looking(self) -> None:
+    def _keep_updating(self) -> None:
         while True:
             time.sleep(_TICK)
-            self.look()
+            self.update()
 
 
 @cache
-def _watch_of(pid: int) -> _Watch:
+def _detector_of(pid: int) -> _PauseDetector:
     """A forked process inherits no thread, so each process has a watch of its own."""
-    return _Watch()
+    return _PauseDetector()
 
 
 def paused_seconds() -> float:
     """Return how long this process has been paused since it first asked."""
-    return _watch_of(os.getpid()).look()
+    return _detector_of(os.getpid()).update()
 
 
 def awake_seconds() -> float:
@@ -63,7 +63,7 @@ def awake_seconds() -> float:
     return time.monotonic() - paused
 
 
-def without_a_pause(attempt: Callable[[], Outcome]) -> Outcome:
+def repeat_if_paused(attempt: Callable[[], Outcome]) -> Outcome:
     """Make a run that has a time limit, and again if a pause took a part of its time."""
     for _ in range(_MOST_ATTEMPTS):
         before = paused_seconds()

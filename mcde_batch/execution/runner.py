@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mcde_batch import solvers
 from mcde_batch.errors import Stopped
-from mcde_batch.execution.batching import Demand, RunQueue
+from mcde_batch.execution.batching import QueuedCell, RunQueue
 from mcde_batch.execution.clusters.choice import Work, open_pool
 from mcde_batch.execution.dispatch import dispatch
 from mcde_batch.execution.estimate import RUN_OVERHEAD
@@ -16,9 +16,13 @@ from mcde_batch.execution.graph_supply import GraphSupply
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
-from mcde_batch.execution.resume.pending import Missing, Pending, survey
+from mcde_batch.execution.resume.pending import Missing, Pending, find_pending
 from mcde_batch.execution.resume.share import Share, search_seconds
-from mcde_batch.execution.resume.store import Store, begin, refuse_to_discard_running_work
+from mcde_batch.execution.resume.store import (
+    Store,
+    refuse_to_discard_running_work,
+    start_invocation,
+)
 from mcde_batch.execution.signals import on_stop_signal
 from mcde_batch.execution.worker.messages import (
     PlannedRun,
@@ -59,8 +63,8 @@ class Runner:
 
     def execute(self, write_first_tables: Callable[[], object]) -> None:
         """Call `write_first_tables` where old tables might pass for this job's after a kill."""
-        pending = survey(self.share, self.folder, self.options, self.progress.warn)
-        todo, searches = pending.todo, list(map(search_demand, pending.unsearched))
+        pending = find_pending(self.share, self.folder, self.options, self.progress.warn)
+        todo, searches = pending.todo, list(map(queued_search, pending.unsearched))
         self.reused, self.searches = pending.done, dict(pending.searches)
         manifest = self._manifest(pending)
         if self.reused and read_stamp(self.folder) and not is_file(self.folder / RUNS):
@@ -76,7 +80,7 @@ class Runner:
         with on_stop_signal(self._stop), ExitStack() as stack:
             # The folder is changed only once there is a cluster, so a wrong address loses nothing.
             pool = stack.enter_context(self._pool(todo, searches)) if pending.has_work else None
-            begin(self.claim, pending, manifest)
+            start_invocation(self.claim, pending, manifest)
             if pool is None:
                 return
             same_job = pending.previous and pending.previous.tables == manifest.tables
@@ -103,15 +107,17 @@ class Runner:
             fresh_marks=previous.fresh_marks if previous else (),
         )
 
-    def _pool(self, todo: list[Missing], searches: list[Demand]) -> AbstractContextManager[Pool]:
+    def _pool(
+        self, todo: list[Missing], searches: list[QueuedCell]
+    ) -> AbstractContextManager[Pool]:
         names = {cell.variant.algorithm for cell, _ in todo}
-        names |= {demand.assignment.algorithm for demand in searches}
+        names |= {queued.assignment.algorithm for queued in searches}
         count = len(searches) + sum(len(runs) for _, runs in todo)
         memory = max((_memory(cell) for cell, _ in todo), default=0)
         work = Work(tuple(sorted(names)), count, memory, self._seconds(todo, searches))
         return open_pool(self.options, self.folder, self.claim.scratch, work, self.progress)
 
-    def _seconds(self, todo: list[Missing], searches: list[Demand]) -> float:
+    def _seconds(self, todo: list[Missing], searches: list[QueuedCell]) -> float:
         runs = sum((self._guess(cell) + RUN_OVERHEAD) * len(runs) for cell, runs in todo)
         return runs + sum(search.seconds for search in searches)
 
@@ -120,27 +126,33 @@ class Runner:
         seconds = cell.cost / 1e6 * SLOWDOWN[self.options.backend]
         return min(seconds, cell.variant.time_limit or seconds)
 
-    def _work(self, pool: Pool, store: Store, todo: list[Missing], searches: list[Demand]) -> None:
+    def _work(
+        self, pool: Pool, store: Store, todo: list[Missing], searches: list[QueuedCell]
+    ) -> None:
         # Runs wait for the searches only if one of them is to stop at what is found.
         if any(cell.variant.stop_at_omega and not cell.instance.omega for cell, _ in todo):
-            self._drain(pool, store, searches)
+            self._make_runs(pool, store, searches)
             searches = []
-        self._drain(pool, store, [*searches, *filter(None, (self._demand(*one) for one in todo))])
+        self._make_runs(
+            pool, store, [*searches, *filter(None, (self._queued_cell(*one) for one in todo))]
+        )
 
-    def _demand(self, cell: Cell, runs: list[PlannedRun]) -> Demand | None:
+    def _queued_cell(self, cell: Cell, runs: list[PlannedRun]) -> QueuedCell | None:
         omega = cell.instance.omega or self.searches.get(search_key(cell.instance.summary))
         if cell.variant.stop_at_omega and omega is None:
             return None  # its search failed, and has been reported
         assignment = cell_assignment(cell, omega, self.options.backend)
-        return Demand(assignment, self._guess(cell), deque(runs), cell.instance.is_read_on_demand)
+        return QueuedCell(
+            assignment, self._guess(cell), deque(runs), cell.instance.is_read_on_demand
+        )
 
-    def _drain(self, pool: Pool, store: Store, demands: list[Demand]) -> None:
-        if not demands or self._should_stop():
+    def _make_runs(self, pool: Pool, store: Store, queued_cells: list[QueuedCell]) -> None:
+        if not queued_cells or self._should_stop():
             return
-        queue = RunQueue(demands, self.options.fail_fast)
+        queue = RunQueue(queued_cells, self.options.fail_fast)
         supply = GraphSupply(cell.instance for cell in self.share.plan.cells)
         searched = {
-            d.assignment.key for d in demands if d.assignment.algorithm == solvers.OMEGA_SEARCH
+            d.assignment.key for d in queued_cells if d.assignment.algorithm == solvers.OMEGA_SEARCH
         }
         self.progress.start(queue.remaining - len(searched), queue.estimate)
 
@@ -179,10 +191,10 @@ class Runner:
         return self.stopped is not None or (self.options.fail_fast and bool(self.failures))
 
 
-def search_demand(instance: Instance) -> Demand:
+def queued_search(instance: Instance) -> QueuedCell:
     assignment = search_assignment(instance.summary, instance.label)
     runs = deque([PlannedRun(0, 0)])
-    return Demand(assignment, search_seconds(instance), runs, instance.is_read_on_demand)
+    return QueuedCell(assignment, search_seconds(instance), runs, instance.is_read_on_demand)
 
 
 def _memory(cell: Cell) -> int:

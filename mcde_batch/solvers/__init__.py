@@ -1,10 +1,7 @@
 """Pure functions from (graph, parameters, seed) to a clique, and their registry."""
 
-import hashlib
 import sys
-from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -38,10 +35,3 @@ def algorithm(name: str) -> "Algorithm":
     found = sys.modules.get(module)
     attribute = attribute or "ALGORITHM"
     return getattr(found, attribute, None) or getattr(import_module(module), attribute)
-
-
-@cache
-def source_digest() -> str:
-    """A hash of the solvers' source, which tells two builds of one version apart."""
-    files = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

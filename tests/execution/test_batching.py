@@ -2,14 +2,14 @@ import random
 from collections import deque
 from dataclasses import replace
 
-from mcde_batch.execution.batching import MOST_DEATHS, Demand, RunQueue
+from mcde_batch.execution.batching import MOST_DEATHS, QueuedCell, RunQueue
 from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.solvers.contract import Parameters
 
 
 def demand(key, seconds, runs, algorithm="de"):
     assignment = Assignment(key, key, key, algorithm, "de", Parameters(), "numba")
-    return Demand(assignment, seconds, deque(PlannedRun(run, run) for run in range(runs)))
+    return QueuedCell(assignment, seconds, deque(PlannedRun(run, run) for run in range(runs)))
 
 
 def results(batch):
@@ -28,7 +28,7 @@ def test_only_the_run_that_keeps_killing_its_worker_is_given_up():
         batch = queue.take(1)
         if any(result.run == 7 for result in results(batch)):
             deaths += 1
-            given_up += queue.accept(queue.blame(batch))
+            given_up += queue.accept(queue.handle_worker_death(batch))
         else:
             queue.accept(results(batch))
     assert ([failure.run for failure in given_up], deaths) == ([7], MOST_DEATHS + 1)
@@ -45,7 +45,7 @@ def test_every_run_is_delivered_once_whatever_happens_to_its_batches():
             done = results(batch)[: chance.randrange(1, 60)]
             delivered += queue.accept(done + done)
             if chance.random() < 0.2:
-                delivered += queue.accept(queue.blame(batch))
+                delivered += queue.accept(queue.handle_worker_death(batch))
             else:
                 queue.put_back(batch)
         assert sorted((r.key, r.run) for r in delivered) == [
@@ -74,6 +74,6 @@ def test_a_death_in_a_long_batch_casts_suspicion_only_on_the_next_few_runs():
     queue = RunQueue([demand("a", 0.5, 10_000)])
     batch = queue.take(100)
     queue.accept(results(batch)[:3])
-    assert (len(results(batch)), queue.blame(batch)) == (20, [])
+    assert (len(results(batch)), queue.handle_worker_death(batch)) == (20, [])
     retried = [[result.run for result in results(queue.take(100))] for _ in range(5)]
     assert retried == [[3], [4], [5], [6], list(range(7, 27))]

@@ -63,11 +63,11 @@ def test_a_pause_is_a_long_gap_in_which_no_cpu_was_used(gap, cpu, paused):
     # A copy of the module, so that the watch of this process keeps its true clocks.
     copy = module_from_spec(pauses.__spec__)
     copy.__spec__.loader.exec_module(copy)
-    copy.time, copy._Watch._keep_looking = clocks, lambda self: None
+    copy.time, copy._PauseDetector._keep_updating = clocks, lambda self: None
     assert copy.paused_seconds() == pytest.approx(paused)
 
 
 def test_a_run_that_is_paused_every_time_fails_in_the_end(monkeypatch):
     monkeypatch.setattr(pauses, "paused_seconds", iter(range(99)).__next__)
     with pytest.raises(RunError, match="paused in each of 5 attempts"):
-        pauses.without_a_pause(lambda: "an answer")
+        pauses.repeat_if_paused(lambda: "an answer")

@@ -14,7 +14,7 @@ from mcde_batch.execution.options import Options
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
 
-_PATIENCE = 60.0
+_WORKER_TIMEOUT = 60.0
 _CONNECT_SECONDS = 4
 
 
@@ -41,10 +41,10 @@ def borrowed_pool(options: Options, progress: Progress) -> Iterator[Pool]:
 
     from mcde_batch.execution.pools.dask import DaskPool
 
-    patience = options.worker_timeout or _PATIENCE
+    worker_timeout = options.worker_timeout or _WORKER_TIMEOUT
 
     def diagnose(overdue: bool) -> str:
-        reason = f"no workers: the cluster has had none for {patience:g} s (--worker-timeout)"
+        reason = f"no workers: the cluster has had none for {worker_timeout:g} s (--worker-timeout)"
         return reason if overdue else ""
 
     with ExitStack() as stack:
@@ -64,7 +64,7 @@ def borrowed_pool(options: Options, progress: Progress) -> Iterator[Pool]:
             raise InputError("the Dask client must be running, and not asynchronous")
         if options.workers:
             progress.note("--workers has no effect on a cluster that is already running")
-        pool = DaskPool(client, patience, diagnose)
+        pool = DaskPool(client, worker_timeout, diagnose)
         stack.callback(pool.release_workers)
         stack.callback(pool.close)
         yield pool

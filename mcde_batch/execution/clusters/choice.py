@@ -79,7 +79,7 @@ def open_pool(
     from mcde_batch.execution.pools.serial import serial_pool
 
     if options.scheduler == "serial" or _needs_no_cluster(options, work):
-        options.head_start.give_up()
+        options.head_start.discard()
         return serial_pool(progress.note, "full" if options.array else "debuggable")
     if options.scheduler == "slurm":
         from mcde_batch.execution.clusters.slurm import slurm_placement

@@ -61,11 +61,11 @@ class HeadStart:
     def take(self) -> subprocess.Popen[bytes] | None:
         """Hand over the process, if there is one and it lives."""
         if self._process and self._process.poll() is not None:
-            self.give_up()
+            self.discard()
         process, self._process = self._process, None
         return process
 
-    def give_up(self) -> None:
+    def discard(self) -> None:
         """End the process, unless it has been taken. It has made no file and no child yet."""
         if self._process:
             with self._process as process:
@@ -81,7 +81,7 @@ def head_start(wanted: bool) -> Iterator[HeadStart]:
             early.begin()
         yield early
     finally:
-        early.give_up()
+        early.discard()
 
 
 class Supervisors:
@@ -119,7 +119,7 @@ class Supervisors:
                     self._said.add(message)
                     self._say(message)
 
-    def direct(self, orders: Mapping[str, Any]) -> None:
+    def send_orders(self, orders: Mapping[str, Any]) -> None:
         """Say where the scheduler is, and how many workers each node is to have."""
         self._orders = orders
         self._send(orders)
@@ -141,7 +141,7 @@ class Supervisors:
         if code and code < 0 and not self._placement.launcher and self._launches <= _RELAUNCHES:
             self.end()
             self._launch()
-            self.direct(self._orders)
+            self.send_orders(self._orders)
             return ""
         who = self._placement.launcher[0] if self._placement.launcher else "their parent"
         what = (

@@ -17,7 +17,7 @@ from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
 from mcde_batch.results.folder import log_path, writing
 
-_PATIENCE = 300.0  # imports from a busy shared disk are slow
+_WORKER_TIMEOUT = 300.0  # imports from a busy shared disk are slow
 _SEVERAL_NODES_HINT = "\nIf the nodes cannot reach each other, try --interface."
 
 
@@ -60,7 +60,7 @@ def owned_pool(
                 running_scheduler(placement.host, credentials, options.dashboard)
             )
             # The workers join while the client does.
-            supervisors.direct(_orders(scheduler.address, credentials, placement, options))
+            supervisors.send_orders(_orders(scheduler.address, credentials, placement, options))
             client = Client(scheduler.address, security=security(credentials), set_as_default=False)
         except (OSError, RuntimeError) as error:
             raise Stopped(f"cannot start the Dask scheduler on {placement.host}: {error}") from None
@@ -71,7 +71,7 @@ def owned_pool(
         hint = _SEVERAL_NODES_HINT if len(placement.workers) > 1 else ""
         pool = DaskPool(
             client,
-            options.worker_timeout or _PATIENCE,
+            options.worker_timeout or _WORKER_TIMEOUT,
             supervisors.diagnose,
             hint,
             sum(placement.workers),

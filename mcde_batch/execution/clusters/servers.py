@@ -18,7 +18,7 @@ from tornado import iostream
 from mcde_batch.execution.clusters.placement import LOOPBACK
 from mcde_batch.execution.clusters.tls import security
 from mcde_batch.platforms.scratch import scratch_folder
-from mcde_batch.solvers import source_digest
+from mcde_batch.version import source_digest
 
 SETTINGS: dict[str, Any] = {
     # The driver places and retries tasks itself.

@@ -31,7 +31,7 @@ class Pool(Protocol):
         """Start a batch that should take so long. One that takes far longer ends unfinished."""
 
     def collect(self, timeout: float) -> list[Report]:
-        """Wait for news. Raises Stopped if there is no worker and no hope of one."""
+        """Wait for news. Raises Stopped if there is no worker and none can be expected."""
 
     def forget(self, graph_id: str) -> None:
         """No further batch needs this graph."""

@@ -33,7 +33,7 @@ _SMALL_GRAPH = 3000  # vertices and edges; sending so few again costs less than 
 
 
 @dataclass(frozen=True)
-class _Flight:
+class _SubmittedTask:
     future: Any
     waiting: Any  # the coroutine that fetches its result
     worker: str
@@ -46,7 +46,7 @@ class DaskPool:
     def __init__(
         self,
         client: Any,
-        patience: float,
+        worker_timeout: float,
         diagnose: Callable[[bool], str],
         hint: str = "",
         expected_slots: int = 1,
@@ -57,21 +57,21 @@ class DaskPool:
         even while fewer have arrived.
         """
         self._hint, self._expected_slots = hint, expected_slots
-        self._client, self._patience, self._diagnose = client, patience, diagnose
+        self._client, self._worker_timeout, self._diagnose = client, worker_timeout, diagnose
         self._topic = f"mcde-{uuid.uuid4().hex}"
-        self._serial = 0
+        self._keys_made = 0
         self._algorithms: set[str] = set()
         self._present: dict[str, int] = {}  # threads, by address
         self._approved: dict[str, int] = {}
         self._load: Counter[str] = Counter()
-        self._flights: dict[str, _Flight] = {}
+        self._tasks: dict[str, _SubmittedTask] = {}
         self._graphs: dict[str, Any] = {}
         # The client's event loop never touches the above: it posts calls for this thread to make.
         self._inbox: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._reports: list[Report] = []
-        self._heard = self._staffed = self._changed = awake_seconds()
+        self._last_reply = self._last_had_workers = self._workers_changed = awake_seconds()
         client.subscribe_topic(self._topic, self._on_early_results)
-        self._roll_call = self._on_loop(self._call_the_roll())
+        self._polling = self._run_on_client_loop(self._poll_workers())
 
     @property
     def slots(self) -> int:
@@ -85,7 +85,7 @@ class DaskPool:
         worker = min(self._approved, key=lambda one: self._load[one] / self._approved[one])
         ids = sorted({assignment.graph_id for assignment, _ in batch})
         self._algorithms.update(assignment.algorithm for assignment, _ in batch)
-        payloads = [self._graph(name, graphs[name]) for name in ids]
+        payloads = [self._graph_payload(name, graphs[name]) for name in ids]
         arguments = (
             self._topic,
             seconds,
@@ -94,7 +94,7 @@ class DaskPool:
             ids,
             *payloads,
         )
-        self._launch(worker, batch, run_batch, *arguments)
+        self._submit_task(worker, batch, run_batch, *arguments)
 
     def collect(self, timeout: float) -> list[Report]:
         with suppress(Empty):
@@ -103,7 +103,7 @@ class DaskPool:
                 self._inbox.get_nowait()()
         reports, self._reports = self._reports, []
         if not reports:
-            self._check_there_is_hope()
+            self._raise_if_no_workers()
         return reports
 
     def forget(self, graph_id: str) -> None:
@@ -111,10 +111,10 @@ class DaskPool:
 
     def close(self) -> None:
         """Leave nothing of ours on the cluster."""
-        self._roll_call.cancel()
-        for flight in self._flights.values():
-            flight.waiting.cancel()
-            flight.future.release()
+        self._polling.cancel()
+        for task in self._tasks.values():
+            task.waiting.cancel()
+            task.future.release()
         for future in self._graphs.values():
             future.release()
         if self._client.status == "running":
@@ -128,7 +128,7 @@ class DaskPool:
                 workers = list(self._approved)
                 self._client.run(release, workers=workers, on_error="ignore", callback_timeout=3)
 
-    def _graph(self, name: str, graph: Graph) -> Any:
+    def _graph_payload(self, name: str, graph: Graph) -> Any:
         """Return a small graph's pickle, to go with each batch. Upload a large one once.
 
         As a task and not as scattered data, an uploaded graph outlives any worker.
@@ -138,76 +138,78 @@ class DaskPool:
         if name not in self._graphs or self._graphs[name].status in ("error", "cancelled"):
             with warnings.catch_warnings(action="ignore", category=UserWarning):  # about its size
                 payload = pickle.dumps(graph)
-                self._graphs[name] = self._client.submit(bytes, payload, key=self._key("graph"))
+                self._graphs[name] = self._client.submit(bytes, payload, key=self._new_key("graph"))
         return self._graphs[name]
 
-    def _key(self, kind: str) -> str:
-        self._serial += 1
-        return f"mcde{kind}-{self._topic[5:]}{self._serial:08x}"
+    def _new_key(self, kind: str) -> str:
+        self._keys_made += 1
+        return f"mcde{kind}-{self._topic[5:]}{self._keys_made:08x}"
 
-    def _launch(self, worker: str, batch: Batch, function: Any, *arguments: Any) -> None:
-        key = self._key("runs" if batch else "check")
+    def _submit_task(self, worker: str, batch: Batch, function: Any, *arguments: Any) -> None:
+        key = self._new_key("runs" if batch else "check")
         future = self._client.submit(function, *arguments, key=key, workers=[worker])
-        self._flights[key] = _Flight(future, self._on_loop(self._await(future)), worker, batch)
+        self._tasks[key] = _SubmittedTask(
+            future, self._run_on_client_loop(self._post_result(future)), worker, batch
+        )
         self._load[worker] += 1
 
-    def _on_loop(self, coroutine: Coroutine[Any, Any, None]) -> Any:
+    def _run_on_client_loop(self, coroutine: Coroutine[Any, Any, None]) -> Any:
         return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
-    async def _await(self, future: Any) -> None:
+    async def _post_result(self, future: Any) -> None:
         try:
             value = await future
         except (Exception, asyncio.CancelledError) as error:
             value = error
-        self._inbox.put(partial(self._land, future.key, value))
+        self._inbox.put(partial(self._handle_finished_task, future.key, value))
 
-    async def _call_the_roll(self) -> None:
+    async def _poll_workers(self) -> None:
         while True:
-            with suppress(Exception):  # silence is noticed by `_check_there_is_hope`
+            with suppress(Exception):  # silence is noticed by `_raise_if_no_workers`
                 workers = await self._client.nthreads()
-                self._inbox.put(partial(self._take_roll, workers))
+                self._inbox.put(partial(self._update_workers, workers))
             # Workers come and go in bursts. In between, asking often would only take their CPU.
-            settled = self._approved and awake_seconds() - self._changed > 1
+            settled = self._approved and awake_seconds() - self._workers_changed > 1
             await asyncio.sleep(1.0 if settled else 0.04 + 0.002 * len(self._present))
 
     def _on_early_results(self, event: tuple[float, bytes]) -> None:
         report = Report((), pickle.loads(event[1]), "running")
         self._inbox.put(lambda: self._reports.append(report))
 
-    def _take_roll(self, workers: dict[str, int]) -> None:
-        self._heard = awake_seconds()
+    def _update_workers(self, workers: dict[str, int]) -> None:
+        self._last_reply = awake_seconds()
         if workers != self._present:
-            self._changed = self._heard
+            self._workers_changed = self._last_reply
         arrived, self._present = workers.keys() - self._present.keys(), workers
         self._approved = {worker: n for worker, n in self._approved.items() if worker in workers}
-        for key, flight in list(self._flights.items()):
-            if flight.worker not in workers:
-                self._land(key, ConnectionError())
+        for key, task in list(self._tasks.items()):
+            if task.worker not in workers:
+                self._handle_finished_task(key, ConnectionError())
         for worker in arrived:
-            self._launch(worker, (), _version_check())
+            self._submit_task(worker, (), _version_check())
 
-    def _land(self, key: str, value: Any) -> None:
-        if (flight := self._flights.pop(key, None)) is None:
+    def _handle_finished_task(self, key: str, value: Any) -> None:
+        if (task := self._tasks.pop(key, None)) is None:
             return
-        self._load[flight.worker] -= 1
-        flight.waiting.cancel()
-        flight.future.release()
+        self._load[task.worker] -= 1
+        task.waiting.cancel()
+        task.future.release()
         died = isinstance(value, KilledWorker | ConnectionError)
         if died or isinstance(value, asyncio.CancelledError | CancelledError):
-            # Check the worker anew, should it still be there at the next roll call.
-            self._present.pop(flight.worker, None)
-            self._approved.pop(flight.worker, None)
-            self._reports.append(Report(flight.batch, (), "worker died" if died else "ended"))
-        elif not flight.batch:
-            self._approve(flight.worker, value)
+            # Check the worker anew, should it still be there at the next poll.
+            self._present.pop(task.worker, None)
+            self._approved.pop(task.worker, None)
+            self._reports.append(Report(task.batch, (), "worker died" if died else "ended"))
+        elif not task.batch:
+            self._check_version(task.worker, value)
         elif isinstance(value, BaseException):
             cause = f"{type(value).__name__}: {value}"
-            failures = [one.failure(*run, cause) for one, runs in flight.batch for run in runs]
-            self._reports.append(Report(flight.batch, failures, "ended"))
+            failures = [one.failure(*run, cause) for one, runs in task.batch for run in runs]
+            self._reports.append(Report(task.batch, failures, "ended"))
         else:
-            self._reports.append(Report(flight.batch, pickle.loads(value), "ended"))
+            self._reports.append(Report(task.batch, pickle.loads(value), "ended"))
 
-    def _approve(self, worker: str, theirs: Any) -> None:
+    def _check_version(self, worker: str, theirs: Any) -> None:
         ours = _version_check()()
         if theirs != ours:
             found = theirs if isinstance(theirs, str) else f"no usable mcde-batch ({theirs})"
@@ -216,13 +218,13 @@ class DaskPool:
         if worker in self._present:
             self._approved[worker] = self._present[worker]
 
-    def _check_there_is_hope(self) -> None:
+    def _raise_if_no_workers(self) -> None:
         now = awake_seconds()
-        if self._client.status != "running" or now - self._heard > _SILENCE_SECONDS:
+        if self._client.status != "running" or now - self._last_reply > _SILENCE_SECONDS:
             raise Stopped("lost the connection to the Dask scheduler")
         if self._present:
-            self._staffed, self._hint = now, ""
-        elif reason := self._diagnose(now - self._staffed > self._patience):
+            self._last_had_workers, self._hint = now, ""
+        elif reason := self._diagnose(now - self._last_had_workers > self._worker_timeout):
             raise Stopped(reason + self._hint)
 
 
@@ -230,9 +232,9 @@ def _version_check() -> Callable[[], str]:
     """Return a local function, which travels whole and so runs where our package is missing."""
 
     def version() -> str:
-        from mcde_batch.solvers import source_digest
-        from mcde_batch.version import __version__
+        from mcde_batch import version
 
-        return f"mcde-batch {__version__} (solvers {source_digest()})"
+        digest = getattr(version, "source_digest", lambda: "unknown")  # 0.1.0 has none
+        return f"mcde-batch {version.__version__} (source {digest()})"
 
     return version

@@ -77,7 +77,9 @@ class Pending:
         return [one for key, one in self.share.unknown_omegas.items() if key in wanted]
 
 
-def survey(share: Share, folder: Path, options: Options, warn: Callable[[str], None]) -> Pending:
+def find_pending(
+    share: Share, folder: Path, options: Options, warn: Callable[[str], None]
+) -> Pending:
     """Find out what the folder lacks, as it will be after `--fresh`. Nothing is written."""
     previous = read_manifest(folder)
     stored = read_journals(folder, warn, RunSummary.of)

@@ -13,8 +13,8 @@ from mcde_batch.results.manifest import NAME, Manifest, render_manifest
 from mcde_batch.results.record import Failure, Record, Search, format_line
 
 
-def begin(claim: Claim, pending: Pending, manifest: Manifest) -> None:
-    """Make the folder this job's. Until now no result in it has been changed."""
+def start_invocation(claim: Claim, pending: Pending, manifest: Manifest) -> None:
+    """Write this job's manifest, and the note of its `--fresh`. Nothing is changed before this."""
     claim.check()
     # The manifest goes first: an older release must refuse the folder before it has journals.
     replace_file(claim.folder / NAME, render_manifest(manifest), claim.scratch)

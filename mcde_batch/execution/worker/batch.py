@@ -6,7 +6,7 @@ from threading import Event
 from time import perf_counter
 
 from mcde_batch import solvers
-from mcde_batch.execution.pauses import without_a_pause
+from mcde_batch.execution.pauses import repeat_if_paused
 from mcde_batch.execution.worker.isolation import process
 from mcde_batch.execution.worker.messages import (
     Batch,
@@ -73,7 +73,7 @@ class _RunMaker:
             if assignment.time_limit is None:
                 solved = self._solve(order)
             else:
-                solved = without_a_pause(lambda: self._solve(order))
+                solved = repeat_if_paused(lambda: self._solve(order))
             if isinstance(solved, Failure):
                 return solved
             answer = solved.answer

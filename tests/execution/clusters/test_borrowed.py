@@ -1,5 +1,6 @@
 """Jobs on a real Dask cluster that the test owns."""
 
+import shutil
 import socket
 import subprocess
 import sys
@@ -85,6 +86,30 @@ def test_a_worker_with_another_version_is_refused(client, tmp_path):
     finally:
         client.run(claim, mcde_batch.__version__)
     assert journal(tmp_path) == []
+
+
+@pytest.mark.parametrize("is_edited", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_a_worker_needs_the_same_code_but_not_the_same_line_ends(tmp_path, is_edited):
+    ignored = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(mcde_batch.__path__[0], tmp_path / "mcde_batch", ignore=ignored)
+    file = copy / "execution/worker/run.py"
+    file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n") + b"_EDITED = True" * is_edited)
+    job = {"runs": 1, "algorithm": {"ng": 5}, "graphs": ["myciel3"]}
+    with LocalCluster(n_workers=0, **LOOPBACK) as cluster, Client(cluster) as own:
+        places = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-nanny"]
+        command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, *places]
+        worker = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        options = {"client": own, "out": tmp_path / "o", "backend": "numpy", "quiet": True}
+        try:
+            if is_edited:
+                with pytest.raises(mcde_batch.InputError, match="install the same on both"):
+                    mcde_batch.run(job, **options)
+            else:
+                mcde_batch.run(job, **options)
+        finally:
+            worker.kill()
+            worker.wait()
+    assert len(journal(tmp_path / "o")) == (not is_edited)
 
 
 @pytest.mark.slow

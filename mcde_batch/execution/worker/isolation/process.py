@@ -1,4 +1,4 @@
-"""The worker's side: choosing where a user's code runs, and minding the child that runs it."""
+"""The worker's side: choosing where a user's code runs, and managing the child that runs it."""
 
 import math
 import os
@@ -48,8 +48,8 @@ from mcde_batch.execution.worker.isolation.child import serve
 from mcde_batch.platforms.starting import connection_to_parent
 serve(connection_to_parent(), int(sys.argv[1]))
 """
-# The minders that wait for a run, each under the thread that its child dies with.
-_idle: dict[threading.Thread, "_Minder"] = {}
+# The managers that wait for a run, each under the thread that its child dies with.
+_idle: dict[threading.Thread, "_ChildManager"] = {}
 _forked: list[Forked] = []  # a child that has yet to be used
 _copy_of = lru_cache(maxsize=1)(GraphCopy)
 
@@ -67,19 +67,23 @@ def solve_in_isolation(
     if assignment.time_limit is None and isolation == "in process":
         # No run follows, and the caller's other threads may be changing the surroundings too.
         return child.call_users_code(assignment, _copy_of(graph), None, run, cancelled)
-    if assignment.time_limit is None and isolation == "debuggable" and _must_stay_here(code):
+    if (
+        assignment.time_limit is None
+        and isolation == "debuggable"
+        and _must_run_in_this_process(code)
+    ):
         cause = f"mcde-batch: {assignment.algorithm_label} ended the process in the middle of a run"
         with reporting_c_exit(cause), closing(Surroundings()) as surroundings:
             return child.call_users_code(assignment, _copy_of(graph), surroundings, run, cancelled)
     thread = threading.current_thread()
-    minder = _idle.pop(thread, None) or _Minder(interactive=isolation != "full")
+    manager = _idle.pop(thread, None) or _ChildManager(interactive=isolation != "full")
     try:
-        outcome = minder.solve(order, cancelled)
-        if minder.relay.left_out:
+        outcome = manager.solve(order, cancelled)
+        if manager.relay.left_out:
             warn(Caution(f"output of {code.origin}", _too_much_output(assignment)))
         return outcome
     finally:
-        _idle[thread] = minder
+        _idle[thread] = manager
 
 
 def fork_first_child() -> None:
@@ -90,11 +94,11 @@ def fork_first_child() -> None:
 def release() -> None:
     """End every child that is not making a run."""
     for thread in list(_idle):
-        if minder := _idle.pop(thread, None):
-            minder.dismiss_child()
+        if manager := _idle.pop(thread, None):
+            manager.end_child_gently()
 
 
-def _must_stay_here(code: Code) -> bool:
+def _must_run_in_this_process(code: Code) -> bool:
     """A debugger watches only this process, and a module that is imported here may be set up."""
     monitoring = getattr(sys, "monitoring", None)  # which debuggers use from Python 3.12 on
     is_watched = sys.gettrace() or (monitoring and monitoring.get_tool(monitoring.DEBUGGER_ID))
@@ -205,8 +209,8 @@ class _Child:
         return code
 
 
-class _Minder:
-    """Has one thread's runs made by a child, and replaces the child when it dies or overstays."""
+class _ChildManager:
+    """Has one thread's runs made by a child, and replaces the child if it dies or hangs."""
 
     def __init__(self, interactive: bool) -> None:
         self.relay = printing.Relay()
@@ -256,7 +260,7 @@ class _Minder:
             self.end_child()
             return assignment.failure(*run, cause)
 
-    def dismiss_child(self) -> None:
+    def end_child_gently(self) -> None:
         if self._child:
             self._child.ask_to_exit()
         self.end_child()
