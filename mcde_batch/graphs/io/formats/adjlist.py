@@ -23,6 +23,7 @@ from mcde_batch.graphs.io.truncation import last_line_notes
 _NETWORKX = re.compile(rb"#.*\n# GMT ")
 _NEIGHBOURS = re.compile(r"neighbou?rs?\W?1?|adjacen(t|cy)|friends", re.IGNORECASE)
 _COLONS = re.compile(rb"(?m)^[\w.]+:[\w.]+:[\w.:]*$")
+_WEIGHTED = re.compile(r"->|\d\s*:|^\d+\s+\w+:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(")
 _MARKED = re.compile(
     r"""\s*\{?\s*("[^"]*"|[^:,;\t"{]+?)\t?(?::(?=[\s\[{]|[0-9]+(?:[\s,]|$)|$)|->|→)(.*)"""
 )
@@ -78,7 +79,7 @@ def _is_closed(rows: list[list[str]], suffix: str) -> bool:
     has_lone_row = 1 in map(len, rows[is_above:-1]) or len(rows[-1]) == 1 < len(widths) - 1
     if mutual or (closed and has_lone_row):
         return True
-    is_ragged = suffix == ".adj" or len(widths) > 2
+    is_ragged = suffix == ".adj" or (len(widths) > 2 and widest > 3)
     return all(map(wholes, rows)) and is_ragged and not edges_listed_back(rows)
 
 
@@ -197,7 +198,7 @@ def _marked_entries(content: Content, notes: list[str]) -> tuple[list[list[str]]
                 declared = declared or sizes[0]
             else:
                 notes.append(f"skipped the title {excerpt(text)}")
-        elif not found or re.search(r"->|\d\s*:|\w:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(", found[2]):
+        elif not found or _WEIGHTED.search(found[2]):
             cause = f'found {excerpt(text)}: expected "VERTEX: NEIGHBOUR NEIGHBOUR …", unweighted'
             raise InputError(cause, line=line.number)
         else:

@@ -80,7 +80,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
     odd_rows.judge_first_rows(table, heading.body, edges, declared)
     odd_rows.judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
     if not content.options.ends:
-        names.judge_names(content, chosen.pair, edges)
+        names.judge_names(content, chosen.pair, edges, bool(heading.header))
     yield _graph(table, heading, chosen.pair, edges, declared)
 
 

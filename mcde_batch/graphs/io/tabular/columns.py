@@ -23,6 +23,11 @@ _DATE = re.compile(
 _MOMENT = re.compile(  # unlike a code such as `WH1`
     r"(?i)[0-9]|\w+ [0-9]|Q[1-4]\b|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W?[0-9]"
 )
+_DIGIT = re.compile("[0-9]")
+_OTHER_END = re.compile(
+    r"(?i:[\W_]id|employee|mentee|trainee|advisee|student|person|user|friend.?2)$|[a-z]I[dD]$"
+    r"|^(?i:child(?!.*count))"
+)
 _PARENT = re.compile("parent|manager|boss|supervisor|mentor|friend|reportsto")
 
 
@@ -110,6 +115,7 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     left, right = set(column(heading.body, pair[0])), set(column(heading.body, pair[1]))
     names = list(map(fold, _at(header, pair)))
     are_headed = cells.names_vertices(names) and "name" not in names
+    are_headed = are_headed and (names[0] == "v1" or bool(cells.VERTEX.match(names[0])))
     are_dates = dialect.mostly(map(_DATE.fullmatch, starts))
     if max(pair) > min(named):  # the times would come first, so they need more to show for it
         are_apart = set(starts).isdisjoint(column(heading.body, named[1])) and words == "startend"
@@ -118,24 +124,22 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     # Whole numbers meet by chance, unless the times are fractions.
     is_telling = column_kind(left) is CellKind.WORD or column_kind(starts) is CellKind.MEASURE
     are_ends = are_headed or cells.end_columns(names) or (left & right and is_telling)
-    spans = (wholes(_at(row.cells, named)) for row in heading.body)
-    run_forward = all(span == sorted(span) for span in spans)
-    return are_dates or bool(
-        are_ends and run_forward and dialect.mostly(map(_MOMENT.match, starts))
-    )
+    # Under `from,to`, a word with a digit is more often a code than a time.
+    is_time = _DIGIT.search if words == "startend" and are_headed else _MOMENT.match
+    return are_dates or bool(are_ends and dialect.mostly(map(is_time, starts)))
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     """Whether the rows are `id,parent,…`: the second column repeats the ids, and not the next."""
-    if fold("".join(heading.header[:1])) != "id":
+    titles = _at(heading.header, (0, 1)) + heading.header[pair[1] :][:1]
+    if len(titles) < 3 or fold(titles[0]) != "id" or _OTHER_END.search(titles[2]):
         return False
-    ids, parents, others = (set(column(heading.body, k)) - {""} for k in (0, *pair))
-    # Numbers meet by chance. Those of a tree start at its root, which has no parent among them.
-    starts_at_root = column(heading.body, 1)[0] not in ids and len(parents - ids) < 2
-    is_tree = starts_at_root or not cells.count_up(column(heading.body, 0))
-    is_headed = _PARENT.match(fold("".join(heading.header[1:2])))
-    is_telling = (is_headed and is_tree) or not dialect.are_numbers(list(ids))
-    return bool(ids & parents and is_telling and not others & (ids | parents))
+    ids, parents, others = (column(heading.body, k) for k in (0, *pair))
+    # Numbers meet by chance, so they must be headed as a tree's, and have its root and no loop.
+    is_tree = not set(parents) <= set(ids) and not any(map(str.__eq__, ids, parents))
+    is_telling = (_PARENT.match(fold(titles[1])) and is_tree) or not dialect.are_numbers(ids)
+    is_apart = (set(others) - {""}).isdisjoint(ids + parents)
+    return bool(is_telling and is_apart and set(ids) & set(parents))
 
 
 def ends_skipping_label_column(

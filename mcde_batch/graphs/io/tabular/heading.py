@@ -153,7 +153,7 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
         recur = any(names.intersection(each.cells) for each in rows if each.cells != row.cells)
         are_letters = max(map(len, names)) == 1  # if they recur, u and v are vertices
         if any(len(r.cells) == width and table.holds(r.cells[:2], r.line.end) for r in rows[:k]):
-            if recur or are_letters:
+            if recur or are_letters or not words.VERTEX.fullmatch(fold(rows[0].cells[0])):
                 break
             raise _header_or_edge(row, below_title=True)  # as under a table of the vertices
         has_third = row.cells[2:] and not (are_numbers(row.cells[2:3]) or are_letters)
@@ -181,7 +181,7 @@ def _role(table: TextTable, row: SplitLine, below: list[SplitLine]) -> _Role:
         return _Role.HEADER
     if cells[1:] and table.numeric and below[len(below) // 2].is_numeric:
         return _role_above_numbers(table, row, below)
-    if could_head and _names_numbers(cells, below) and cells[1] not in column(below, 1):
+    if could_head and _names_numbers(cells, below) and {cells[1]} != set(column(below, 1)):
         return _Role.HEADER
     recurs = table.holds(cells[: 3 if table.separator else None], row.line.end)
     is_alike = could_head and set(map(_shape, cells[:2])) <= set(map(_shape, names))

@@ -16,20 +16,19 @@ from mcde_batch.graphs.io.tabular.rows import Integers
 
 _NOBODY = re.compile(r"[-–—?.]+|-1|<?NA>?|\(?(N/A|n/a|NULL|null|[Nn]one|NaN|nan|nobody|blank)\)?")
 _LOWER_WORD = re.compile("[a-z _]{3,}")
-_LETTER_CODE = re.compile("[A-Z.]+")
 _MOST_SPLIT = 1000  # names
 
 
-def judge_names(content: Content, pair: Pair, edges: EdgeRows) -> None:
+def judge_names(content: Content, pair: Pair, edges: EdgeRows, has_header: bool) -> None:
     """Refuse a name that stands for several vertices, or for none."""
+    if not (isinstance(edges.labels[0], str) or (has_header and edges.labels[0] == -1)):
+        return
     _judge_heads(content, as_ends(pair), edges)
     if pair[0] > pair[1]:  # under `child,parent`, a row is about its target
         _judge_heads(content, as_ends(pair), replace(edges, tails=edges.heads, heads=edges.tails))
 
 
 def _judge_heads(content: Content, plain: Reading, edges: EdgeRows) -> None:
-    if not (isinstance(edges.labels[0], str) or edges.labels[0] == -1):
-        return
     names = list(map(str, edges.labels))
     rows_of = np.bincount(edges.tails, minlength=len(names))
     only_second = np.flatnonzero(rows_of == 0).tolist()
@@ -55,7 +54,7 @@ def _is_nobody(mark: str, partners: Integers, edges: EdgeRows, names: list[str])
         + (mark == ".")
         + (mark.isalpha() and mark.islower()) * mostly(map(_LOWER_WORD.fullmatch, names))
     )
-    is_code = mark == "NA" and mostly(map(_LETTER_CODE.fullmatch, names))  # such as Namibia's
+    is_code = mark == "NA" and mostly(map(str.isupper, names))  # such as Namibia's
     has_no_other_row = np.isin(edges.tails, partners).sum() == len(partners) < len(edges.tails)
     return bool(has_no_other_row and signs >= needed and not is_code)
 

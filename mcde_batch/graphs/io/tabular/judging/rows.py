@@ -35,7 +35,8 @@ _is_figure = re.compile(r"[-+]?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?").f
 _GAP = re.compile(rb"\n[ \t,;]*\n")
 _REMARK = re.compile(  # unlike `New York` and `Room 12`
     r":|^[(\[]|^(\d+|Page|Figure|Table|Version) | [a-z]+$| (by|from|in|on|for|=) "
-    r"| \d{4}| \d+/| \d+[-.]\d+[-.]\d\d| \d+[- ](?i:[a-z]{3})\b"
+    r"| \d{4}| \d+/| \d+[-.]\d+[-.]\d\d"
+    r"| \d+[- ](?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b"
 )
 _SUMMARY = re.compile(r"(?i)average|mean|count")
 
@@ -86,6 +87,7 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
     figures = list(map(_is_figure, names - {""}))
     above = table.content.text[max(row.line.start - 200, 0) : row.line.start]
     is_set_off = [gap.end() for gap in _GAP.finditer(above)] == [len(above)]
+    is_phrase = " " in one + two and " " not in "".join(names)
     if not (one and two):  # a vertex alone, unless it reads like a sum or a sentence
         is_ticker = label.isupper() and mostly(map(str.isupper, names))
         signs = [
@@ -93,14 +95,14 @@ def _is_footer(table: TextTable, row: SplitLine, pair: Pair, names: set[str]) ->
             len(row.cells) > 1 and (is_total(label) or _SUMMARY.fullmatch(label)),
             is_total(label) and "otal" in label.lower() and not is_ticker,
             _REMARK.search(label) and not any(map(_REMARK.search, names)),
-            " " in label and is_set_off,
+            is_set_off and " " in label and (is_phrase or any(map(str.isdigit, label))),
             all(figures) and (" " in label or row.width > 1),
         ]
         return any(signs)
     oddities = [
         is_total(label),
         is_total(label) and bool(_is_figure(two)) and (two not in names or "otal" in label),
-        " " in one + two and " " not in "".join(names),
+        is_phrase,
         one.isupper() and "".join(names).islower(),
         is_set_off,
     ]
