@@ -1,5 +1,10 @@
 """The package's shape: imports go one way, and a folder's listing stays readable."""
 
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
 import grimp
 import networkx as nx
 import pytest
@@ -46,3 +51,14 @@ def test_no_folder_has_more_than_14_entries():
     folders = [path.parent for path in package.rglob("__init__.py")]
     entries = {f: [e for e in f.iterdir() if e.name != "__pycache__"] for f in folders}
     assert [folder for folder, listed in entries.items() if len(listed) > 14] == []
+
+
+def test_every_library_that_is_imported_is_declared():
+    found = grimp.build_graph(PACKAGE, include_external_packages=True, cache_dir=None)
+    imported = {name for name in found.modules if not name.startswith(PACKAGE)}
+    providers = packages_distributions()
+    needed = {providers[name][0] for name in imported - sys.stdlib_module_names}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.split("[<>=]", line)[0] for line in project["dependencies"]}
+    optional = {"h5py"}  # the error for a MATLAB 7.3 file says to install it
+    assert {name.lower().replace("_", "-") for name in needed} == declared | optional

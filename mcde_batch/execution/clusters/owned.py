@@ -57,7 +57,7 @@ def owned_pool(
         stack.enter_context(dask_logging_to(log))
         try:
             scheduler = stack.enter_context(
-                running_scheduler(placement.host, credentials, options.dashboard)
+                running_scheduler(placement.host, credentials, options.dashboard, progress.warn)
             )
             # The workers join while the client does.
             supervisors.send_orders(_orders(scheduler.address, credentials, placement, options))

@@ -1,9 +1,8 @@
 """Dask's scheduler and worker as we run them: under TLS, and with no HTTP port."""
 
 import asyncio
-import ssl
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,9 +10,8 @@ from threading import Thread
 from typing import Any
 
 import dask
+import distributed
 from distributed import Scheduler, Worker
-from distributed.versions import get_versions
-from tornado import iostream
 
 from mcde_batch.execution.clusters.placement import LOOPBACK
 from mcde_batch.execution.clusters.tls import security
@@ -41,9 +39,20 @@ SETTINGS: dict[str, Any] = {
 }
 
 
+_HTTP_WARNING = (
+    f"with distributed {distributed.__version__}, Dask's HTTP ports cannot be kept closed. They "
+    "listen on loopback and serve no page. An older Dask opens none."
+)
+
+
 class _NoHttp:
+    """Keeps a server's HTTP port closed. If Dask renames the method, `has_no_http` stays false."""
+
+    has_no_http = False
+
     def start_http_server(self, *args: Any, **kwargs: Any) -> None:
-        """Dask's HTTP routes ignore TLS, and no setting keeps their port closed."""
+        """Start none. Dask's HTTP routes ignore TLS, and no setting keeps their port closed."""
+        self.has_no_http = True
 
 
 class _ClosedScheduler(_NoHttp, Scheduler):
@@ -60,19 +69,9 @@ class _QuietWorker(_ClosedWorker):
 
 
 @contextmanager
-def _without_system_certificates() -> Iterator[None]:
-    """Spare each process 0.06 s, in which Tornado would read them for a context it never uses."""
-    defaults = getattr(iostream, "_client_ssl_defaults", None)
-    trusts_nobody = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    vars(iostream)["_client_ssl_defaults"] = lambda: trusts_nobody
-    try:
-        yield
-    finally:
-        vars(iostream)["_client_ssl_defaults"] = defaults
-
-
-@contextmanager
-def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator[Any]:
+def running_scheduler(
+    host: str, credentials: Path, dashboard: bool, warn: Callable[[str], object]
+) -> Iterator[Any]:
     """Host a scheduler on a thread of this process."""
     started: Future[Any] = Future()
 
@@ -97,12 +96,13 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
     with (
         scratch_folder(Path(tempfile.gettempdir()), "mcde-scheduler-") as scratch,
         dask.config.set(SETTINGS | routes),
-        _without_system_certificates(),
     ):
         thread = Thread(target=asyncio.run, args=[serve()], name="mcde-scheduler", daemon=True)
         thread.start()
         scheduler = started.result()
         try:
+            if not (dashboard or scheduler.has_no_http):
+                warn(_HTTP_WARNING)
             yield scheduler
         finally:
             with suppress(RuntimeError):  # its loop has ended already
@@ -112,7 +112,6 @@ def running_scheduler(host: str, credentials: Path, dashboard: bool) -> Iterator
 
 def preload() -> None:
     """Do once, before workers are forked, what each would do first."""
-    get_versions()
     source_digest()
 
 
@@ -123,7 +122,12 @@ def preload_credentials(credentials: Path) -> None:
 
 
 def run_worker(
-    address: str, credentials: Path, scratch: str, heartbeats: bool, **listening: str | None
+    address: str,
+    credentials: Path,
+    scratch: str,
+    heartbeats: bool,
+    warn: Callable[[str], object],
+    **listening: str | None,
 ) -> None:
     """Serve until the scheduler goes."""
 
@@ -136,10 +140,13 @@ def run_worker(
             security=security(credentials),
             local_directory=scratch,
             death_timeout=40,
+            dashboard_address=f"{LOOPBACK}:0",
             **listening,
         )
         await worker
+        if not worker.has_no_http:
+            warn(_HTTP_WARNING)
         await worker.finished()
 
-    with dask.config.set(SETTINGS), _without_system_certificates():
+    with dask.config.set(SETTINGS):
         asyncio.run(serve())

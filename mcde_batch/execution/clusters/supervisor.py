@@ -22,7 +22,7 @@ from threading import Thread
 from typing import Any, NoReturn
 
 from mcde_batch import solvers
-from mcde_batch.execution.clusters.resources import usable_cpus
+from mcde_batch.errors import InputError
 from mcde_batch.execution.pauses import paused_seconds
 from mcde_batch.platforms.ending import killing_own_group
 from mcde_batch.platforms.lifetime import die_with_parent
@@ -37,6 +37,7 @@ _CANNOT_START = 73  # a worker's exit code when another try would end the same w
 def _work(orders: dict[str, Any], scratch: str, parent: int, isolates: bool) -> None:
     die_with_parent(parent)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    to_user = os.dup(1)
     os.dup2(2, 1)
     set_output_to_utf8()
     from mcde_batch.execution.clusters.servers import run_worker
@@ -51,6 +52,7 @@ def _work(orders: dict[str, Any], scratch: str, parent: int, isolates: bool) -> 
             Path(orders["credentials"]),
             scratch,
             orders["heartbeats"],
+            lambda text: os.write(to_user, f"{text}\n".encode()),
             **orders["listening"],
         )
     except Exception as error:
@@ -118,14 +120,12 @@ class _Supervisor:
         os.environ["MCDE_SPARE_CACHE"] = brief["spare_cache"]
         _import_libraries()
         from mcde_batch.solvers.external.sources import Code
-        from mcde_batch.solvers.jit.warming import forks_allowed, prepare
+        from mcde_batch.solvers.jit.warming import prepare
 
         kinds = (solvers.algorithm(name).parameters for name in brief["algorithms"])
         self.isolates = any(issubclass(kind, Code) for kind in kinds)
-        if WORKERS_ARE_FORKED and usable_cpus() > 1:
-            forks_allowed.set()
-        prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
-        forks_allowed.clear()  # the workers will have threads
+        with suppress(InputError):  # each worker meets it again, and tells the driver
+            prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
         gc.freeze()  # so that collections in the workers do not copy the shared pages
         gc.enable()
 

@@ -202,6 +202,8 @@ class DaskPool:
             self._reports.append(Report(task.batch, (), "worker died" if died else "ended"))
         elif not task.batch:
             self._check_version(task.worker, value)
+        elif isinstance(value, InputError):  # the worker cannot compile, so no run would succeed
+            raise value
         elif isinstance(value, BaseException):
             cause = f"{type(value).__name__}: {value}"
             failures = [one.failure(*run, cause) for one, runs in task.batch for run in runs]

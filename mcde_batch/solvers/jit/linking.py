@@ -2,16 +2,23 @@
 
 Numba links each function with all that it calls, optimises the lot twice, and makes machine code
 for it. For a routine, which only kernels call, that work is thrown away: the kernel does it all
-again. The pipelines here leave it to the kernel. They override names that are private to Numba,
-and `tests/solvers/jit/test_linking.py` shows whether a new Numba still has them.
+again. The pipelines here leave it to the kernel. They use names that are private to Numba, so
+`compiling` tries them on a sample first, and does without them if that fails.
 """
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
+import numba
 from llvmlite.binding import create_pass_builder, create_pipeline_tuning_options
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from mcde_batch.solvers.jit.private_names import require_names
+
+require_names(JITCodeLibrary, "_optimize_functions _optimize_final_module finalize codegen")
+require_names(Compiler, "compile_extra define_pipelines")
 
 # Numba's passes for what no routine has, such as closures, `with` and array expressions.
 _NEEDLESS = {
@@ -34,7 +41,7 @@ class _Code(JITCodeLibrary):
         return self._linking_libraries
 
 
-class RoutineCode(_Code):
+class _RoutineCode(_Code):
     """A routine's LLVM code, just as Numba wrote it. It never runs by itself."""
 
     def __init__(self, codegen: Any, name: str) -> None:
@@ -47,6 +54,7 @@ class RoutineCode(_Code):
         return SimpleNamespace(set_env=self.environments.__setitem__)
 
     def finalize(self) -> None:
+        require_names(self, "_finalized")
         self._finalized = True
 
 
@@ -54,12 +62,12 @@ class _KernelCode(_Code):
     """A kernel's LLVM code, with that of all its routines."""
 
     def finalize(self) -> None:
-        *callees, _ = callees_first(self, [])
+        *callees, _ = _callees_first(self, [])
         # The linker takes only the functions that are called so far, so callers go first.
         self._linking_libraries = callees[::-1]
         super().finalize()
         kept = {variable.name for variable in self._final_module.global_variables}
-        for routine in (callee for callee in callees if isinstance(callee, RoutineCode)):
+        for routine in (callee for callee in callees if isinstance(callee, _RoutineCode)):
             for name in routine.environments.keys() & kept:
                 self.codegen.set_env(name, routine.environments[name])
 
@@ -71,16 +79,16 @@ class _KernelCode(_Code):
         passes.getModulePassManager().run(self._final_module, passes)
 
 
-def callees_first(library: Any, listed: list[Any]) -> list[Any]:
+def _callees_first(library: Any, listed: list[Any]) -> list[Any]:
     """Add to the list all that the library calls, each after its own callees, and then itself."""
     if library not in listed:
         for callee in library.callees() if isinstance(library, _Code) else ():
-            callees_first(callee, listed)
+            _callees_first(callee, listed)
         listed.append(library)
     return listed
 
 
-class KernelCompiler(Compiler):
+class _KernelCompiler(Compiler):
     """Numba's own pipeline, into our library."""
 
     def compile_extra(self, function: Any) -> Any:
@@ -89,11 +97,11 @@ class KernelCompiler(Compiler):
         return super().compile_extra(function)
 
 
-class RoutineCompiler(Compiler):
+class _RoutineCompiler(Compiler):
     """The same for a routine, and without the needless passes."""
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = RoutineCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = _RoutineCode(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
     def define_pipelines(self) -> list[Any]:
@@ -102,3 +110,34 @@ class RoutineCompiler(Compiler):
             pipeline.passes = [one for one in pipeline.passes if one[0].name() not in _NEEDLESS]
             pipeline.finalize()
         return pipelines
+
+
+KERNEL_OPTIONS = {"no_cfunc_wrapper": True, "pipeline_class": _KernelCompiler}
+ROUTINE_OPTIONS = {
+    "_nrt": False,  # reference counts would cost more than a small step does
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _RoutineCompiler,
+}
+
+
+def linked_routine(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile a routine once for each list of argument types.
+
+    Numba would compile `draw(keys, 3)` and `draw(keys, 4)` apart, as if 3 and 4 were types.
+    """
+    compiled = numba.njit(**options, **ROUTINE_OPTIONS)(function)
+    template = compiled.get_call_template
+
+    def for_plain_types(arguments: Any, keywords: Any) -> Any:
+        return template(tuple(map(numba.types.unliteral, arguments)), keywords)
+
+    compiled.get_call_template = for_plain_types
+    return compiled
+
+
+def compile_a_sample() -> None:
+    """Raise unless a kernel that calls a routine compiles in this way, and answers rightly."""
+    double = linked_routine(lambda number: 2 * number)
+    if numba.njit(**KERNEL_OPTIONS)(lambda number: double(number))(21) != 42:
+        raise ArithmeticError("a sample was compiled wrongly")

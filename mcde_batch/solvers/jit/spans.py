@@ -16,15 +16,17 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
+    infer_getattr,
     lower_builtin,
     lower_getattr,
     lower_getattr_generic,
     models,
     register_model,
     type_callable,
+    typeof_impl,
     unbox,
 )
 
@@ -49,6 +51,7 @@ class Bundle:
                 kinds.append((field.dtype, field.ndim))
         self._table = np.array(words, np.int64)
         self.address = self._table.ctypes.data
+        # Under this name, Numba finds the type without calling Python.
         self._numba_type_ = _bundle_type(fields._fields, tuple(kinds))
 
 
@@ -71,6 +74,12 @@ class _BundleType(types.Type):
 def _bundle_type(names: tuple[str, ...], kinds: tuple[Any, ...]) -> _BundleType:
     fields = [SpanType(numba.from_dtype(k[0]), k[1]) if k else types.int64 for k in kinds]
     return _BundleType(dict(zip(names, fields, strict=True)))
+
+
+@typeof_impl.register(Bundle)
+def _type_of(bundle: Bundle, _: Any) -> _BundleType:
+    """The public way to the same type, which costs microseconds in every call."""
+    return bundle._numba_type_
 
 
 @register_model(SpanType)

@@ -3,17 +3,14 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from threading import Event
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.platforms.files import best_effort_lock
 from mcde_batch.solvers.contract import Backend
+from mcde_batch.solvers.jit.private_names import compile_failure
 
 _LONGEST_WAIT = 120.0  # for another process to compile
-
-# Set by a process in which no other thread can hold a lock, so that compiling may fork.
-forks_allowed = Event()
 
 _ready: set[tuple[str, Backend]] = set()
 _said: set[str] = set()
@@ -52,7 +49,16 @@ def prepare(names: Iterable[str], backend: Backend, say: Callable[[str], None]) 
         elif cause := jit_obstacle(name):
             raise InputError(cause)
         else:
-            _compile_once(_core_of(name), say)
+            try:
+                _compile_once(_core_of(name), say)
+            except MemoryError:
+                raise
+            except Exception as error:
+                what = "the search for ω" if name == solvers.OMEGA_SEARCH else name
+                cause = compile_failure(what, error)
+                if "numpy" in algorithm.backends:
+                    cause += ", or use --backend numpy"
+                raise InputError(cause) from error
             _tell_troubles(say)
         _ready.add((name, backend))
 
@@ -66,7 +72,7 @@ def _core_of(name: str) -> str:
 def _compile_once(name: str, say: Callable[[str], None]) -> None:
     import numba
 
-    from mcde_batch.solvers.jit.cache import cache_folder
+    from mcde_batch.solvers.jit.cache_folder import cache_folder
 
     folder, warm = cache_folder(), solvers.algorithm(name).warm
     if numba.config.DISABLE_JIT:
@@ -92,7 +98,7 @@ def _compile_once(name: str, say: Callable[[str], None]) -> None:
 
 
 def _tell_troubles(say: Callable[[str], None]) -> None:
-    from mcde_batch.solvers.jit.cache import troubles
+    from mcde_batch.solvers.jit.cache_folder import troubles
 
     for trouble in troubles:
         if trouble not in _said:

@@ -11,6 +11,7 @@ from urllib.request import ProxyHandler, build_opener
 import psutil
 import pytest
 from distributed import Client, Security
+from renaming import with_names_changed
 from support import (
     alive,
     cli,
@@ -270,3 +271,12 @@ def test_graphs_sent_with_a_batch_and_graphs_uploaded_give_the_serial_tables(tmp
     run(job, tmp_path / "serial")
     cli(job, "--out", tmp_path / "dask", "--workers", 2)
     assert tables(tmp_path / "dask") == tables(tmp_path / "serial")
+
+
+@pytest.mark.slow
+def test_a_dask_that_opens_http_ports_after_all_is_named(tmp_path):
+    job = write(tmp_path / "job.yaml", "runs: 1\nalgorithm: {ng: 5}\ngraphs: [myciel3]")
+    arguments = job, "--workers", 1, "--quiet", "--fresh", "--out", tmp_path / "o"
+    environment = with_names_changed("distributed", ["start_http_server"], tmp_path)
+    assert "HTTP ports cannot be kept closed" in cli(*arguments, env=environment).stderr
+    assert "HTTP" not in cli(*arguments).stderr

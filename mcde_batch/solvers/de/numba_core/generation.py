@@ -33,7 +33,6 @@ from mcde_batch.solvers.de.numba_core.upkeep import (
     shrink,
 )
 from mcde_batch.solvers.de.settings import FIXED, JDE_FIRST_CR, JDE_FIRST_F, PROJECT, Settings
-from mcde_batch.solvers.jit.aside import routine_aside
 from mcde_batch.solvers.jit.bits import count_bits, highest_bit, lowest_bit
 from mcde_batch.solvers.jit.compiling import kernel, routine, step
 from mcde_batch.solvers.jit.lanes import (
@@ -55,7 +54,7 @@ from mcde_batch.solvers.simplex.product import Neighbours
 from mcde_batch.solvers.simplex.sums import Sums
 
 
-@routine_aside
+@routine
 def begin_trials(state: State, now: Now, settings: Settings) -> None:
     """Copy and rank the last generation, and choose from it what each mutant is built of."""
     for block in range(-(-now.size // WIDTH)):
@@ -85,7 +84,7 @@ def make_trials(state: State, now: Now, block: int, keys: Lanes, settings: Setti
     )
 
 
-@routine_aside
+@routine
 def ascend_block(
     state: State, graph: Neighbours, keys: Lanes, valid: Lanes, n: int, settings: Settings
 ) -> None:

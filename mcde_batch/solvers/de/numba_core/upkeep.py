@@ -17,7 +17,6 @@ from mcde_batch.solvers.de.numba_core.state import (
     State,
 )
 from mcde_batch.solvers.de.settings import Settings
-from mcde_batch.solvers.jit.aside import routine_aside
 from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import lane_bits, lane_numbers, load, smaller, store
 from mcde_batch.solvers.simplex.curve import BIN_STARTS
@@ -68,7 +67,7 @@ def restart_is_due(state: State, now: Now, settings: Settings) -> bool:
     return True
 
 
-@routine_aside
+@routine
 def shrink(state: State, now: Now, settings: Settings) -> None:
     """Drop the least fit. Survivors from beyond the new end move into the gaps."""
     if now.size == settings.final_np:
