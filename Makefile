@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test test-slow lint check graphs schema results bench
+.PHONY: paper test test-slow lint check fetch graphs schema results bench
 
 paper: .venv/.base
 	$(BIN)/mcde-batch jobs/paper.yaml --scheduler local
@@ -23,6 +23,10 @@ check: .venv/.base
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	$(BIN)/mcde-batch jobs/paper.yaml --out "$$scratch" --quiet >/dev/null && \
 	$(BIN)/mcde-batch diff results/paper "$$scratch" $(DIFF_OPTIONS)
+
+# Download the public graphs into the cache, so that their tests do not skip.
+fetch: .venv/.base
+	$(BIN)/mcde-batch fetch dimacs bhoslib colouring
 
 graphs: .venv/.base
 	$(BIN)/python -m mcde_batch.graphs.suites.paper graphs

@@ -17,7 +17,7 @@ QUICK = (
     "status",
     "growth",
 )
-LONG = ("gate", "dimacs", "ablation", "de_plus", "reference")
+LONG = ("gate", "dimacs", "ablation", "de_plus", "reference", "adaptive", "proofs")
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # These make OpenBLAS use an older kernel, which would flatter us.

@@ -39,7 +39,23 @@ def _warnings() -> Iterator[Callable[[str], None]]:
 
 
 def load_job(job: PathLike | Mapping[str, Any]) -> "Job":
-    """Read and check a YAML job, or the same keys in a dict. Raises InputError with every fault."""
+    """Read a job and check it, without running anything.
+
+    Args:
+        job: The path of a YAML job, or a dict with the same keys. A dict may hold graphs as
+            objects, and its paths are taken from the working folder.
+
+    Returns:
+        The checked job, for `run` and `verify`. Each of them reads its graphs and solvers anew.
+
+    Raises:
+        InputError: The file cannot be read, or its keys are wrong. Every fault is listed.
+
+    Example:
+        >>> import mcde_batch
+        >>> mcde_batch.load_job({"name": "mine", "graphs": ["queen5_5"]}).name
+        'mine'
+    """
     from mcde_batch.job.loading import job as load
 
     return load.load_job(job, Path.cwd())  # which may change before the job is run
@@ -65,10 +81,50 @@ def run(
     dashboard: bool = False,
     worker_timeout: float | None = None,
 ) -> "Summary":
-    """Make the job's missing runs and write its tables. The keywords are the command's flags.
+    """Make the runs that a job's folder lacks, and write its tables.
 
-    A Dask `client` is used and left running. If runs fail or a signal arrives, what finished is
-    saved and the tables are written before RunError or Stopped is raised.
+    Args:
+        job: What `load_job` takes or returns.
+        client: A running Dask client to use in place of `scheduler`. It is left running.
+        out: The results folder. By default `results/<job name>`.
+        scheduler: Where the runs are made: "local" for worker processes on this machine,
+            "serial" for one run after another, "slurm" inside an allocation, or a Dask
+            scheduler's address or file.
+        workers: How many workers to start. By default one for each usable CPU, or fewer if
+            memory is short.
+        backend: "numba" for the compiled DE, or "numpy". The results are the same.
+        runs: Replaces every run count in the job.
+        seed: Replaces the job's seed.
+        only: Globs. Keep the graphs whose label or table id matches one.
+        only_algorithm: Globs. Run only the algorithms whose label matches one.
+        shard: `(k, n)` or "k/n" makes only the k-th of n shares of the runs, counted from 1.
+            "array" takes both numbers from a Slurm job array.
+        fresh: Set the stored runs aside, and make them anew. With `only`, `only_algorithm` or
+            `shard`, just those that are selected.
+        fail_fast: Stop at the first failed run.
+        quiet: Print no progress. Warnings still go to standard error.
+        interface: The network between Slurm nodes, such as "ib0".
+        dashboard: Serve Dask's dashboard on loopback. It needs Bokeh.
+        worker_timeout: The seconds to wait while there is no worker. By default 300, or 60 on
+            a cluster that someone else started.
+
+    Returns:
+        A summary with the `folder`, its `tables`, and how many runs were `made` and `reused`.
+
+    Raises:
+        InputError: The job, a graph or an argument is wrong.
+        OutputError: The folder cannot be written.
+        RunError: Some runs failed. The others are saved, and the tables are written.
+        Stopped: A signal arrived, or the workers were lost. The same call resumes.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, folder = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> mcde_batch.run(job, out=folder, quiet=True).made
+        3
+        >>> summary = mcde_batch.run(job, out=folder, runs=5, quiet=True)
+        >>> summary.made, summary.reused
+        (2, 3)
     """
     from mcde_batch.commands.run import planned, run_plan
     from mcde_batch.execution.options import Options, sharded
@@ -102,16 +158,33 @@ def solve(
     params: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> "Record":
-    """Make one run, and return its record with the verified `clique` and its `size`.
+    """Make one run on one graph, and check its clique. Nothing is stored.
 
-    `graph` is a Graph, a NetworkX graph, an adjacency matrix, a path, or a name such as
-    queen6_6 or brock200_2. To say how a file is read, pass what `read_graph` returns.
-    `algorithm` is a name, or an entry as in a job, such as `{"command": "./solver {graph}"}`.
-    Further keywords, or `params`, are the algorithm's parameters. What was dropped from the
-    graph, such as weights, is told in a McdeWarning.
+    Args:
+        graph: A path, a name such as "queen6_6" or "brock200_2", a NetworkX graph, an adjacency
+            matrix or a DataFrame. To say how a file is read, pass what `read_graph` returns.
+        algorithm: A name, or an entry as in a job, such as `{"command": "./solver {graph}"}`.
+        seed: The run's seed. That of a stored record gives that very run again.
+        time_limit: End the run after so many seconds.
+        target: End the run at a clique of this size.
+        backend: "numba" for the compiled DE, or "numpy". The results are the same.
+        params: The algorithm's parameters, also those that are named like an argument here.
+        **parameters: Further parameters of the algorithm.
 
-    >>> solve("chain3_3_4", "de", seed=1, ng=200).size
-    7
+    Returns:
+        The run's record, with the `clique` in the graph's own labels, and its `size`.
+
+    Raises:
+        InputError: The graph cannot be read, or the algorithm or a parameter is wrong.
+        RunError: The solver failed, or its answer is no clique.
+
+    Warns:
+        McdeWarning: Something was dropped from the graph, such as its weights.
+
+    Example:
+        >>> import mcde_batch
+        >>> mcde_batch.solve("chain3_3_4", "de", seed=1, ng=200).size
+        7
     """
     from mcde_batch.commands.graph_argument import as_graph
     from mcde_batch.commands.solve import in_callers_nodes, solve_once
@@ -126,7 +199,7 @@ def solve(
 
 
 def _with_reading_keywords(function: _Function) -> _Function:
-    """Show the fields of `ReadOptions` in place of `**options`, to `help` and `inspect`."""
+    """Show the fields of `ReadOptions` in the signature, and at the docstring's end."""
     signature = inspect.signature(function)
     named = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
     keywords = [
@@ -135,6 +208,8 @@ def _with_reading_keywords(function: _Function) -> _Function:
         if option.name not in signature.parameters
     ]
     vars(function)["__signature__"] = signature.replace(parameters=named + keywords)
+    lines = (f"    {option.name}: {option.metadata['help']}\n" for option in fields(ReadOptions))
+    function.__doc__ = f"{inspect.getdoc(function)}\n{''.join(lines)}"
     return function
 
 
@@ -142,14 +217,30 @@ def _with_reading_keywords(function: _Function) -> _Function:
 def read_graph(
     source: Any, format: str | None = None, complement: bool = False, **options: Any
 ) -> "Graph":
-    """Take whatever `solve` takes. `graph.notes` says what was dropped or assumed.
+    """Read a file, build or download a graph by its name, or convert an object.
 
-    The keywords say how to read a file, as the flags of `mcde-batch info` do, and `graph.read_as`
-    says how a table was read. `threshold` also applies to a matrix, a DataFrame or a NetworkX
-    graph: it keeps the edges of at least that weight, and all vertices.
+    Args:
+        source: Whatever `solve` takes as its graph.
+        format: The file's format, such as "dimacs" or "adjlist". By default it is detected.
+        complement: Return the complement, as for an independent-set file.
+        **options: How to read a file. They are listed below, and are detected by default.
+            `threshold` also applies to a matrix, a DataFrame or a NetworkX graph.
 
-    >>> read_graph([[1, 0.7, 0.2], [0.7, 1, 0.5], [0.2, 0.5, 1]], threshold=0.5).edges
-    2
+    Returns:
+        A simple undirected graph. Its `notes` say what was dropped or assumed, and `read_as`
+        says how a table was read.
+
+    Raises:
+        InputError: The graph cannot be read or fetched, or the file has two readings.
+        TypeError: A keyword is unknown.
+
+    Example:
+        >>> import mcde_batch
+        >>> correlations = [[1, 0.7, 0.2], [0.7, 1, 0.5], [0.2, 0.5, 1]]
+        >>> mcde_batch.read_graph(correlations, threshold=0.5).edges
+        2
+
+    Options:
     """
     from mcde_batch.commands.graph_argument import as_graph
 
@@ -159,7 +250,28 @@ def read_graph(
 
 
 def load_results(folder: PathLike) -> "list[ScoredRecord]":
-    """Return the runs behind the folder's tables: `pandas.DataFrame(load_results(DIR))`."""
+    """Return the runs behind a folder's tables, as for `pandas.DataFrame(load_results(DIR))`.
+
+    Args:
+        folder: A results folder, or the summary that `run` returned.
+
+    Returns:
+        A record for each run, under its present labels. Each also has its graph's `omega`,
+        and `success`, which says whether it reached that.
+
+    Raises:
+        InputError: This is no results folder, or it cannot be read.
+
+    Warns:
+        McdeWarning: The folder also stores runs that are in no table, or a damaged line.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, folder = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> _ = mcde_batch.run(job, out=folder, quiet=True)
+        >>> [record.size for record in mcde_batch.load_results(folder)]
+        [2, 2, 2]
+    """
     from mcde_batch.commands.report import scored_records
 
     with _warnings() as warn:
@@ -167,9 +279,27 @@ def load_results(folder: PathLike) -> "list[ScoredRecord]":
 
 
 def merge(*folders: PathLike | Iterable[PathLike], out: PathLike) -> "Merged":
-    """Join results folders into `out`, and write its tables: `merge("a", "b", out="c")`.
+    """Join results folders into one, and write its tables.
 
-    The folders may also come as one list. They are left as they are.
+    Args:
+        *folders: The folders, one by one or as a list. They are left as they are.
+        out: The folder to write.
+
+    Returns:
+        What was joined, with the new `folder` and its `tables`.
+
+    Raises:
+        InputError: A folder cannot be read, or the folders contradict each other.
+        OutputError: `out` cannot be written.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, place = {"runs": 4, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> for k in (1, 2):
+        ...     _ = mcde_batch.run(job, out=f"{place}/{k}", shard=(k, 2), quiet=True)
+        >>> merged = mcde_batch.merge(f"{place}/1", f"{place}/2", out=f"{place}/all")
+        >>> mcde_batch.status(merged.folder).done
+        4
     """
     from mcde_batch.commands.merge import merge_folders
 
@@ -179,7 +309,26 @@ def merge(*folders: PathLike | Iterable[PathLike], out: PathLike) -> "Merged":
 
 
 def status(folder: PathLike) -> "Status":
-    """Count the runs that are `done`, `failed` and `remaining`. The job may be running."""
+    """Say how far a folder's job has come. It only reads, so the job may be running.
+
+    Args:
+        folder: A results folder.
+
+    Returns:
+        The counts of the runs that are `done`, `failed` and `remaining`, also for each of the
+        `tables` and `shards`.
+
+    Raises:
+        InputError: This is no results folder, or it cannot be read.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, folder = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> _ = mcde_batch.run(job, out=folder, quiet=True)
+        >>> progress = mcde_batch.status(folder)
+        >>> progress.done, progress.remaining
+        (3, 0)
+    """
     from mcde_batch.commands.status import folder_status
 
     with _warnings() as warn:
@@ -189,13 +338,27 @@ def status(folder: PathLike) -> "Status":
 def verify(
     job: "Job | PathLike | Mapping[str, Any]", out: PathLike | None = None, *, rerun: int = 0
 ) -> "Verification":
-    """Check a results folder: each clique against its graph, and the tables against the runs.
+    """Check each stored clique against its graph, and the tables against the runs.
 
-    `job` is what `run` takes, and its graphs are read anew. `out` is the folder, by default
-    `results/<job name>`. `rerun` makes so many repeatable runs again, spread over the rows.
+    Nothing is written, and without `rerun` no user's code runs.
 
-    The result lists the `faults`, and like that of `diff` it is true if there are any. Nothing is
-    written. Raises InputError if the job or the folder cannot be read.
+    Args:
+        job: What `run` takes. Its graphs are read anew.
+        out: The results folder. By default `results/<job name>`.
+        rerun: Also make so many repeatable runs again, spread over the rows, and compare them.
+
+    Returns:
+        An object with the `faults` and `notes`. Like that of `diff`, it is true if the check fails.
+
+    Raises:
+        InputError: The job or the folder cannot be read.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, folder = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> _ = mcde_batch.run(job, out=folder, quiet=True)
+        >>> mcde_batch.verify(job, folder, rerun=1).faults
+        ()
     """
     from mcde_batch.commands.verify import verify_folder
     from mcde_batch.job.loading.code import reread
@@ -213,7 +376,28 @@ def diff(
     alpha: float = 0.05,
     runs: int | tuple[int, int] | None = None,
 ) -> "Difference":
-    """Compare two folders or two CSV tables. The result is true if the gate fails."""
+    """Compare two sets of tables, as a check in CI does.
+
+    Args:
+        a: The earlier results folder or CSV table.
+        b: The later one.
+        statistical: Fail only where `b` is worse than chance explains, and not on any change.
+        alpha: The significance level of that test, over all rows together.
+        runs: The runs behind each row, where a side does not say: one count, or one for each.
+
+    Returns:
+        An object that lists the `changes`, and is true if the check fails.
+
+    Raises:
+        InputError: A side cannot be read, or an argument is wrong.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, folder = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> _ = mcde_batch.run(job, out=folder, quiet=True)
+        >>> bool(mcde_batch.diff(folder, folder))
+        False
+    """
     from mcde_batch.commands.diff import diff_tables
 
     return diff_tables(Path(a), Path(b), statistical, alpha, runs)

@@ -7,13 +7,35 @@ from os import PathLike
 
 
 class McdeError(Exception):
-    """Base of every error that mcde-batch raises on purpose."""
+    """Base of every error that mcde-batch raises on purpose. It takes the message to show.
+
+    Attributes:
+        exit_code: What the command exits with on this error.
+
+    Example:
+        >>> import mcde_batch
+        >>> try:
+        ...     mcde_batch.read_graph("missing.clq")
+        ... except mcde_batch.McdeError as error:
+        ...     print(error.exit_code)
+        2
+    """
 
     exit_code = 2
 
 
 class InputError(McdeError, ValueError):
-    """Bad usage or bad input. Reads `file:line: cause`, with whichever parts are known."""
+    """Bad usage or bad input. Reads `file:line: cause`, with whichever parts are known.
+
+    Args:
+        cause: What is wrong, and what to do about it.
+        file: The file at fault, if any.
+        line: Its line, from 1. All three are attributes too.
+
+    Example:
+        >>> print(InputError("a vertex is missing", "edges.csv", 7))
+        edges.csv:7: a vertex is missing
+    """
 
     def __init__(
         self, cause: str, file: str | PathLike[str] | None = None, line: int | None = None
@@ -28,7 +50,14 @@ class InputError(McdeError, ValueError):
 
 
 class OutputError(McdeError):
-    """The results folder cannot be written."""
+    """The results folder cannot be written, as when its disk is full. Stored runs are kept.
+
+    It takes the message to show.
+
+    Example:
+        >>> OutputError("results/paper: No space left on device").exit_code
+        2
+    """
 
 
 class Unwritable(OutputError):
@@ -42,13 +71,29 @@ class Unwritable(OutputError):
 
 
 class RunError(McdeError):
-    """A solver raised, or gave an answer that is not a clique."""
+    """A solver raised, or gave an answer that is not a clique. It takes the message to show.
+
+    `run` raises it at the end, after it has saved the other runs.
+
+    Example:
+        >>> RunError("not a clique: 1 and 3 are not adjacent").exit_code
+        1
+    """
 
     exit_code = 1
 
 
 class Stopped(McdeError):
-    """The job ended early with its finished runs saved; the same command resumes it."""
+    """The job ended early with its finished runs saved; the same command resumes it.
+
+    Args:
+        reason: What ended it.
+        exit_code: What the command exits with: 130 after Ctrl-C.
+
+    Example:
+        >>> Stopped("stopped by SIGTERM").exit_code
+        75
+    """
 
     def __init__(self, reason: str, exit_code: int = 75) -> None:
         super().__init__(reason)
@@ -56,7 +101,17 @@ class Stopped(McdeError):
 
 
 class McdeWarning(UserWarning):
-    """What the command would print as a note: something was dropped, assumed or left out."""
+    """What the command would print as a note: something was dropped, assumed or left out.
+
+    It takes the note's text.
+
+    Example:
+        >>> import warnings, mcde_batch
+        >>> with warnings.catch_warnings(record=True, action="always", category=McdeWarning) as got:
+        ...     _ = mcde_batch.solve([[0, 5], [5, 0]])
+        >>> print(got[0].message)
+        the graph: dropped weights
+    """
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

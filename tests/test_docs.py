@@ -13,7 +13,7 @@ import mcde_batch
 from mcde_batch.cli import cli as commands
 from mcde_batch.job.plan import make_plan
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
@@ -109,6 +109,7 @@ def test_a_pages_examples_run(page, tmp_path):
 def test_the_tutorial_works_from_a_wheel(from_wheel, tmp_path):
     follow(ROOT / "docs/tutorial.md", tmp_path, with_commands_of(from_wheel), leave_out="sbatch")
     assert tables(tmp_path / "results/paper") == tables(ROOT / "results/paper")
+    assert list(from_wheel.parent.glob("lib/*/site-packages/mcde_batch/py.typed"))
     for figure in ("critical-difference", "evaluations-to-target", "convergence-*", "objective-*"):
         assert list((tmp_path / "figures").glob(f"{figure}.pdf"))
     latex = (tmp_path / "results/rivals/table.tex").read_text(encoding="utf-8")

@@ -49,7 +49,9 @@ def test_no_modules_import_each_other(imports):
 def test_no_folder_has_more_than_14_entries():
     package = ROOT / PACKAGE
     folders = [path.parent for path in package.rglob("__init__.py")]
-    entries = {f: [e for e in f.iterdir() if e.name != "__pycache__"] for f in folders}
+    entries = {
+        f: [e for e in f.iterdir() if e.name not in ("__pycache__", "py.typed")] for f in folders
+    }
     assert [folder for folder, listed in entries.items() if len(listed) > 14] == []
 
 

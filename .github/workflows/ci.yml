@@ -16,6 +16,12 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      # The tests never download. Those of public graphs skip unless the cache has the files.
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/mcde-batch
+          key: graphs-${{ hashFiles('mcde_batch/graphs/suites/catalogue.csv') }}
+      - run: make fetch
       - run: make lint
       - run: make test
       - run: make test-slow

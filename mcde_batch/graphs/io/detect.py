@@ -53,9 +53,10 @@ def by_signature(content: Content) -> str | None:
 
 def by_fit(content: Content) -> str:
     """Return the one format without a signature that explains the rows best."""
-    given = set(content.options.given)
     candidates = {
-        name: each.fit for name, each in FORMATS.items() if each.fit and given <= each.takes
+        name: each.fit
+        for name, each in FORMATS.items()
+        if each.fit and not content.options.not_applying_to(each.kind)
     }
     if len(candidates) == 1:
         return next(iter(candidates))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from enum import Flag, auto
 from numbers import Integral
 from typing import Any, Self
 
@@ -23,6 +24,23 @@ _DELIMITER_NAMES = {
     "pipe": "|",
     "colon": ":",
 }
+
+
+class FileKind(Flag):
+    """The kinds of file, by the options that they can obey. Each format is of one kind."""
+
+    FIXED = auto()  # a text whose format leaves nothing open, such as DIMACS
+    MATRIX_MARKET = auto()
+    NEIGHBOURS = auto()  # a table that has no weights, such as an adjacency list
+    MATRIX = auto()
+    EDGE_LIST = auto()
+    WORKBOOK = auto()
+    ARRAY = auto()
+
+
+TEXT_TABLES = FileKind.NEIGHBOURS | FileKind.MATRIX | FileKind.EDGE_LIST
+_ANY = ~FileKind(0)
+_WITH_EDGE_ROWS = FileKind.EDGE_LIST | FileKind.WORKBOOK | FileKind.ARRAY
 
 
 def _text(value: Any) -> str:
@@ -87,7 +105,7 @@ def _lines(value: Any) -> tuple[range, ...]:
 
 def _switch(value: Any) -> bool:
     if value not in (True, False):
-        raise InputError(f"drop_zero_weights is true or false, not {value!r}")
+        raise InputError(f"expected true or false, not {value!r}")
     return bool(value)
 
 
@@ -98,10 +116,21 @@ def _threshold(value: Any) -> float:
     raise InputError(f"threshold takes one finite number, such as 0.5; found {value!r}")
 
 
-def _option(parse: Callable[[Any], Any], written_as: Any, metavar: str, help: str) -> Any:
-    """Declare an option. `written_as` is its type in a job; one of `bool` is a switch."""
+def _option(
+    parse: Callable[[Any], Any], written_as: Any, metavar: str, help: str, applies_to: FileKind
+) -> Any:
+    """Declare a reading option.
+
+    Args:
+        parse: Checks what the user wrote, and returns the field's value or raises InputError.
+        written_as: Its type in a job. One of `bool` makes a switch.
+        metavar: What stands for the value in `--help`.
+        help: What it means, for `--help`, the job's schema and the docstring of `read_graph`.
+        applies_to: The kinds of file that obey it. For any other, it is refused.
+    """
     facts = {"parse": parse, "written_as": written_as, "metavar": metavar, "help": help}
-    return field(default=False if written_as is bool else None, metadata=facts)
+    default = False if written_as is bool else None
+    return field(default=default, metadata=facts | {"applies_to": applies_to})
 
 
 @dataclass(frozen=True)
@@ -115,21 +144,53 @@ class ReadOptions:
     (('from', 3), '\\t')
     """
 
-    format: str | None = _option(_text, str, "NAME", "the file's format, where detection fails")
-    ends: tuple[str | int, str | int] | None = _option(
-        _ends, str | list[str | int], "A,B", "the two columns of ends, by header or number from 1"
+    format: str | None = _option(
+        _text, str, "NAME", "the file's format, where detection fails", applies_to=_ANY
     )
-    delimiter: str | None = _option(_delimiter, str, "CHAR", "one separating mark, tab or space")
+    ends: tuple[str | int, str | int] | None = _option(
+        _ends,
+        str | list[str | int],
+        "A,B",
+        "the two columns of ends, by header or number from 1",
+        applies_to=_WITH_EDGE_ROWS,
+    )
+    delimiter: str | None = _option(
+        _delimiter, str, "CHAR", "one separating mark, tab or space", applies_to=TEXT_TABLES
+    )
     comments: str | None = _option(  # empty for none
-        _comments, str, "CHARS", 'the characters that start a comment line, such as "#%", or none'
+        _comments,
+        str,
+        "CHARS",
+        'the characters that start a comment line, such as "#%", or none',
+        applies_to=TEXT_TABLES | FileKind.WORKBOOK,
     )
     skip_lines: tuple[range, ...] | None = _option(  # from 1; empty says that there is no footer
-        _lines, int | str | list[int | str], "LINES", 'lines to leave out, such as "1-3,12"'
+        _lines,
+        int | str | list[int | str],
+        "LINES",
+        'lines to leave out, such as "1-3,12"',
+        applies_to=~FileKind.ARRAY,
     )
-    drop_zero_weights: bool = _option(_switch, bool, "", "leave out the rows whose weight is 0")
-    sheet: str | None = _option(_text, str | int, "NAME", "a workbook's sheet, by name or number")
-    variable: str | None = _option(_text, str, "NAME", "the matrix in a .mat or .npz file, by name")
-    threshold: float | None = _option(_threshold, float, "T", "the least weight that is an edge")
+    drop_zero_weights: bool = _option(
+        _switch, bool, "", "leave out the rows whose weight is 0", applies_to=_WITH_EDGE_ROWS
+    )
+    sheet: str | None = _option(
+        _text,
+        str | int,
+        "NAME",
+        "a workbook's sheet, by name or number",
+        applies_to=FileKind.WORKBOOK,
+    )
+    variable: str | None = _option(
+        _text, str, "NAME", "the matrix in a .mat or .npz file, by name", applies_to=FileKind.ARRAY
+    )
+    threshold: float | None = _option(
+        _threshold,
+        float,
+        "T",
+        "the least weight that is an edge",
+        applies_to=_WITH_EDGE_ROWS | FileKind.MATRIX | FileKind.MATRIX_MARKET,
+    )
 
     @classmethod
     def parse(cls, **given: Any) -> Self:
@@ -142,3 +203,13 @@ class ReadOptions:
     def given(self) -> list[str]:
         """The names of the options that are not at their defaults."""
         return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
+
+    def not_applying_to(self, kinds: FileKind) -> list[str]:
+        """Return the names of the given options that none of these kinds of file obeys."""
+        obeyed = {each.name for each in fields(self) if each.metadata["applies_to"] & kinds}
+        return [name for name in self.given if name not in obeyed]
+
+    def for_text_tables(self) -> Self:
+        """Return the options that are left once a table is out of its workbook or array."""
+        names = set(self.given) - set(self.not_applying_to(TEXT_TABLES))
+        return type(self)(**{name: getattr(self, name) for name in names})

@@ -13,7 +13,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import detect
 from mcde_batch.graphs.io.content import Content, printable
 from mcde_batch.graphs.io.doubt import Doubt, settle
-from mcde_batch.graphs.io.options import ReadOptions
+from mcde_batch.graphs.io.options import FileKind, ReadOptions
 from mcde_batch.graphs.io.registry import (
     CONTAINERS,
     FORMATS,
@@ -96,14 +96,13 @@ def _read_with(original: Content, options: ReadOptions) -> list[Graph]:
     content = replace(original, options=options, notes=list(original.notes))
     for name, container in CONTAINERS.items():
         if container.recognise(content):
-            _check_options(options, container.takes, container.title)
+            _check_options(options, container.kind, container.title)
             if options.format == name:
                 content = replace(content, options=replace(options, format=None))
             inside = container.open(content)
             if isinstance(inside, Graph):
                 return [replace(inside, notes=(*inside.notes, *content.notes))]
-            unused = replace(inside.options, sheet=None, variable=None)
-            content = replace(inside, options=unused)
+            content = replace(inside, options=inside.options.for_text_tables())
             break
         if options.format == name:
             raise InputError(f"this is not {container.title}, or it is damaged")
@@ -139,14 +138,14 @@ def _read_text(content: Content, signed: bool) -> list[Graph]:
         raise
 
 
-def _check_options(options: ReadOptions, takes: Collection[str], title: str) -> None:
-    if unused := [name for name in options.given if name not in takes]:
+def _check_options(options: ReadOptions, kind: FileKind, title: str) -> None:
+    if unused := options.not_applying_to(kind):
         flag = "--" + unused[0].replace("_", "-")
         raise InputError(f"{flag} (in a job, {unused[0]}) does not apply to {title}; leave it out")
 
 
 def _read(content: Content, name: str) -> list[Graph]:
-    _check_options(content.options, FORMATS[name].takes, FORMATS[name].title)
+    _check_options(content.options, FORMATS[name].kind, FORMATS[name].title)
     graphs, vertices, edges = list[Graph](), 0, 0
     for graph in FORMATS[name].read(content):
         graphs.append(graph)

@@ -24,13 +24,7 @@ from mcde_batch.graphs.io.formats import (
 )
 from mcde_batch.graphs.io.formats.binary import excel, matlab, npy
 from mcde_batch.graphs.io.formats.documents import gexf, gml, graphml, nodelink
-
-# The options that apply to any text, to a table, and to an edge list.
-_TEXT = frozenset({"format", "skip_lines"})
-_TABLE = _TEXT | {"delimiter", "comments"}
-_MATRIX = _TABLE | {"threshold"}
-_EDGES = _MATRIX | {"ends", "drop_zero_weights"}
-_ARRAY = frozenset({"format", "ends", "drop_zero_weights", "variable", "threshold"})
+from mcde_batch.graphs.io.options import TEXT_TABLES, FileKind
 
 
 @dataclass(frozen=True)
@@ -49,12 +43,12 @@ class GraphFormat:
     own_suffixes: str = ""  # left out of the name only where the file is in this format
     believed: str = ""  # suffixes that name this format and no other
     aliases: str = ""
-    takes: frozenset[str] = _TEXT  # the options that apply
+    kind: FileKind = FileKind.FIXED  # which says what options apply
     several: bool = False  # a file may hold more than one graph
 
     @property
     def tabular(self) -> bool:
-        return "delimiter" in self.takes
+        return self.kind in TEXT_TABLES
 
 
 @dataclass(frozen=True)
@@ -65,25 +59,23 @@ class Container:
     open: Callable[[Content], Graph | Content]
     recognise: Callable[[Content], bool]
     own_suffixes: str
-    takes: frozenset[str]
+    kind: FileKind
 
 
 CONTAINERS: dict[str, Container] = {
     "excel": Container(
-        "an Excel workbook",
-        excel.open_sheet,
-        excel.recognise,
-        "xlsx xlsm",
-        _EDGES - {"delimiter"} | {"sheet"},
+        "an Excel workbook", excel.open_sheet, excel.recognise, "xlsx xlsm", FileKind.WORKBOOK
     ),
-    "numpy": Container("a NumPy file", npy.open_array, npy.recognise, "npy npz", _ARRAY),
-    "matlab": Container("a MATLAB file", matlab.open_array, matlab.recognise, "mat", _ARRAY),
+    "numpy": Container("a NumPy file", npy.open_array, npy.recognise, "npy npz", FileKind.ARRAY),
+    "matlab": Container(
+        "a MATLAB file", matlab.open_array, matlab.recognise, "mat", FileKind.ARRAY
+    ),
 }
 
 
 def _edge_list(alias: str, first_row: edgelist.FirstRow) -> GraphFormat:
     read = partial(edgelist.read, first_row=first_row)
-    return GraphFormat("an edge list", read, aliases=alias, takes=_EDGES)
+    return GraphFormat("an edge list", read, aliases=alias, kind=FileKind.EDGE_LIST)
 
 
 # Signatures are tried in this order.
@@ -102,7 +94,7 @@ FORMATS: dict[str, GraphFormat] = {
         mtx.recognise,
         suffixes="mtx mm",
         aliases="matrix-market",
-        takes=_TEXT | {"threshold"},
+        kind=FileKind.MATRIX_MARKET,
     ),
     "graphml": GraphFormat(
         "GraphML", graphml.read, graphml.recognise, suffixes="graphml graphmlz xml", several=True
@@ -134,10 +126,10 @@ FORMATS: dict[str, GraphFormat] = {
         suffixes="matrix",
         believed="matrix",
         aliases="adjacency-matrix adjmatrix",
-        takes=_MATRIX,
+        kind=FileKind.MATRIX,
     ),
     "pivot": GraphFormat(
-        "a pivot table", partial(matrix.read, pivot=True), aliases="crosstab", takes=_MATRIX
+        "a pivot table", partial(matrix.read, pivot=True), aliases="crosstab", kind=FileKind.MATRIX
     ),
     "adjlist": GraphFormat(
         "an adjacency list",
@@ -146,11 +138,11 @@ FORMATS: dict[str, GraphFormat] = {
         suffixes="adjlist adj",
         believed="adjlist",
         aliases="adjacency-list",
-        takes=_TABLE,
+        kind=FileKind.NEIGHBOURS,
     ),
-    "sif": GraphFormat("SIF", sif.read, fit=sif.fit, believed="sif", takes=_TABLE),
+    "sif": GraphFormat("SIF", sif.read, fit=sif.fit, believed="sif", kind=FileKind.NEIGHBOURS),
     "cytoscape": GraphFormat(
-        "Cytoscape's edge table", cytoscape.read, fit=cytoscape.fit, takes=_TABLE
+        "Cytoscape's edge table", cytoscape.read, fit=cytoscape.fit, kind=FileKind.NEIGHBOURS
     ),
     "edgelist": GraphFormat(
         "an edge list",
@@ -159,7 +151,7 @@ FORMATS: dict[str, GraphFormat] = {
         suffixes="edgelist edges edge el csv tsv txt dat ncol",
         believed=EDGE_LIST_SUFFIXES,
         aliases="snap konect",
-        takes=_EDGES,
+        kind=FileKind.EDGE_LIST,
     ),
     "edgelist-header": _edge_list("csv-header", edgelist.FirstRow.HEADER),
     "edgelist-noheader": _edge_list("csv-noheader", edgelist.FirstRow.EDGE),

@@ -1,5 +1,9 @@
-import pytest
+import shutil
 
+import pytest
+from support import cli, write
+
+import mcde_batch
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.options import ReadOptions
 
@@ -77,3 +81,20 @@ def test_dropping_rows_of_weight_0_keeps_their_vertices(read, content):
 def test_a_malformed_option_is_refused(given):
     with pytest.raises(InputError):
         ReadOptions.parse(**given)
+
+
+def test_an_option_that_is_declared_in_one_file_is_a_flag_and_a_key(tmp_path):
+    ignored = shutil.ignore_patterns("__pycache__")
+    package = shutil.copytree(mcde_batch.__path__[0], tmp_path / "mcde_batch", ignore=ignored)
+    declared = 'fold: bool = _option(_switch, bool, "", "ignore case", FileKind.EDGE_LIST)'
+    file = package / "graphs/io/options.py"
+    source = file.read_text("utf-8").replace(
+        "    @classmethod", f"    {declared}\n    @classmethod"
+    )
+    file.write_text(source, "utf-8")
+    write(tmp_path / "g.csv", "source,target\na,b\n")
+    write(tmp_path / "g.clq", "p edge 2 1\ne 1 2\n")
+    write(tmp_path / "job.yaml", "graphs: [{file: g.csv, fold: true}]")
+    cli("job.yaml", "--dry-run", cwd=tmp_path)
+    refusal = cli("info", "g.clq", "--fold", cwd=tmp_path, expect=2).stderr
+    assert "--fold (in a job, fold) does not apply to DIMACS" in refusal
