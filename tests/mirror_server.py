@@ -13,7 +13,8 @@ from mcde_batch.graphs.suites.families import gnp
 class MirrorServer(ThreadingHTTPServer):
     """Serves a folder. Each request takes its behaviour from the front of `faults`, if any is left.
 
-    A fault is an HTTP status, a function to call halfway through the file, or a name from `Reply`.
+    A fault is an HTTP status, a pair of a status and its headers, a function to call halfway
+    through the file, or a name from `Reply`.
     """
 
     def __init__(self, folder):
@@ -45,6 +46,13 @@ class Reply(BaseHTTPRequestHandler):
         self.server.requests.append(self.path)
         fault = self.server.faults.pop(0) if self.server.faults else None
         file = self.server.folder / urlsplit(self.path).path.lstrip("/")
+        if isinstance(fault, tuple):
+            status, headers = fault
+            self.send_response_only(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
+            self.end_headers()
+            return
         if isinstance(fault, int) or not file.is_file():
             self.send_error(fault or 404)
             return

@@ -12,8 +12,12 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from email.utils import mktime_tz, parsedate_tz
+from math import ceil
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -29,6 +33,7 @@ DEFAULT_MIRROR = (
 _PARTIAL = ".partial-"  # a download that is under way
 RETRIES = 2  # pooch waits 1 s before the first and 2 s before the second
 TIMEOUT_SECONDS = 30  # of silence, not for the whole file
+_LONGEST_WAIT = 120  # seconds before a retry; a server that asks for more is given up
 # HTTP's ways to say "try again", beside the server errors from 500 up.
 _PASSING_STATUSES = (408, 429)
 
@@ -108,7 +113,7 @@ def fetch(
     for position, benchmark in enumerate(missing):
         title = f"{benchmark.name} ({position + 1}/{len(missing)})" if say else None
         try:
-            _fetch_one(benchmark, title)
+            _fetch_one(benchmark, title, say)
         except _FileFailure as failure:
             failed.append(benchmark)
             causes.append(_failure_line(benchmark, failure))
@@ -121,7 +126,7 @@ def fetch(
     return missing
 
 
-def _fetch_one(benchmark: Benchmark, title: str | None) -> None:
+def _fetch_one(benchmark: Benchmark, title: str | None, say: Say | None) -> None:
     """Bring the file into a scratch folder of the cache, and from there to its place."""
     address, target = _address(benchmark), folder() / benchmark.path
     prefix = f"{_PARTIAL}{target.name}-"
@@ -129,7 +134,7 @@ def _fetch_one(benchmark: Benchmark, title: str | None) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         with scratch_folder(target.parent, prefix, mode=0o777) as scratch:
             if _is_url(address):
-                _download(benchmark, address, scratch / target.name, title)
+                _download(benchmark, address, scratch / target.name, title, say)
             else:
                 _copy(benchmark, address, scratch / target.name)
             retry_while_file_in_use((scratch / target.name).replace, target)
@@ -150,8 +155,7 @@ def _copy(benchmark: Benchmark, address: str, partial: Path) -> None:
     if not os.path.isdir(_local(mirror())):  # noqa: PTH112 (Path's raises on an overlong name)
         raise _MirrorFailure("the mirror is neither a folder nor an http or https URL")
     try:
-        content = Path(address).read_bytes()
-        _check(benchmark, content)
+        content = _as_published(benchmark, Path(address).read_bytes())
     except OSError as error:
         raise _FileFailure(error.strerror) from None
     except _WrongContent as wrong:
@@ -159,12 +163,18 @@ def _copy(benchmark: Benchmark, address: str, partial: Path) -> None:
     partial.write_bytes(content)
 
 
-def _download(benchmark: Benchmark, url: str, partial: Path, title: str | None) -> None:
+def _download(
+    benchmark: Benchmark, url: str, partial: Path, title: str | None, say: Say | None
+) -> None:
     """Take the file from a web server. pooch does the transfer and the retries."""
     import pooch
     import requests
 
+    retries_left = RETRIES
+
     def checked_download(url: str, output: str, store: Any) -> None:
+        nonlocal retries_left
+        is_last, retries_left = retries_left == 0, retries_left - 1
         # pooch knows no Git checksums, so the check is made here, where it counts as an attempt.
         with _progress_bar(title) as bar:
             download = pooch.HTTPDownloader(
@@ -174,10 +184,19 @@ def _download(benchmark: Benchmark, url: str, partial: Path, title: str | None) 
                 download(url, output, store)
             except requests.HTTPError as error:
                 status = error.response.status_code
-                if status < 500 and status not in _PASSING_STATUSES:
+                if seconds := _seconds_to_wait(error.response.headers):
+                    if is_last or seconds > _LONGEST_WAIT:
+                        asked = f"asks for a wait of {seconds:,} s; try again then"
+                        raise _MirrorFailure(f"{_cause(error)}, and {asked}") from None
+                    if say:
+                        bar.close()  # or the message would share its line
+                        say(f"{benchmark.name}: {_cause(error)}; waiting {seconds} s, as it asks")
+                    sleep(seconds)
+                elif status < 500 and status not in _PASSING_STATUSES:
                     raise _FileFailure(_cause(error)) from None
                 raise
-        _check(benchmark, Path(output).read_bytes())
+        # Not pooch's file: only its owner may read that, and a group may share a cache.
+        partial.write_bytes(_as_published(benchmark, Path(output).read_bytes()))
 
     store = pooch.Pooch(
         partial.parent, "", {"file": None}, urls={"file": url}, retry_if_failed=RETRIES
@@ -185,20 +204,38 @@ def _download(benchmark: Benchmark, url: str, partial: Path, title: str | None) 
     log = pooch.get_logger()
     was_disabled, log.disabled = log.disabled, True  # it would print the URL with its password
     try:
-        downloaded = store.fetch("file", downloader=checked_download)
+        store.fetch("file", downloader=checked_download)
     except (_WrongContent, requests.exceptions.ChunkedEncodingError) as error:
         raise _FileFailure(_cause(error)) from None
     except (requests.RequestException, ValueError) as error:
         raise _MirrorFailure(_cause(error)) from None
     finally:
         log.disabled = was_disabled
-    # A copy, because only its owner may read pooch's file, and a group may share a cache.
-    shutil.copyfile(downloaded, partial)
 
 
-def _check(benchmark: Benchmark, content: bytes) -> None:
+def _seconds_to_wait(headers: Mapping[str, str]) -> int:
+    """Return the wait that a reply's Retry-After asks for, in seconds or as a date, or else 0."""
+    asked = headers.get("Retry-After", "").strip()
+    with suppress(ValueError, OverflowError):  # a number or a year that is out of range
+        if asked.isdecimal():
+            return int(asked)
+        if until := parsedate_tz(asked):
+            sent = parsedate_tz(headers.get("Date", ""))  # our clock may differ from the server's
+            return max(0, ceil(mktime_tz(until) - (mktime_tz(sent) if sent else time())))
+    return 0
+
+
+def _as_published(benchmark: Benchmark, content: bytes) -> bytes:
+    """Return the bytes that have the benchmark's checksum, or raise _WrongContent.
+
+    Git for Windows changes line ends, so the content is also tried with each kind of them.
+    """
     if (found := git_blob(content)) == benchmark.git_blob:
-        return
+        return content
+    for line_end in (b"\n", b"\r\n"):
+        restored = content.replace(b"\r\n", b"\n").replace(b"\n", line_end)
+        if git_blob(restored) == benchmark.git_blob:
+            return restored
     if re.match(rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head|\?xml)", content):
         raise _WrongContent("that is a web page, not the graph; does this network want a login?")
     raise _WrongContent(

@@ -4,15 +4,20 @@ import errno
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import threading
+import time
+from dataclasses import replace
+from email.utils import formatdate
 from pathlib import Path
 from types import SimpleNamespace
 
 import pooch
 import pytest
 from mirror_server import MirrorServer
+from support import start
 
 from mcde_batch import InputError, read_graph
 from mcde_batch.graphs.suites import cache, catalogue
@@ -83,6 +88,96 @@ def test_a_bad_reply_never_enters_the_cache_and_is_tried_again(mirror, toys, fau
     assert "MCDE_MIRROR" in message
     assert (cached_files(), len(mirror.requests)) == ([], 3)
     assert read_graph("toy1").fingerprint == toys["toy1"].fingerprint  # at the third attempt
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """Give the list of the waits that the mirror has caused, and skip them."""
+    waits = []
+    monkeypatch.setattr(cache, "sleep", waits.append)
+    return waits
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "expected"),
+    [
+        (429, "7", [7]),
+        (403, "60", [60]),
+        (503, "Sun, 06 Nov 1994 08:49:37 GMT", [37]),
+        (503, "Sunday, 06-Nov-94 08:49:37 GMT", [37]),
+        (503, "Sun Nov  6 08:49:37 1994", [37]),
+        (503, "Sun, 06 Nov 1994 08:00:00 GMT", []),
+        (429, "soon", []),
+        (429, "-5", []),
+    ],
+)
+def test_the_wait_that_a_server_asks_for_is_made_and_said(
+    mirror, waits, status, retry_after, expected
+):
+    headers = {"Retry-After": retry_after, "Date": "Sun, 06 Nov 1994 08:49:00 GMT"}
+    mirror.faults, said = [(status, headers)], []
+    cache.fetch([catalogue.benchmark("toy1")], said.append)
+    assert (waits, cached_files()) == (expected, ["toy1.clq"])
+    for line, seconds in zip(said[1:], expected, strict=True):
+        assert line.startswith(f"toy1: the server said {status}")
+        assert f"waiting {seconds} s" in line
+
+
+def test_a_date_to_wait_for_is_by_our_clock_if_the_server_gives_no_time(mirror, waits):
+    mirror.faults = [(429, {"Retry-After": formatdate(time.time() + 50, usegmt=True)})]
+    read_graph("toy1")
+    assert waits == [pytest.approx(45, abs=6)]
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [(5, [5, 5]), (3600, [])])
+def test_the_waits_are_bounded_and_then_the_server_is_left_alone(mirror, waits, seconds, expected):
+    mirror.faults = [(429, {"Retry-After": seconds})] * 9
+    assert f"asks for a wait of {seconds:,} s" in refusal("toy1", "toy2")
+    assert (waits, len(mirror.requests)) == (expected, len(expected) + 1)
+
+
+@pytest.mark.needs("posix", "it sends SIGINT")
+def test_ctrl_c_ends_a_wait(mirror):
+    mirror.faults = [(429, {"Retry-After": "60"})]
+    with start("fetch", "keller4") as process:
+        assert any("waiting 60 s" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(20) == 130
+    assert cached_files() == []
+
+
+def publish(mirror, content):
+    """Put a file on the mirror, and return a benchmark that has its checksum."""
+    (mirror.folder / "files/toy1.clq").write_bytes(content)
+    return replace(catalogue.benchmark("toy1"), git_blob=cache.git_blob(content))
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@pytest.mark.parametrize("as_folder", [True, False], ids=["folder", "served"])
+@pytest.mark.parametrize(
+    "content",
+    [b"c\ne 1 2\n", b"c\r\ne 1 2\r\n", b"c\r\ne 1 2\n", b"2\nc\n\0\r\n\n", b"2\nc\n\xff\n\x80"],
+    ids=["LF", "CRLF", "mixed", "binary", "binary that Git takes for text"],
+)
+def test_a_clone_made_on_windows_gives_the_published_bytes(mirror, monkeypatch, content, as_folder):
+    benchmark = publish(mirror, content)
+    git = ["git", "-C", mirror.folder, "-c"]
+    subprocess.run([*git, "init.defaultBranch=main", "init"], check=True)
+    subprocess.run([*git, "core.autocrlf=false", "add", "."], check=True)
+    (mirror.folder / benchmark.path).unlink()
+    subprocess.run([*git, "core.autocrlf=true", "checkout", "."], check=True)
+    if as_folder:
+        monkeypatch.setenv("MCDE_MIRROR", str(mirror.folder))
+    assert cache.file_of(benchmark).read_bytes() == content
+
+
+def test_published_crlf_is_restored_but_mixed_line_ends_cannot_be(mirror):
+    benchmark = publish(mirror, b"c\r\ne 1 2\r\n")
+    mixed = publish(mirror, b"c\r\ne 1 2\n")
+    publish(mirror, b"c\ne 1 2\n")
+    with pytest.raises(InputError, match="cut or changed"):
+        cache.file_of(mixed)
+    assert cache.file_of(benchmark).read_bytes() == b"c\r\ne 1 2\r\n"
 
 
 def test_a_compressed_reply_is_checked_as_the_file_that_it_holds(mirror):
