@@ -41,20 +41,32 @@ export MCDE_BATCH_JOB=${MCDE_BATCH_JOB:-jobs/paper.yaml}
 export MCDE_PREEMPTED_EXIT_CODE=76
 
 job=${SLURM_JOB_ID:-}
+task=${SLURM_ARRAY_TASK_ID:-}
+restarts=${SLURM_RESTART_COUNT:-0}
+
+# The last task of an array has the id of the whole array, for which Slurm lists every task.
+job_facts() { scontrol show --oneliner job "$job" 2>/dev/null | grep -a "^JobId=$SLURM_JOB_ID "; }
+# Prints the value of the field $1 in $facts.
+fact() { if [[ $facts =~ [[:space:]]$1=([^[:space:]]*) ]]; then echo "${BASH_REMATCH[1]}"; fi; }
+
+# A job inherits these variables from the job that submitted it, so Slurm has the last word.
+if [[ -n $job && (-n $task || $restarts -gt 0) ]] && facts=$(job_facts); then
+    task=$(fact ArrayTaskId)
+    restarts=$(fact Restarts)
+fi
 options=(--scheduler slurm)
-if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
-    # The last task of an array has the id of the whole array.
-    job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+if [[ -n $task ]]; then
+    job=${SLURM_ARRAY_JOB_ID}_$task
     options+=(--shard array)
 fi
 
-# SLURM_RESTART_COUNT also counts what Slurm requeues after a preemption or a node's failure, so
+# Slurm's count of restarts includes its own requeues after a preemption or a node's failure, so
 # the script keeps a count of its own. Where it cannot, Slurm's has to do.
 tally=.mcde-requeues-$job
 requeues=0
 if [[ ! -w . ]]; then
-    requeues=${SLURM_RESTART_COUNT:-0}
-elif [[ ${SLURM_RESTART_COUNT:-0} -eq 0 ]]; then
+    requeues=$restarts
+elif [[ $restarts -eq 0 ]]; then
     rm -f "$tally"
 elif [[ -f $tally ]]; then
     requeues=$(($(wc -l <"$tally")))
@@ -88,7 +100,7 @@ if [[ $status -eq $MCDE_PREEMPTED_EXIT_CODE || ($signalled == USR1 && $status =~
     resume=yes
     status=75
 fi
-if [[ $status -eq 75 && -n $job ]]; then facts=$(scontrol show job "$job" 2>/dev/null); fi
+if [[ $status -eq 75 && -n $job ]]; then facts=$(job_facts); fi
 preempted=
 if [[ $facts =~ [[:space:]]PreemptTime=[0-9] ]]; then
     preempted=yes

@@ -37,6 +37,7 @@ def pytest_configure(config):
         os.environ.setdefault(f"USERS_{variable}", os.environ.get(variable, ""))
         (scratch / variable).mkdir()
         os.environ[variable] = str(scratch / variable)
+    os.environ["SLURM_CONF"] = os.devnull  # so that a made-up job id is never put to a real Slurm
     direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     if direct != "*":
         hosts = ",".join(filter(None, [direct, "127.0.0.1", "localhost", "::1"]))

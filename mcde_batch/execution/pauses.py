@@ -63,6 +63,17 @@ def awake_seconds() -> float:
     return time.monotonic() - paused
 
 
+def retry_if_paused(attempt: Callable[[], Outcome]) -> Outcome:
+    """Call a function that has a timeout of its own, and again if it fails across a pause."""
+    while True:
+        before = paused_seconds()
+        try:
+            return attempt()
+        except Exception:
+            if paused_seconds() == before:
+                raise
+
+
 def repeat_if_paused(attempt: Callable[[], Outcome]) -> Outcome:
     """Make a run that has a time limit, and again if a pause took a part of its time."""
     for _ in range(_MOST_ATTEMPTS):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from mcde_batch.errors import InputError
+from mcde_batch.execution.clusters.slurm_job import is_plain_job
 from mcde_batch.job.shards import Shard
 from mcde_batch.results.folder import STATE, content_of, listing, writing
 
@@ -32,6 +33,10 @@ class ArrayTask:
                 cause = f"--shard array runs in a task of `sbatch --array`, and {name} is not set"
                 raise InputError(f"{cause} to a number; elsewhere use --shard K/N")
             values.append(int(os.environ[name]))
+        if is_plain_job():
+            cause = "--shard array runs in a task of `sbatch --array`, and this job is none"
+            source = "it inherited SLURM_ARRAY_* from the task that submitted it"
+            raise InputError(f"{cause}: {source}; leave out --shard, or use --shard K/N")
         return cls(*values)
 
     @property

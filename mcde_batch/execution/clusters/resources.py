@@ -1,13 +1,12 @@
 """The CPUs and memory that this process may use, which can be far less than the machine has."""
 
 import os
-import re
-import subprocess
 from collections.abc import Iterator
 from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
 
+from mcde_batch.execution.clusters.slurm_job import job_fields
 from mcde_batch.platforms.machine import allowed_cpus
 from mcde_batch.platforms.starting import WORKERS_ARE_FORKED
 
@@ -49,9 +48,9 @@ def usable_memory() -> int:
 def slurm_memory(cpus: list[int]) -> list[int] | None:
     """Return the bytes that Slurm grants on nodes with so many CPUs, if it sets a limit."""
     per_node, per_cpu = (_megabytes(f"SLURM_MEM_PER_{what}") for what in ("NODE", "CPU"))
-    if per_node and per_cpu:  # one was inherited from the job in which this one was submitted
-        stated = _stated_memory_option()
-        per_node, per_cpu = (0, per_cpu) if stated == "CPU" else (per_node, 0)
+    if (per_node or per_cpu) and (fields := job_fields()):  # either may be another job's
+        per_node = per_node if fields.get("MinMemoryNode", "0") != "0" else 0
+        per_cpu = per_cpu if fields.get("MinMemoryCPU", "0") != "0" else 0
     if not (per_node or per_cpu):
         return None
     return [(per_node or per_cpu * count) << 20 for count in cpus]
@@ -64,16 +63,6 @@ def workers_that_fit(memory: int, run_bytes: int) -> int:
 def _megabytes(variable: str) -> int:
     value = os.environ.get(variable, "")
     return int(value) if value.isdecimal() else 0
-
-
-def _stated_memory_option() -> str:
-    """Ask Slurm whether the job's memory is for each "CPU" or each "Node"."""
-    with suppress(KeyError, OSError, subprocess.SubprocessError):
-        command = ["scontrol", "show", "job", os.environ["SLURM_JOB_ID"]]
-        said = subprocess.run(command, capture_output=True, timeout=30).stdout
-        if option := re.search(rb"\bMinMemory(CPU|Node)=", said):
-            return option[1].decode()
-    return "Node"
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

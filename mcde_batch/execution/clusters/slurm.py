@@ -10,6 +10,7 @@ import subprocess
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement, memory_note
 from mcde_batch.execution.clusters.resources import slurm_memory, workers_that_fit
+from mcde_batch.execution.clusters.slurm_job import scontrol_show
 from mcde_batch.execution.options import Options
 
 # srun reads its options from variables too. sbatch sets some for the job as a whole, and passes
@@ -107,9 +108,6 @@ def _reachable_address() -> str:
 
 def _scontrol(*what: str) -> str:
     try:
-        command = ["scontrol", "show", *what]
-        return subprocess.run(
-            command, capture_output=True, text=True, timeout=30, check=True
-        ).stdout
+        return scontrol_show(*what)
     except (OSError, subprocess.SubprocessError) as error:
         raise InputError(f"cannot ask Slurm about the nodes ({error}); use --interface") from None

@@ -9,6 +9,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from mcde_batch.execution.clusters.slurm_job import restart_count
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.resume.share import Share
 from mcde_batch.job.plan import Plan
@@ -36,7 +37,7 @@ def fresh_note(
         return None
     note, repeats = FreshNote(stored.generation + 1), 0
     if group := fresh_group(options):
-        notes, attempt = stored.journals.notes, os.environ.get("SLURM_RESTART_COUNT", "0")
+        notes, attempt = stored.journals.notes, restart_count()
         task = options.array.index if options.array else 0
         request = f"{group}, command {_digest_of_command(share.plan)}"
         asked_by = f"{request}, task {task}, attempt {attempt}"
