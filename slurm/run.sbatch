@@ -37,7 +37,7 @@ if [[ ! $limit =~ ^(0|[1-9][0-9]*)$ ]]; then
     exit 2
 fi
 export MCDE_BATCH_JOB=${MCDE_BATCH_JOB:-jobs/paper.yaml}
-# The driver's exit code when Slurm ends only the workers, as it does to begin a preemption.
+# The driver's exit code when Slurm ends only the job's step, as it does to begin a preemption.
 export MCDE_PREEMPTED_EXIT_CODE=76
 
 job=${SLURM_JOB_ID:-}
@@ -102,12 +102,17 @@ if [[ $status -eq $MCDE_PREEMPTED_EXIT_CODE || ($signalled == USR1 && $status =~
 fi
 if [[ $status -eq 75 && -n $job ]]; then facts=$(job_facts); fi
 preempted=
-if [[ $facts =~ [[:space:]]PreemptTime=[0-9] ]]; then
+if [[ $(fact PreemptTime) == [0-9]* ]]; then
     preempted=yes
     resume=yes
 fi
-# scancel ends the workers with SIGTERM too, and a requeue would bring that job back.
-if [[ -n $facts && ! $facts =~ [[:space:]]JobState=(RUNNING|SUSPENDED) ]]; then exit 75; fi
+# A job that Slurm is ending must not come back after scancel, nor be requeued twice. It is requeued
+# only if a preemption cancelled it, which makes the two times equal.
+if [[ -n $facts && ! $(fact JobState) =~ ^(RUNNING|SUSPENDED)$ ]]; then
+    if [[ $(fact PreemptTime) != "$(fact EndTime)" || $(fact Restarts) != "$restarts" ]]; then
+        exit 75
+    fi
+fi
 
 if [[ -n $resume ]]; then
     if [[ -z $preempted && $requeues -ge $limit ]]; then

@@ -1,6 +1,7 @@
 """Choosing and opening the pool that the options ask for."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from mcde_batch import solvers
 
 if TYPE_CHECKING:
+    from mcde_batch.execution.clusters.placement import Placement
     from mcde_batch.execution.options import Options
     from mcde_batch.execution.pools.contract import Pool
     from mcde_batch.execution.progress import Progress
@@ -93,11 +95,23 @@ def open_pool(
         progress.warn(placement.note)
     # An array has many small tasks, and a cluster would only cost each of them time and memory.
     if options.shard and placement.workers == (1,) and _has_one_cpu(options):
-        return serial_pool(progress.note)
+        return _one_cpu_pool(placement, progress)
 
     from mcde_batch.execution.clusters.owned import owned_pool
 
     return owned_pool(placement, options, folder, scratch, work.algorithms, progress)
+
+
+@contextmanager
+def _one_cpu_pool(placement: "Placement", progress: "Progress") -> Iterator["Pool"]:
+    from mcde_batch.execution.clusters.launching import watching_for_preemption
+    from mcde_batch.execution.pools.serial import serial_pool
+
+    with (
+        watching_for_preemption(placement) as check,
+        serial_pool(progress.note, check=check) as pool,
+    ):
+        yield pool
 
 
 def _needs_no_cluster(options: "Options", work: Work) -> bool:

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
@@ -22,10 +22,12 @@ from mcde_batch.results.folder import writing
 _RELAUNCHES = 25
 _TERMINATED = (128 + signal.SIGTERM, -signal.SIGTERM)  # as srun reports it, and of srun itself
 _THREAD_POOLS = ("OPENBLAS", "OMP", "MKL", "BLIS", "NUMBA")
+_SUPERVISOR = (sys.executable, "-P", "-u", "-m", "mcde_batch.execution.clusters.supervisor")
 
 
-def _start(placement: Placement, log: IO[bytes] | int) -> subprocess.Popen[bytes]:
-    module = "mcde_batch.execution.clusters.supervisor"
+def _start(
+    placement: Placement, log: IO[bytes] | int, command: Sequence[str] = _SUPERVISOR
+) -> subprocess.Popen[bytes]:
     changes = {
         **{f"{library}_NUM_THREADS": "1" for library in _THREAD_POOLS},
         "VECLIB_MAXIMUM_THREADS": "1",
@@ -36,7 +38,7 @@ def _start(placement: Placement, log: IO[bytes] | int) -> subprocess.Popen[bytes
     }
     # In a group of its own, so that Ctrl-C reaches only the driver.
     return subprocess.Popen(
-        [*placement.launcher, sys.executable, "-P", "-u", "-m", module],
+        [*placement.launcher, *command],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=log,
@@ -44,6 +46,43 @@ def _start(placement: Placement, log: IO[bytes] | int) -> subprocess.Popen[bytes
         env={name: value for name, value in (os.environ | changes).items() if value is not None},
         **new_group_options(),
     )
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """Close the process's input, which tells it to go, and end it if it does not."""
+    assert process.stdin is not None
+    if process.stdin.closed:
+        return
+    process.stdin.close()
+    for wait, by_force in ((1.5, False), (0.5, True)):
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(wait)
+        end_group(process, by_force)
+    process.wait()
+
+
+def _raise_if_terminated(step: subprocess.Popen[bytes], what: str) -> None:
+    """Slurm tells only the steps of a preemption. run.sbatch asks to hear of it by a code."""
+    if step.poll() in _TERMINATED:
+        asked = os.environ.get("MCDE_PREEMPTED_EXIT_CODE", "")
+        reason = f"{what} stopped by SIGTERM, as when the job is preempted"
+        raise Stopped(reason, int(asked) if asked.isdecimal() else 75)
+
+
+@contextmanager
+def watching_for_preemption(placement: Placement) -> Iterator[Callable[[], None]]:
+    """Give a function that raises Stopped once Slurm has begun to preempt a job with no workers.
+
+    Such a job needs a step to receive the signal. `cat` waits idly, and ends when the driver does.
+    """
+    if not placement.launcher:
+        yield lambda: None
+        return
+    with _start(placement, subprocess.DEVNULL, ["cat"]) as step:
+        try:
+            yield lambda: _raise_if_terminated(step, "the job's step was")
+        finally:
+            _end(step)
 
 
 class HeadStart:
@@ -133,11 +172,8 @@ class Supervisors:
         code = self._process.poll()
         if code is None and not overdue:
             return ""
-        if self._placement.launcher and code in _TERMINATED:
-            # Slurm tells only the steps of a preemption. run.sbatch asks to hear of it by a code.
-            asked = os.environ.get("MCDE_PREEMPTED_EXIT_CODE", "")
-            reason = "the workers were stopped by SIGTERM, as when the job is preempted"
-            raise Stopped(reason, int(asked) if asked.isdecimal() else 75)
+        if self._placement.launcher and code is not None:
+            _raise_if_terminated(self._process, "the workers were")
         if code and code < 0 and not self._placement.launcher and self._launches <= _RELAUNCHES:
             self.end()
             self._launch()
@@ -154,12 +190,4 @@ class Supervisors:
         return f"no workers: {what}"
 
     def end(self) -> None:
-        assert self._process.stdin is not None
-        if self._process.stdin.closed:
-            return
-        self._process.stdin.close()
-        for wait, by_force in ((1.5, False), (0.5, True)):
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(wait)
-            end_group(self._process, by_force)
-        self._process.wait()
+        _end(self._process)

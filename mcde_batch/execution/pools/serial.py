@@ -16,8 +16,11 @@ class SerialPool:
 
     slots = 1
 
-    def __init__(self, say: Callable[[str], None], isolation: Isolation) -> None:
-        self._isolation = isolation
+    def __init__(
+        self, say: Callable[[str], None], isolation: Isolation, check: Callable[[], None]
+    ) -> None:
+        """`check` is called before each wait for news, and may raise Stopped."""
+        self._isolation, self._check = isolation, check
         self._say, self._busy, self._cancelled = say, False, Event()
         self._batches: SimpleQueue[tuple[Batch, Mapping[str, Graph], float] | None] = SimpleQueue()
         self._reports: SimpleQueue[Report | BaseException] = SimpleQueue()
@@ -32,6 +35,7 @@ class SerialPool:
         self._batches.put((batch, graphs, seconds))
 
     def collect(self, timeout: float) -> list[Report]:
+        self._check()
         reports: list[Report] = []
         with suppress(Empty):
             while True:
@@ -63,8 +67,12 @@ class SerialPool:
 
 
 @contextmanager
-def serial_pool(say: Callable[[str], None], isolation: Isolation = "full") -> Iterator[SerialPool]:
-    pool = SerialPool(say, isolation)
+def serial_pool(
+    say: Callable[[str], None],
+    isolation: Isolation = "full",
+    check: Callable[[], None] = lambda: None,
+) -> Iterator[SerialPool]:
+    pool = SerialPool(say, isolation, check)
     try:
         yield pool
     finally:
