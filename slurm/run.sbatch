@@ -5,8 +5,9 @@
 # makes one shard of the job. One to two minutes before the time limit, and when it is preempted,
 # it saves, requeues itself and later resumes.
 #
-# One CPU and 2 GB are enough for the paper's job. Ask for more with -c, -n and --mem. To use
-# --mem-per-cpu, remove the --mem line below, since sbatch refuses the two together.
+# CPUs and memory are the site's defaults. One CPU and 1 GB are enough for the paper's job. Ask for
+# more with -c, -n, and --mem or --mem-per-cpu. If the memory is too little, the job says how much
+# to ask for. No memory is set below, since sbatch would then refuse the other of the two options.
 #
 #   MCDE_BATCH          the command; default: .venv/bin/mcde-batch, or else the one on the PATH
 #   MCDE_BATCH_JOB      the job, if none is given; default jobs/paper.yaml
@@ -14,7 +15,6 @@
 #
 #SBATCH --job-name=mcde-batch
 #SBATCH --time=01:00:00
-#SBATCH --mem=2G
 #SBATCH --signal=B:USR1@60
 #SBATCH --requeue
 #SBATCH --open-mode=append
@@ -135,5 +135,8 @@ fi
 rm -f "$tally"
 if [[ -z $signalled && $status -gt 128 && $status -ne 130 ]]; then
     echo "run.sbatch: the driver died of SIG$(kill -l "$status"); submit it again to resume" >&2
+    if [[ $status -eq 137 ]]; then
+        echo "run.sbatch: if it ran out of memory, ask for more with --mem or --mem-per-cpu" >&2
+    fi
 fi
 exit "$status"

@@ -9,7 +9,7 @@ from typing import Any
 from mcde_batch import solvers
 from mcde_batch.commands.graph_argument import Say, silent
 from mcde_batch.errors import InputError, RunError, whole_number
-from mcde_batch.execution.clusters.resources import usable_memory
+from mcde_batch.execution.clusters.resources import enforced_memory
 from mcde_batch.execution.options import check_backend
 from mcde_batch.execution.pools.serial import serial_pool
 from mcde_batch.execution.worker.messages import (
@@ -122,7 +122,7 @@ def solve_once(
         parameters = solvers.algorithm(name).resolve(graph, variant.parameters)
     except Conflict as conflict:
         raise InputError(str(conflict)) from None
-    if cause := obstacle(graph, name, parameters, backend, usable_memory()):
+    if cause := obstacle(graph, name, parameters, backend, enforced_memory()):
         raise InputError(cause)
     for caution in parameters.cautions():
         warn(caution)

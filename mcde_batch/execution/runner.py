@@ -32,7 +32,7 @@ from mcde_batch.execution.worker.messages import (
 )
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.identity import search_key
-from mcde_batch.job.plan import Cell, Instance
+from mcde_batch.job.plan import Cell, Instance, bytes_of_a_run
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.claims import Claim
 from mcde_batch.results.describe import describe, gather_provenance
@@ -40,7 +40,7 @@ from mcde_batch.results.folder import JOURNALS, RUNS, is_file, log_path
 from mcde_batch.results.manifest import Manifest
 from mcde_batch.results.record import Failure, Record, Search
 from mcde_batch.results.stamp import read_stamp
-from mcde_batch.solvers.contract import SLOWDOWN
+from mcde_batch.solvers.contract import SLOWDOWN, Backend
 
 _MOST_FAILURES_SHOWN = 50
 
@@ -113,7 +113,7 @@ class Runner:
         names = {cell.variant.algorithm for cell, _ in todo}
         names |= {queued.assignment.algorithm for queued in searches}
         count = len(searches) + sum(len(runs) for _, runs in todo)
-        memory = max((_memory(cell) for cell, _ in todo), default=0)
+        memory = max((_memory(cell, self.options.backend) for cell, _ in todo), default=0)
         work = Work(tuple(sorted(names)), count, memory, self._seconds(todo, searches))
         return open_pool(self.options, self.folder, self.claim.scratch, work, self.progress)
 
@@ -197,5 +197,5 @@ def queued_search(instance: Instance) -> QueuedCell:
     return QueuedCell(assignment, search_seconds(instance), runs, instance.is_read_on_demand)
 
 
-def _memory(cell: Cell) -> int:
-    return solvers.algorithm(cell.variant.algorithm).memory(cell.instance.summary, cell.parameters)
+def _memory(cell: Cell, backend: Backend) -> int:
+    return bytes_of_a_run(cell.instance.summary, cell.variant.algorithm, cell.parameters, backend)

@@ -308,14 +308,19 @@ def check_runnable(plan: Plan, backend: Backend, memory: int) -> None:
     problems.raise_any()
 
 
+def bytes_of_a_run(graph: Size, name: str, parameters: Parameters, backend: Backend) -> int:
+    """Estimate the memory that one run needs."""
+    # NumPy holds about a dozen arrays of the population's size where a compiled core has two.
+    return solvers.algorithm(name).memory(graph, parameters) * (6 if backend == "numpy" else 1)
+
+
 def obstacle(graph: Size, name: str, parameters: Parameters, backend: Backend, memory: int) -> str:
     algorithm = solvers.algorithm(name)
     if backend not in algorithm.backends:
         return f"{name} has only a compiled core; leave out --backend {backend}"
     if backend == "numba" and (cause := jit_obstacle(name)):
         return cause
-    # NumPy holds about a dozen arrays of the population's size where a compiled core has two.
-    need = algorithm.memory(graph, parameters) * (6 if backend == "numpy" else 1)
+    need = bytes_of_a_run(graph, name, parameters, backend)
     if need > memory:
         sizes = f"{need / 2**30:,.1f} GiB of memory, and there are {memory / 2**30:,.1f}"
         return f"one run of {name} on {graph.vertices:,} vertices needs {sizes}; lower `np`"

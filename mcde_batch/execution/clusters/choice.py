@@ -54,16 +54,14 @@ def check_options(options: "Options") -> None:
 
 
 def memory_for_a_run(options: "Options") -> int:
-    """Return the most bytes that one run can have."""
-    from mcde_batch.execution.clusters.resources import slurm_memory, usable_memory
-    from mcde_batch.execution.clusters.slurm import allocation
+    """Return the most bytes that one run can have.
+
+    What Slurm grants is left out, since not every site enforces it. `open_pool` warns of that.
+    """
+    from mcde_batch.execution.clusters.resources import enforced_memory
     from mcde_batch.job.limits import MAX_REMOTE_BYTES
 
-    if options.on_this_machine:
-        return usable_memory()
-    in_allocation = options.client is None and options.scheduler == "slurm"
-    granted = slurm_memory(allocation()) if in_allocation else None
-    return min(granted) if granted else MAX_REMOTE_BYTES
+    return enforced_memory() if options.on_this_machine else MAX_REMOTE_BYTES
 
 
 def open_pool(
@@ -82,6 +80,7 @@ def open_pool(
 
     if options.scheduler == "serial" or _needs_no_cluster(options, work):
         options.head_start.discard()
+        _warn_of_memory(options, (1,), work, progress)
         return serial_pool(progress.note, "full" if options.array else "debuggable")
     if options.scheduler == "slurm":
         from mcde_batch.execution.clusters.slurm import slurm_placement
@@ -91,6 +90,7 @@ def open_pool(
         from mcde_batch.execution.clusters.local import local_placement
 
         placement = local_placement(options, work.runs, work.run_bytes)
+    _warn_of_memory(options, placement.workers, work, progress)
     if placement.note:
         progress.warn(placement.note)
     # An array has many small tasks, and a cluster would only cost each of them time and memory.
@@ -100,6 +100,17 @@ def open_pool(
     from mcde_batch.execution.clusters.owned import owned_pool
 
     return owned_pool(placement, options, folder, scratch, work.algorithms, progress)
+
+
+def _warn_of_memory(
+    options: "Options", workers: tuple[int, ...], work: Work, progress: "Progress"
+) -> None:
+    from mcde_batch.execution.clusters.resources import cpus_of_this_node, memory_warning
+    from mcde_batch.execution.clusters.slurm import allocation
+
+    cpus = cpus_of_this_node() if options.on_this_machine else allocation()
+    if warning := memory_warning(cpus, workers, work.run_bytes):
+        progress.warn(warning)
 
 
 @contextmanager

@@ -17,8 +17,8 @@ class Placement:
     note: str = ""  # for the user, where memory limits the workers
 
 
-def memory_note(workers: int, wanted: int, memory: int) -> str:
+def memory_note(workers: int, wanted: int, memory: int, options: str = "--mem") -> str:
     if workers == wanted:
         return ""
     limit = f"{memory / 2**30:,.1f} GiB of memory on a node is too little for more"
-    return f"using {workers} of {wanted} CPUs: {limit}; ask for more (--mem), or set --workers"
+    return f"using {workers} of {wanted} CPUs: {limit}; ask for more ({options}), or set --workers"

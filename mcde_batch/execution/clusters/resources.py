@@ -1,7 +1,7 @@
 """The CPUs and memory that this process may use, which can be far less than the machine has."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
@@ -30,8 +30,19 @@ def usable_cpus() -> int:
     return max(1, min(limits))
 
 
+def cpus_of_this_node() -> list[int]:
+    """Return the CPUs that Slurm grants here, as an allocation of one node."""
+    cpus = os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return [int(cpus) if cpus.isdecimal() else 1]
+
+
 def usable_memory() -> int:
     """Return the bytes that the machine, the control groups and Slurm all allow."""
+    return min([enforced_memory(), *(slurm_memory(cpus_of_this_node()) or [])])
+
+
+def enforced_memory() -> int:
+    """Return the bytes that the machine and the control groups allow."""
     import psutil  # late, since a head start waits for `usable_cpus`
 
     limits = [psutil.virtual_memory().total]
@@ -39,9 +50,6 @@ def usable_memory() -> int:
         for file in ("memory.max", "memory.high", "memory.limit_in_bytes"):  # v2, v2, v1
             with suppress(OSError, ValueError):
                 limits.append(int((group / file).read_bytes()))
-    cpus = os.environ.get("SLURM_CPUS_ON_NODE", "")
-    if granted := slurm_memory([int(cpus) if cpus.isdecimal() else 1]):
-        limits += granted
     return min(limits)
 
 
@@ -58,6 +66,29 @@ def slurm_memory(cpus: list[int]) -> list[int] | None:
 
 def workers_that_fit(memory: int, run_bytes: int) -> int:
     return max(1, (memory - _NODE_BYTES) // (run_bytes + _WORKER_BYTES))
+
+
+def memory_options(cpus: list[int], workers: Sequence[int], run_bytes: int) -> str:
+    """Word the options of sbatch that make room for so many workers on each node."""
+    needs = [_bytes_for(count, run_bytes) / 2**20 for count in workers]
+    per_cpu = max(need / count for need, count in zip(needs, cpus, strict=True))
+    return f"--mem={ceil(max(needs))}M or --mem-per-cpu={ceil(per_cpu)}M"
+
+
+def memory_warning(cpus: list[int], workers: Sequence[int], run_bytes: int) -> str:
+    """Say so if Slurm grants a node less than its workers are likely to need."""
+    for granted, count in zip(slurm_memory(cpus) or [], workers, strict=False):
+        if granted < (need := _bytes_for(count, run_bytes)):
+            return (
+                f"Slurm grants {granted >> 20:,} MB of memory on a node where this job needs about "
+                f"{ceil(need / 2**20):,} MB, so it may be killed; "
+                f"ask for at least {memory_options(cpus, workers, run_bytes)}"
+            )
+    return ""
+
+
+def _bytes_for(workers: int, run_bytes: int) -> int:
+    return _NODE_BYTES + workers * (run_bytes + _WORKER_BYTES)
 
 
 def _megabytes(variable: str) -> int:

@@ -9,7 +9,7 @@ import subprocess
 
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement, memory_note
-from mcde_batch.execution.clusters.resources import slurm_memory, workers_that_fit
+from mcde_batch.execution.clusters.resources import memory_options, slurm_memory, workers_that_fit
 from mcde_batch.execution.clusters.slurm_job import scontrol_show
 from mcde_batch.execution.options import Options
 
@@ -69,7 +69,8 @@ def slurm_placement(options: Options, runs: int, run_bytes: int) -> Placement:
         return Placement(host, spread(wanted, cpus), launcher, removed)
     room = [min(n, workers_that_fit(m, run_bytes)) for n, m in zip(cpus, memory, strict=True)]
     workers = spread(min(wanted, sum(room)), room)
-    note = memory_note(sum(workers), wanted, min(memory))
+    enough = memory_options(cpus, spread(wanted, cpus), run_bytes)
+    note = memory_note(sum(workers), wanted, min(memory), enough)
     return Placement(host, workers, launcher, removed, note)
 
 

@@ -1,6 +1,7 @@
 """Limits as the kernel and Slurm state them, in a tree of files that the test lays out."""
 
 import pytest
+from support import run, write
 
 from mcde_batch.execution.clusters import resources
 from mcde_batch.execution.clusters.local import local_placement
@@ -66,3 +67,21 @@ def test_slurms_memory_limits_the_workers_unless_their_number_is_given(monkeypat
     assert limited.workers == (2,) and "using 2 of 8 CPUs" in limited.note
     assert local_placement(Options(workers=8), 100, 300 * MIB).workers == (8,)
     assert local_placement(Options(), 100, 0).workers == (8,)
+
+
+def test_too_small_a_grant_is_warned_of_and_the_options_that_are_named_suffice(monkeypatch):
+    def warning(name, megabytes):
+        with monkeypatch.context() as patch:
+            patch.setenv(f"SLURM_MEM_PER_{name}", str(megabytes))
+            return resources.memory_warning([4, 2], (4, 2), 100 * MIB)
+
+    assert warning("NODE", 1049).endswith("--mem=1050M or --mem-per-cpu=375M")
+    assert "grants 748 MB of memory on a node where this job needs about 750" in warning("CPU", 374)
+    assert warning("NODE", 1050) == warning("CPU", 375) == ""
+
+
+def test_a_job_on_this_node_is_not_refused_for_what_slurm_grants(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "1")
+    job = write(tmp_path / "job.yaml", "runs: 1\nalgorithm: {np: 1e5, ng: 0}\ngraphs: [queen6_6]")
+    assert run(job, tmp_path / "out").made == 1
+    assert "Slurm grants 1 MB" in capsys.readouterr().err

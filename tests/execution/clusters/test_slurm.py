@@ -183,6 +183,70 @@ def test_a_job_that_is_preempted_with_a_grace_time_resumes_whatever_the_limit(cl
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("partition", ["cancel", "abrupt"])
+def test_a_one_cpu_task_is_requeued_where_preemption_cancels(cluster, tmp_path, partition):
+    out = tmp_path / "results/paper"
+    job = cluster.submit(f"--partition={partition}", "--array=0", arguments=["--runs", "400"])
+    wait_for(lambda: made(out))
+    cluster("sbatch", "--nodes=2", "--exclusive", "--wrap=true")
+    log = tmp_path / f"slurm-{job}_0.out"
+    wait_for(lambda: "preempted, and requeued" in log.read_text(), seconds=30)
+    assert f"{len(made(out)):,} runs are saved" in log.read_text()
+    assert cluster.field(job, "Restarts") == "1"
+    assert not list(out.glob("shards/*.log"))  # it started no workers
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", ["scancel", "scontrol requeue"])
+def test_a_job_that_another_ends_in_its_grace_time_is_left_alone(cluster, tmp_path, ending):
+    driver = "trap 'exit 75' TERM; touch started; while :; do sleep 0.1; done"
+    cluster.environment["MCDE_BATCH"] = stand_in(tmp_path, driver)
+    job = cluster.submit("--partition=cancel")
+    wait_for((tmp_path / "started").exists)
+    cluster("sbatch", "--nodes=2", "--exclusive", "--wrap=true")
+    wait_for(lambda: cluster.field(job, "PreemptTime") != "None")
+    time.sleep(1)  # Slurm's times are whole seconds
+    cluster(*ending.split(), job)
+    wait_for(lambda: cluster.field(job, "JobState") in ("CANCELLED", "PENDING"))
+    assert "run.sbatch:" not in (tmp_path / f"slurm-{job}.out").read_text()
+
+
+def submit_from_a_requeued_array_task(cluster, *arguments):
+    """Call sbatch with the variables of a real task, and return the new job's id."""
+    cluster("sbatch", "--wait", "--array=7,9", "--mem=100", "--wrap=env >task-$SLURM_ARRAY_TASK_ID")
+    lines = (cluster.folder / "task-7").read_text().splitlines()
+    variables = [line for line in lines if line.startswith("SLURM_")]
+    return cluster("env", *variables, "SLURM_RESTART_COUNT=1", "sbatch", "--parsable", *arguments)
+
+
+@pytest.mark.slow
+def test_a_job_submitted_from_an_array_task_is_whole_and_requeues_itself(cluster, tmp_path):
+    first_attempt_stops = f"""
+        {cluster.environment["MCDE_BATCH"]} "$@"
+        [ -e requeued ] || {{ touch requeued; kill -USR1 $PPID; exit 75; }}
+    """
+    cluster.environment["MCDE_BATCH"] = stand_in(tmp_path, first_attempt_stops)
+    arguments = "jobs/quick.yaml", "--fresh", "--scheduler=serial"
+    job = submit_from_a_requeued_array_task(cluster, "slurm/run.sbatch", *arguments)
+    wait_for((tmp_path / "requeued").exists)
+    assert len(journal(tmp_path / "results/quick")) == 40
+    cluster.release(job)
+    code, log = cluster.finish(job)
+    assert code == "0:0", log
+    assert "0 runs made and 40 reused" in log  # so --fresh took effect once
+    assert "memory" not in log
+
+
+@pytest.mark.slow
+def test_shard_array_heeds_only_the_jobs_own_array(cluster, tmp_path):
+    command = f"--wrap={cluster.environment['MCDE_BATCH']} jobs/quick.yaml --shard array --dry-run"
+    code, log = cluster.finish(submit_from_a_requeued_array_task(cluster, command))
+    assert code == "2:0" and "inherited" in log
+    submit_from_a_requeued_array_task(cluster, "--array=0-2", command)
+    assert sorted(re.findall(r"shard (\d/\d)", cluster.drain())) == ["1/3", "2/3", "3/3"]
+
+
+@pytest.mark.slow
 def test_a_cancelled_job_stays_cancelled(cluster, tmp_path):
     # As when the workers hear of the cancellation before the script does.
     driver = "trap '' TERM; scancel $SLURM_JOB_ID; exit $MCDE_PREEMPTED_EXIT_CODE"
@@ -226,19 +290,26 @@ def test_the_jobs_memory_limits_the_workers(cluster, tmp_path):
     code, log = cluster.finish(cluster.submit("--mem=1400", "-c2", arguments=["big.yaml"]))
     assert code == "0:0", log
     assert "using 1 of 2 CPUs: 1.4 GiB" in log
-    code, log = cluster.finish(cluster.submit("--mem=500", arguments=["big.yaml", "--fresh"]))
-    assert code == "2:0"
-    assert "and there are 0.5" in log
+    job = cluster.submit("--mem-per-cpu=500", arguments=["big.yaml", "--fresh"])
+    code, log = cluster.finish(job)
+    assert code == "0:0", log  # this Slurm does not enforce its limits
+    assert re.search(r"Slurm grants 500 MB.*--mem=\d+M or --mem-per-cpu=\d+M", log)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cpus", "memory"),
-    [([], "1", "2G"), (["-n3"], "3", "2G"), (["-c2"], "2", "2G"), (["--mem=700"], "1", "700M")],
+    [
+        ([], "1", "CPU=1G"),
+        (["-n3"], "3", "CPU=1G"),
+        (["--mem=700"], "1", "Node=700M"),
+        (["-c2", "--mem-per-cpu=700"], "2", "CPU=700M"),
+    ],
 )
 def test_the_scripts_defaults_give_way_to_the_command_line(cluster, options, cpus, memory):
     job = cluster.submit("--hold", *options)
-    assert (cluster.field(job, "NumCPUs"), cluster.field(job, "MinMemoryNode")) == (cpus, memory)
+    assert cluster.field(job, "NumCPUs") == cpus
+    assert f" MinMemory{memory} " in cluster("scontrol", "show", "job", job)
 
 
 @pytest.mark.slow
