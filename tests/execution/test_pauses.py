@@ -1,10 +1,14 @@
 """A job whose processes are all stopped for a while, as `scontrol suspend` stops them."""
 
+import os
+import subprocess
+import sys
 import time
 from contextlib import suppress
 from importlib.util import module_from_spec
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 from support import descendants, journal, start, wait_for, write
@@ -49,6 +53,65 @@ def test_a_timed_run_that_spans_a_pause_is_made_again(tmp_path, scheduler, limit
     assert driver.returncode == 0, errors
     assert len((tmp_path / "attempts").read_text()) >= 2
     assert [record["seconds"] < 4 for record in journal(tmp_path / "o")] == [True]
+
+
+# The command, which stops itself when a TLS socket's method first has to wait for the other side.
+STOPS_ITSELF = """
+import itertools, os, signal, ssl, sys
+from mcde_batch.cli import main
+
+name = sys.argv.pop(1)
+method, waits = getattr(ssl.SSLSocket, name), itertools.count()
+
+def stop_at_the_first_wait(*arguments):
+    try:
+        return method(*arguments)
+    except (ssl.SSLWantReadError, ssl.SSLWantWriteError):
+        if next(waits) == 0:
+            os.kill(os.getpid(), signal.SIGSTOP)
+        raise
+
+setattr(ssl.SSLSocket, name, stop_at_the_first_wait)
+main()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.needs("linux", "its kernel drops a connection whose reader has stopped")
+@pytest.mark.parametrize(
+    ("method", "timeout", "seconds", "vertices"),
+    [("do_handshake", "CONNECT", 4, 5), ("send", "TCP", 11, 2000)],  # 11 is Dask's least
+    ids=["while connecting", "while a graph is uploaded"],
+)
+def test_a_pause_may_outlast_dasks_timeouts(tmp_path, method, timeout, seconds, vertices):
+    np.save(tmp_path / "g.npy", ~np.eye(vertices, dtype=bool))
+    write(tmp_path / "one.py", "def solve(graph, seed): return [0]")
+    graph = f"{{file: g.npy, omega: {vertices}}}"
+    write(tmp_path / "job.yaml", f"runs: 1\nalgorithm: one.py:solve\ngraphs: [{graph}]")
+    environment = os.environ | {f"DASK_DISTRIBUTED__COMM__TIMEOUTS__{timeout}": f"{seconds}s"}
+    command = [sys.executable, "-c", STOPS_ITSELF, method, "job.yaml", "--out", "o"]
+    driver = psutil.Popen(command, cwd=tmp_path, env=environment, stderr=subprocess.PIPE)
+    try:
+        wait_for(lambda: driver.status() == psutil.STATUS_STOPPED)
+        time.sleep(seconds + 2)
+        driver.resume()
+        errors = driver.communicate(timeout=60)[1]
+    finally:
+        with suppress(psutil.Error):
+            driver.kill()
+    assert driver.returncode == 0, errors
+    assert len(journal(tmp_path / "o")) == 1
+
+
+def test_only_a_failure_across_a_pause_is_retried(monkeypatch):
+    monkeypatch.setattr(pauses, "paused_seconds", iter([0, 70, 70, 70]).__next__)
+    errors = [OSError("second"), OSError("first")]
+
+    def fail():
+        raise errors.pop()
+
+    with pytest.raises(OSError, match="second"):
+        pauses.retry_if_paused(fail)
 
 
 @pytest.mark.parametrize(

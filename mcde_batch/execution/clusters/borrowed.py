@@ -11,6 +11,7 @@ from mcde_batch.errors import InputError, suggestion
 from mcde_batch.execution.clusters.logs import dask_logging_to
 from mcde_batch.execution.clusters.owned import close_client
 from mcde_batch.execution.options import Options
+from mcde_batch.execution.pauses import retry_if_paused
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
 
@@ -53,7 +54,9 @@ def borrowed_pool(options: Options, progress: Progress) -> Iterator[Pool]:
             stack.enter_context(dask_logging_to(logging.NullHandler()))
             address = address_of(options.scheduler)
             try:
-                client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+                client = retry_if_paused(
+                    lambda: Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+                )
             except Exception as error:  # OSError, or one of several about TLS
                 cause = f"cannot connect to {address}: {error}"
                 if address.startswith("tls"):

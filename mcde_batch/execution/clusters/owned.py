@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from mcde_batch.errors import InputError, Stopped
@@ -13,12 +14,14 @@ from mcde_batch.execution.clusters.logs import LogFile, dask_logging_to
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement
 from mcde_batch.execution.clusters.tls import credentials_folder, security, write_credentials
 from mcde_batch.execution.options import Options
+from mcde_batch.execution.pauses import retry_if_paused
 from mcde_batch.execution.pools.contract import Pool
 from mcde_batch.execution.progress import Progress
 from mcde_batch.results.folder import log_path, writing
 
 _WORKER_TIMEOUT = 300.0  # imports from a busy shared disk are slow
 _SEVERAL_NODES_HINT = "\nIf the nodes cannot reach each other, try --interface."
+_connecting = Lock()  # jobs on several threads share Dask's settings
 
 
 @contextmanager
@@ -48,8 +51,6 @@ def owned_pool(
         with writing(folder):
             write_credentials(credentials)
 
-        from distributed import Client
-
         from mcde_batch.execution.clusters.servers import running_scheduler
         from mcde_batch.execution.pools.dask import DaskPool
 
@@ -59,12 +60,11 @@ def owned_pool(
             scheduler = stack.enter_context(
                 running_scheduler(placement.host, credentials, options.dashboard)
             )
-            # The workers join while the client does.
-            supervisors.send_orders(_orders(scheduler.address, credentials, placement, options))
-            client = Client(scheduler.address, security=security(credentials), set_as_default=False)
+            client = retry_if_paused(lambda: _connect(scheduler.address, credentials))
         except (OSError, RuntimeError) as error:
             raise Stopped(f"cannot start the Dask scheduler on {placement.host}: {error}") from None
         stack.callback(close_client, client)
+        supervisors.send_orders(_orders(scheduler.address, credentials, placement, options))
         if options.dashboard:
             progress.warn(f"dashboard: http://{LOOPBACK}:{scheduler.http_server.port}/status")
 
@@ -80,6 +80,20 @@ def owned_pool(
         stack.callback(pool.close)
         stack.callback(log.setLevel, logging.CRITICAL)  # Dask takes a shutdown for an accident
         yield pool
+
+
+def _connect(address: str, credentials: Path) -> Any:
+    """Connect a client to our own scheduler, so that a pause does not part them.
+
+    Linux drops a connection whose data stays unread for Dask's TCP timeout, as in a paused upload.
+    Workers must join afterwards, since the usual timeout is what notices their node's death.
+    """
+    import dask
+    from distributed import Client
+
+    # Dask sets the keep-alive to a quarter of this, and Linux allows that nine hours at most.
+    with _connecting, dask.config.set({"distributed.comm.timeouts.tcp": "36h"}):
+        return Client(address, security=security(credentials), set_as_default=False)
 
 
 def _orders(

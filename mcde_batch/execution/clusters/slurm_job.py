@@ -24,7 +24,7 @@ def scontrol_show(*what: str) -> str:
 
 
 def job_fields() -> dict[str, str]:
-    """Return the job's fields by name. There are none outside a job, or if Slurm does not answer."""
+    """Return the job's fields by name: none outside a job, or if Slurm does not answer."""
     job = os.environ.get("SLURM_JOB_ID")
     return _fields_of(job) if job else {}
 

@@ -158,7 +158,7 @@ class DaskPool:
 
     async def _post_result(self, future: Any) -> None:
         try:
-            value = await future
+            value = await _fetch_result(future)
         except (Exception, asyncio.CancelledError) as error:
             value = error
         self._inbox.put(partial(self._handle_finished_task, future.key, value))
@@ -226,6 +226,17 @@ class DaskPool:
             self._last_had_workers, self._hint = now, ""
         elif reason := self._diagnose(now - self._last_had_workers > self._worker_timeout):
             raise Stopped(reason + self._hint)
+
+
+async def _fetch_result(future: Any) -> Any:
+    """Try again if the transfer fails and not the task, as when a pause uses up Dask's timeout."""
+    while True:
+        try:
+            return await future
+        except OSError:
+            if future.status == "error":
+                raise
+        await asyncio.sleep(0.1)  # a scheduler that is gone is noticed by its silence
 
 
 def _version_check() -> Callable[[], str]:

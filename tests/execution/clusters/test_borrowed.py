@@ -4,6 +4,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from itertools import count
 
 import pytest
 from distributed import Client, LocalCluster
@@ -48,6 +49,19 @@ def test_a_large_graph_is_uploaded_once_and_a_small_one_goes_with_its_batches(
     started = [entry[0].split("-")[0] for entry in log if entry[2] == "processing"]
     assert started.count("mcdegraph") == uploads
     assert 1 < started.count("mcderuns") < 60
+
+
+@pytest.mark.parametrize("failing", [0, 1], ids=["the version check", "a batch"])
+def test_a_result_whose_transfer_times_out_is_fetched_again(client, tmp_path, monkeypatch, failing):
+    gather, calls = client.scheduler.gather, count()
+
+    async def gather_across_a_pause(**arguments):
+        if next(calls) == failing:
+            raise OSError("Timed out trying to connect")
+        return await gather(**arguments)
+
+    monkeypatch.setattr(client.scheduler, "gather", gather_across_a_pause)
+    assert mcde_batch.run(JOB, client=client, out=tmp_path, quiet=True).made == 18
 
 
 def test_an_address_and_a_scheduler_file_reach_the_cluster(client, tmp_path):
