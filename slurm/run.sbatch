@@ -51,7 +51,7 @@ fact() { if [[ $facts =~ [[:space:]]$1=([^[:space:]]*) ]]; then echo "${BASH_REM
 
 # A job inherits these variables from the job that submitted it, so Slurm has the last word.
 if [[ -n $job && (-n $task || $restarts -gt 0) ]] && facts=$(job_facts); then
-    task=$(fact ArrayTaskId)
+    if [[ -z $(fact ArrayJobId) ]]; then task=; fi
     restarts=$(fact Restarts)
 fi
 options=(--scheduler slurm)
@@ -109,9 +109,7 @@ fi
 # A job that Slurm is ending must not come back after scancel, nor be requeued twice. It is requeued
 # only if a preemption cancelled it, which makes the two times equal.
 if [[ -n $facts && ! $(fact JobState) =~ ^(RUNNING|SUSPENDED)$ ]]; then
-    if [[ $(fact PreemptTime) != "$(fact EndTime)" || $(fact Restarts) != "$restarts" ]]; then
-        exit 75
-    fi
+    if [[ $(fact PreemptTime) != "$(fact EndTime)" ]]; then exit 75; fi
 fi
 
 if [[ -n $resume ]]; then

@@ -183,7 +183,7 @@ def test_a_job_that_is_preempted_with_a_grace_time_resumes_whatever_the_limit(cl
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("partition", ["cancel", "abrupt"])
+@pytest.mark.parametrize("partition", ["cancel", "cancel-now"])
 def test_a_one_cpu_task_is_requeued_where_preemption_cancels(cluster, tmp_path, partition):
     out = tmp_path / "results/paper"
     job = cluster.submit(f"--partition={partition}", "--array=0", arguments=["--runs", "400"])
@@ -197,17 +197,22 @@ def test_a_one_cpu_task_is_requeued_where_preemption_cancels(cluster, tmp_path, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", ["scancel", "scontrol requeue"])
-def test_a_job_that_another_ends_in_its_grace_time_is_left_alone(cluster, tmp_path, ending):
+@pytest.mark.parametrize(
+    ("partition", "state"), [("cancel", "CANCELLED"), ("spare-now", "PENDING")]
+)
+def test_the_script_leaves_a_preempted_job_that_is_cancelled_or_requeued_already(
+    cluster, tmp_path, partition, state
+):
     driver = "trap 'exit 75' TERM; touch started; while :; do sleep 0.1; done"
     cluster.environment["MCDE_BATCH"] = stand_in(tmp_path, driver)
-    job = cluster.submit("--partition=cancel")
+    job = cluster.submit(f"--partition={partition}")
     wait_for((tmp_path / "started").exists)
     cluster("sbatch", "--nodes=2", "--exclusive", "--wrap=true")
-    wait_for(lambda: cluster.field(job, "PreemptTime") != "None")
-    time.sleep(1)  # Slurm's times are whole seconds
-    cluster(*ending.split(), job)
-    wait_for(lambda: cluster.field(job, "JobState") in ("CANCELLED", "PENDING"))
+    if state == "CANCELLED":  # by its owner, in the grace time
+        wait_for(lambda: cluster.field(job, "PreemptTime") != "None")
+        time.sleep(1)  # Slurm's times are whole seconds
+        cluster("scancel", job)
+    wait_for(lambda: cluster.field(job, "JobState") == state)
     assert "run.sbatch:" not in (tmp_path / f"slurm-{job}.out").read_text()
 
 
