@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mcde_batch.errors import InputError
-from mcde_batch.execution.clusters.array import ArrayTask
 from mcde_batch.execution.clusters.launching import HeadStart
+from mcde_batch.execution.clusters.slurm_job import ArrayTask
 from mcde_batch.job.shards import Shard
 from mcde_batch.solvers.contract import Backend
 
