@@ -5,8 +5,9 @@
 # makes one shard of the job. One to two minutes before the time limit, and when it is preempted,
 # it saves, requeues itself and later resumes.
 #
-# One CPU and 2 GB are enough for the paper's job. Ask for more with -c, -n and --mem. To use
-# --mem-per-cpu, remove the --mem line below, since sbatch refuses the two together.
+# CPUs and memory are the site's defaults. One CPU and 1 GB are enough for the paper's job. Ask for
+# more with -c, -n, and --mem or --mem-per-cpu. If the memory is too little, the job says how much
+# to ask for. No memory is set below, since sbatch would then refuse the other of the two options.
 #
 #   MCDE_BATCH          the command; default: .venv/bin/mcde-batch, or else the one on the PATH
 #   MCDE_BATCH_JOB      the job, if none is given; default jobs/paper.yaml
@@ -14,7 +15,6 @@
 #
 #SBATCH --job-name=mcde-batch
 #SBATCH --time=01:00:00
-#SBATCH --mem=2G
 #SBATCH --signal=B:USR1@60
 #SBATCH --requeue
 #SBATCH --open-mode=append
@@ -37,24 +37,36 @@ if [[ ! $limit =~ ^(0|[1-9][0-9]*)$ ]]; then
     exit 2
 fi
 export MCDE_BATCH_JOB=${MCDE_BATCH_JOB:-jobs/paper.yaml}
-# The driver's exit code when Slurm ends only the workers, as it does to begin a preemption.
+# The driver's exit code when Slurm ends only the job's step, as it does to begin a preemption.
 export MCDE_PREEMPTED_EXIT_CODE=76
 
 job=${SLURM_JOB_ID:-}
+task=${SLURM_ARRAY_TASK_ID:-}
+restarts=${SLURM_RESTART_COUNT:-0}
+
+# The last task of an array has the id of the whole array, for which Slurm lists every task.
+job_facts() { scontrol show --oneliner job "$job" 2>/dev/null | grep -a "^JobId=$SLURM_JOB_ID "; }
+# Prints the value of the field $1 in $facts.
+fact() { if [[ $facts =~ [[:space:]]$1=([^[:space:]]*) ]]; then echo "${BASH_REMATCH[1]}"; fi; }
+
+# A job inherits these variables from the job that submitted it, so Slurm has the last word.
+if [[ -n $job && (-n $task || $restarts -gt 0) ]] && facts=$(job_facts); then
+    if [[ -z $(fact ArrayJobId) ]]; then task=; fi
+    restarts=$(fact Restarts)
+fi
 options=(--scheduler slurm)
-if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
-    # The last task of an array has the id of the whole array.
-    job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+if [[ -n $task ]]; then
+    job=${SLURM_ARRAY_JOB_ID}_$task
     options+=(--shard array)
 fi
 
-# SLURM_RESTART_COUNT also counts what Slurm requeues after a preemption or a node's failure, so
+# Slurm's count of restarts includes its own requeues after a preemption or a node's failure, so
 # the script keeps a count of its own. Where it cannot, Slurm's has to do.
 tally=.mcde-requeues-$job
 requeues=0
 if [[ ! -w . ]]; then
-    requeues=${SLURM_RESTART_COUNT:-0}
-elif [[ ${SLURM_RESTART_COUNT:-0} -eq 0 ]]; then
+    requeues=$restarts
+elif [[ $restarts -eq 0 ]]; then
     rm -f "$tally"
 elif [[ -f $tally ]]; then
     requeues=$(($(wc -l <"$tally")))
@@ -88,14 +100,17 @@ if [[ $status -eq $MCDE_PREEMPTED_EXIT_CODE || ($signalled == USR1 && $status =~
     resume=yes
     status=75
 fi
-if [[ $status -eq 75 && -n $job ]]; then facts=$(scontrol show job "$job" 2>/dev/null); fi
+if [[ $status -eq 75 && -n $job ]]; then facts=$(job_facts); fi
 preempted=
-if [[ $facts =~ [[:space:]]PreemptTime=[0-9] ]]; then
+if [[ $(fact PreemptTime) == [0-9]* ]]; then
     preempted=yes
     resume=yes
 fi
-# scancel ends the workers with SIGTERM too, and a requeue would bring that job back.
-if [[ -n $facts && ! $facts =~ [[:space:]]JobState=(RUNNING|SUSPENDED) ]]; then exit 75; fi
+# A job that Slurm is ending must not come back after scancel, nor be requeued twice. It is requeued
+# only if a preemption cancelled it, which makes the two times equal.
+if [[ -n $facts && ! $(fact JobState) =~ ^(RUNNING|SUSPENDED)$ ]]; then
+    if [[ $(fact PreemptTime) != "$(fact EndTime)" ]]; then exit 75; fi
+fi
 
 if [[ -n $resume ]]; then
     if [[ -z $preempted && $requeues -ge $limit ]]; then
@@ -118,5 +133,8 @@ fi
 rm -f "$tally"
 if [[ -z $signalled && $status -gt 128 && $status -ne 130 ]]; then
     echo "run.sbatch: the driver died of SIG$(kill -l "$status"); submit it again to resume" >&2
+    if [[ $status -eq 137 ]]; then
+        echo "run.sbatch: if it ran out of memory, ask for more with --mem or --mem-per-cpu" >&2
+    fi
 fi
 exit "$status"

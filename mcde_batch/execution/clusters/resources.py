@@ -1,13 +1,12 @@
 """The CPUs and memory that this process may use, which can be far less than the machine has."""
 
 import os
-import re
-import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
 
+from mcde_batch.execution.clusters.slurm_job import job_fields
 from mcde_batch.platforms.machine import allowed_cpus
 from mcde_batch.platforms.starting import WORKERS_ARE_FORKED
 
@@ -31,8 +30,19 @@ def usable_cpus() -> int:
     return max(1, min(limits))
 
 
+def cpus_of_this_node() -> list[int]:
+    """Return the CPUs that Slurm grants here, as an allocation of one node."""
+    cpus = os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return [int(cpus) if cpus.isdecimal() else 1]
+
+
 def usable_memory() -> int:
     """Return the bytes that the machine, the control groups and Slurm all allow."""
+    return min([enforced_memory(), *(slurm_memory(cpus_of_this_node()) or [])])
+
+
+def enforced_memory() -> int:
+    """Return the bytes that the machine and the control groups allow."""
     import psutil  # late, since a head start waits for `usable_cpus`
 
     limits = [psutil.virtual_memory().total]
@@ -40,18 +50,15 @@ def usable_memory() -> int:
         for file in ("memory.max", "memory.high", "memory.limit_in_bytes"):  # v2, v2, v1
             with suppress(OSError, ValueError):
                 limits.append(int((group / file).read_bytes()))
-    cpus = os.environ.get("SLURM_CPUS_ON_NODE", "")
-    if granted := slurm_memory([int(cpus) if cpus.isdecimal() else 1]):
-        limits += granted
     return min(limits)
 
 
 def slurm_memory(cpus: list[int]) -> list[int] | None:
     """Return the bytes that Slurm grants on nodes with so many CPUs, if it sets a limit."""
     per_node, per_cpu = (_megabytes(f"SLURM_MEM_PER_{what}") for what in ("NODE", "CPU"))
-    if per_node and per_cpu:  # one was inherited from the job in which this one was submitted
-        stated = _stated_memory_option()
-        per_node, per_cpu = (0, per_cpu) if stated == "CPU" else (per_node, 0)
+    if (per_node or per_cpu) and (fields := job_fields()):  # either may be another job's
+        per_node = per_node if fields.get("MinMemoryNode", "0") != "0" else 0
+        per_cpu = per_cpu if fields.get("MinMemoryCPU", "0") != "0" else 0
     if not (per_node or per_cpu):
         return None
     return [(per_node or per_cpu * count) << 20 for count in cpus]
@@ -61,19 +68,32 @@ def workers_that_fit(memory: int, run_bytes: int) -> int:
     return max(1, (memory - _NODE_BYTES) // (run_bytes + _WORKER_BYTES))
 
 
+def memory_options(cpus: list[int], workers: Sequence[int], run_bytes: int) -> str:
+    """Word the options of sbatch that make room for so many workers on each node."""
+    needs = [_bytes_for(count, run_bytes) / 2**20 for count in workers]
+    per_cpu = max(need / count for need, count in zip(needs, cpus, strict=True))
+    return f"--mem={ceil(max(needs))}M or --mem-per-cpu={ceil(per_cpu)}M"
+
+
+def memory_warning(cpus: list[int], workers: Sequence[int], run_bytes: int) -> str:
+    """Say so if Slurm grants a node less than its workers are likely to need."""
+    for granted, count in zip(slurm_memory(cpus) or [], workers, strict=False):
+        if granted < (need := _bytes_for(count, run_bytes)):
+            return (
+                f"Slurm grants {granted >> 20:,} MB of memory on a node where this job needs about "
+                f"{ceil(need / 2**20):,} MB, so it may be killed; "
+                f"ask for at least {memory_options(cpus, workers, run_bytes)}"
+            )
+    return ""
+
+
+def _bytes_for(workers: int, run_bytes: int) -> int:
+    return _NODE_BYTES + workers * (run_bytes + _WORKER_BYTES)
+
+
 def _megabytes(variable: str) -> int:
     value = os.environ.get(variable, "")
     return int(value) if value.isdecimal() else 0
-
-
-def _stated_memory_option() -> str:
-    """Ask Slurm whether the job's memory is for each "CPU" or each "Node"."""
-    with suppress(KeyError, OSError, subprocess.SubprocessError):
-        command = ["scontrol", "show", "job", os.environ["SLURM_JOB_ID"]]
-        said = subprocess.run(command, capture_output=True, timeout=30).stdout
-        if option := re.search(rb"\bMinMemory(CPU|Node)=", said):
-            return option[1].decode()
-    return "Node"
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

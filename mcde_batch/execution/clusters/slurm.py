@@ -9,7 +9,8 @@ import subprocess
 
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.execution.clusters.placement import LOOPBACK, Placement, memory_note
-from mcde_batch.execution.clusters.resources import slurm_memory, workers_that_fit
+from mcde_batch.execution.clusters.resources import memory_options, slurm_memory, workers_that_fit
+from mcde_batch.execution.clusters.slurm_job import scontrol_show
 from mcde_batch.execution.options import Options
 
 # srun reads its options from variables too. sbatch sets some for the job as a whole, and passes
@@ -68,7 +69,8 @@ def slurm_placement(options: Options, runs: int, run_bytes: int) -> Placement:
         return Placement(host, spread(wanted, cpus), launcher, removed)
     room = [min(n, workers_that_fit(m, run_bytes)) for n, m in zip(cpus, memory, strict=True)]
     workers = spread(min(wanted, sum(room)), room)
-    note = memory_note(sum(workers), wanted, min(memory))
+    enough = memory_options(cpus, spread(wanted, cpus), run_bytes)
+    note = memory_note(sum(workers), wanted, min(memory), enough)
     return Placement(host, workers, launcher, removed, note)
 
 
@@ -107,9 +109,6 @@ def _reachable_address() -> str:
 
 def _scontrol(*what: str) -> str:
     try:
-        command = ["scontrol", "show", *what]
-        return subprocess.run(
-            command, capture_output=True, text=True, timeout=30, check=True
-        ).stdout
+        return scontrol_show(*what)
     except (OSError, subprocess.SubprocessError) as error:
         raise InputError(f"cannot ask Slurm about the nodes ({error}); use --interface") from None

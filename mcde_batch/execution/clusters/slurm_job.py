@@ -1,17 +1,63 @@
-"""`--shard array`: the shard that belongs to this task of a Slurm job array."""
+"""The Slurm job that this process runs in, and its shard if it is a task of an array.
+
+sbatch passes on the variables of the job in which it is called, and Slurm replaces only those that
+the new job has too. So a variable may be another job's, and Slurm is asked whether it is.
+"""
 
 import json
 import os
+import re
+import subprocess
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Self
 
 from mcde_batch.errors import InputError
+from mcde_batch.execution.pauses import retry_if_paused
 from mcde_batch.job.shards import Shard
 from mcde_batch.results.folder import STATE, content_of, listing, writing
 
 _VARIABLES = ("JOB_ID", "TASK_ID", "TASK_MIN", "TASK_MAX", "TASK_COUNT")
+
+
+def scontrol_show(*what: str) -> str:
+    """Return what `scontrol show` prints. Raises OSError or SubprocessError."""
+
+    def ask() -> bytes:
+        command = ["scontrol", "show", *what]
+        return subprocess.run(command, capture_output=True, timeout=30, check=True).stdout
+
+    return retry_if_paused(ask).decode(errors="replace")
+
+
+def job_fields() -> dict[str, str]:
+    """Return the job's fields by name: none outside a job, or if Slurm does not answer."""
+    job = os.environ.get("SLURM_JOB_ID")
+    return _fields_of(job) if job else {}
+
+
+@cache
+def _fields_of(job: str) -> dict[str, str]:
+    with suppress(OSError, subprocess.SubprocessError):
+        # The last task of an array has the id of the whole array, for which all tasks are listed.
+        for line in scontrol_show("--oneliner", "job", job).splitlines():
+            if line.startswith(f"JobId={job} "):
+                return dict(re.findall(r"(\S+?)=(\S*)", line))
+    return {}
+
+
+def _is_plain_job() -> bool:
+    """Whether Slurm says that this job is no task of an array."""
+    fields = job_fields()
+    return bool(fields) and "ArrayJobId" not in fields
+
+
+def restart_count() -> str:
+    """Return how often this job has been requeued."""
+    stated = os.environ.get("SLURM_RESTART_COUNT")
+    return job_fields().get("Restarts", stated) if stated else "0"
 
 
 @dataclass(frozen=True)
@@ -32,6 +78,10 @@ class ArrayTask:
                 cause = f"--shard array runs in a task of `sbatch --array`, and {name} is not set"
                 raise InputError(f"{cause} to a number; elsewhere use --shard K/N")
             values.append(int(os.environ[name]))
+        if _is_plain_job():
+            cause = "--shard array runs in a task of `sbatch --array`, and this job is none"
+            source = "it inherited SLURM_ARRAY_* from the task that submitted it"
+            raise InputError(f"{cause}: {source}; leave out --shard, or use --shard K/N")
         return cls(*values)
 
     @property
