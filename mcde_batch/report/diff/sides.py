@@ -12,16 +12,15 @@ from pathlib import Path
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode, encoding_of
+from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
 from mcde_batch.report.formats.delimited import unescape
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.table import INCOMPLETE
 
-_REQUIRED = ("V", "E", "omega", "Min", "Max", "NS")
-_WHOLE = (*_REQUIRED, "Cliques", "Runs")  # counts, in which a comma or a point groups thousands
-_MEASURES = ("Mean", "SD", "Median", "Rate", "Time", "Objective", "Evaluations", "ERT")
-_KNOWN = (*_WHOLE, *_MEASURES, "No.", "Algorithm", "Unit", "Note")
-_SPELLINGS = {name.casefold(): name for name in _KNOWN} | {"ω": "omega"}
-_IGNORED = ("No.", "Time", "Note", "")  # a position, a timing and a remark are no results
+_REQUIRED = ("V", "E", "omega", *ALWAYS_SHOWN)
+# The headings that the long layout puts beside those of COLUMNS.
+_LAYOUT_COUNTS = ("V", "E", "omega", "Cliques", "Runs")
+_LAYOUT_LABELS = ("No.", "Algorithm", "Unit", "Note")
 _GRAPH_HEADING = re.compile(r"benchmark|parts|n1(, ?[nm]\d?)+", re.IGNORECASE)
 # 1,470 or 25.000 or 1'470.00: one mark between groups of three, and perhaps another before zeros.
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
@@ -115,7 +114,7 @@ def read_sheet(path: Path) -> Sheet:
         cells = dict(zip_longest(headings, row[: len(headings)], fillvalue=""))
         name, algorithm = unescape(cells.pop(graph)), unescape(cells.pop("Algorithm", ""))
         errors = {k: _rounding(cells[k], rounding[k]) for k in rounding if k in cells}
-        cells = {k: _canonical(v, k, decimal_mark) for k, v in cells.items() if k not in _IGNORED}
+        cells = {k: _canonical(v, k, decimal_mark) for k, v in cells.items() if _is_compared(k)}
         runs = cells.pop("Runs", None)
         line = ResultLine(
             name,
@@ -125,7 +124,7 @@ def read_sheet(path: Path) -> Sheet:
             number,
             errors=errors,
         )
-        for column in _REQUIRED if line.complete else ():
+        for column in filter(_is_count, _REQUIRED) if line.complete else ():
             pattern = r"(≥ )?\d+" if column == "omega" else r"\d+"
             if not re.fullmatch(pattern, cells[column]):
                 cause = f'{column} is "{cells[column]}", not a whole number; is the file cut short?'
@@ -152,6 +151,8 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
             raise
         # Excel's plain CSV. A wrong guess can only make a label differ, never make one agree.
         text = data.decode("cp1252", "replace")
+    known = (*COLUMNS, *_LAYOUT_COUNTS, *_LAYOUT_LABELS)
+    spellings = {name.casefold(): name for name in known} | {"ω": "omega"}
     for delimiter in ",;\t":
         reader = csv.reader(
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
@@ -162,10 +163,22 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
             continue
         rows = [(number, row) for number, row in rows if any(row)]
         for k, (number, row) in enumerate(rows):
-            headings = [_SPELLINGS.get(cell.casefold(), cell) for cell in row]
+            headings = [spellings.get(cell.casefold(), cell) for cell in row]
             if set(_REQUIRED) <= set(headings):
                 return [(number, headings), *rows[k + 1 :]]
     raise _NotATable(f"not a result table: no line has the headings {', '.join(_REQUIRED)}", path)
+
+
+def _is_compared(heading: str) -> bool:
+    """Whether a column holds results. A position, a timing and a remark are none."""
+    if heading in COLUMNS:
+        return not COLUMNS[heading].is_timing
+    return heading not in ("No.", "Note", "")
+
+
+def _is_count(heading: str) -> bool:
+    """Whether a column holds whole numbers, in which a comma or a point groups thousands."""
+    return COLUMNS[heading].is_count if heading in COLUMNS else heading in _LAYOUT_COUNTS
 
 
 def _tidy(cell: str) -> str:
@@ -199,7 +212,7 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
         found[1]
         for row in rows
         for heading, cell in zip(headings, row, strict=False)
-        if heading in _WHOLE + _MEASURES
+        if (heading in COLUMNS or heading in _LAYOUT_COUNTS)
         and (found := re.fullmatch(r"[0-9]+([.,])[0-9]+([eE][-+]?[0-9]+)?", cell))
         and not _GROUPED.fullmatch(cell)
     }
@@ -226,7 +239,7 @@ def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
         mark = grouped[2]
         # Only 1,470 and 1.470, with one mark and no more, could be fractions.
         could_be_fraction = mark in ",." and len(re.findall("[^0-9]", text)) == 1
-        if column in _WHOLE:
+        if _is_count(column):
             is_fraction = could_be_fraction and mark == decimal_mark and text.endswith("000")
         else:
             is_fraction = could_be_fraction and decimal_mark in (mark, None)

@@ -12,10 +12,14 @@ def value_of(name: str, outcome: Outcome) -> float | None:
     return None if value is None else round(value, measure.decimals)
 
 
+def has_untraced_success(outcome: Outcome) -> bool:
+    """Whether a run reached ω with no trace to tell when, which may be long before its end."""
+    return outcome.unit is not None and not outcome.traced and outcome.successes > 0
+
+
 def is_upper_bound(name: str, outcome: Outcome) -> bool:
-    """A solver that gives no trace may have held ω long before the end of its run."""
-    counted = outcome.unit is not None
-    return name == "ERT" and counted and not outcome.traced and outcome.successes > 0
+    """Whether the column's true value may be lower than the one that is printed."""
+    return COLUMNS[name].is_until_omega and has_untraced_success(outcome)
 
 
 def figure(name: str, outcome: Outcome, thousands: str = "") -> str:

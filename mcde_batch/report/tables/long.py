@@ -3,19 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from mcde_batch.job.columns import COLUMNS
+from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
 from mcde_batch.report.tables.figures import figure
 from mcde_batch.report.tables.notes import column_notes, run_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, Column, Sizes, Table
 from mcde_batch.results.study import Outcome, Section
 
-_ALWAYS = ("Min", "Max", "NS")
-_NARROW = {*_ALWAYS, "Mean", "SD", "Rate", "Time"}  # all these fit a page together
-
 
 def long_table(section: Section, columns: tuple[str, ...]) -> Table:
     """The graph's facts, then Min, Max and NS, then the further columns."""
-    outcomes = section.outcomes
+    outcomes, shown = section.outcomes, (*ALWAYS_SHOWN, *columns)
     layout: dict[Column, Callable[[Outcome], str | Sizes]] = {
         Column("No."): lambda o: str(o.graph.number)
     }
@@ -31,7 +28,7 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
         layout[Column("Algorithm", False)] = lambda o: o.row.algorithm
     if len({outcome.row.runs for outcome in outcomes}) > 1:
         layout[Column("Runs")] = lambda o: str(o.row.runs)
-    layout |= {Column(name): partial(figure, name) for name in (*_ALWAYS, *columns)}
+    layout |= {Column(name): partial(figure, name) for name in shown}
     layout[Column("NS")] = _ns
     shows_work = any(COLUMNS[name].is_work for name in columns)
     if shows_work and any(outcome.row.unit != "evaluations" for outcome in outcomes):
@@ -41,9 +38,9 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
         section.title,
         tuple(layout),
         rows=tuple(tuple(cell(outcome) for cell in layout.values()) for outcome in outcomes),
-        notes=(*run_notes(section, (*_ALWAYS, *columns)), *column_notes(section, columns)),
+        notes=(*run_notes(section, shown), *column_notes(section, columns)),
         row_notes=tuple(map(_row_note, outcomes)),
-        may_be_wide=not _NARROW.issuperset(columns),
+        may_be_wide=not all(COLUMNS[name].is_narrow for name in shown),
     )
 
 

@@ -8,7 +8,7 @@ from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.statistics.inference import ALPHA, format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.endings import ending_notes, limit_note
-from mcde_batch.report.tables.figures import is_upper_bound
+from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Section
@@ -35,15 +35,18 @@ def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
         notes.append(f"Where ω is ≥ k it is not proved{_meaning_of_success(columns)}.")
     notes += [*limit_note(outcomes), *ending_notes(outcomes)]
-    if "Time" in columns or any(outcome.row.time_limit for outcome in outcomes):
+    shows_times = any(COLUMNS[name].is_timing for name in columns)
+    if shows_times or any(outcome.row.time_limit for outcome in outcomes):
         notes += clock_notes(outcomes)
     return notes
 
 
 def _meaning_of_success(columns: Sequence[str]) -> str:
-    if counting := next((name for name in columns if name in ("NS", "Rate")), None):
-        return f", and {counting} counts the runs that reached k"
-    return ", and ERT is the work to reach k" if "ERT" in columns else ""
+    """Return a clause on what one of the columns means where ω is only a lower bound, k."""
+    affected = (name for name in columns if COLUMNS[name].if_omega_unproved)
+    # A count of successes says it more plainly than the work to reach them.
+    name = min(affected, key=lambda name: COLUMNS[name].is_until_omega, default=None)
+    return f", and {name} {COLUMNS[name].if_omega_unproved}" if name else ""
 
 
 def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
@@ -63,15 +66,11 @@ def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
 
 def column_notes(section: Section, columns: Sequence[str]) -> list[str]:
     """Explain those of the columns that are easily misread."""
-    notes = []
-    if "Time" in columns:
-        notes.append("Time is the mean seconds of a run, and depends on the machine.")
-    if "ERT" in columns:
-        notes.append(
-            "ERT is all the work done before ω was held, failed runs included, divided by the "
-            "successes."
-        )
-        notes += [*generation_note(section.outcomes, "ERT"), *untraced_note(section)]
+    # The columns that are read from a trace come last, next to the warnings about traces.
+    in_order = sorted(columns, key=lambda name: COLUMNS[name].is_until_omega)
+    notes = [COLUMNS[name].note for name in in_order if COLUMNS[name].note]
+    if traced := [name for name in columns if COLUMNS[name].is_until_omega]:
+        notes += [*generation_note(section.outcomes, in_words(traced)), *untraced_note(section)]
     if spent := [name for name in columns if COLUMNS[name].is_whole_run]:
         notes += _stopping_note(section, in_words(spent))
     if work := [name for name in columns if COLUMNS[name].is_work]:
@@ -101,7 +100,7 @@ def _stopping_note(section: Section, figures: str) -> list[str]:
 
 def untraced_note(section: Section) -> list[str]:
     """Explain the ≤ before an ERT, if there is one."""
-    bounded = (o.row.algorithm for o in section.outcomes if is_upper_bound("ERT", o))
+    bounded = (o.row.algorithm for o in section.outcomes if has_untraced_success(o))
     if not (names := list(dict.fromkeys(bounded))):
         return []
     return [

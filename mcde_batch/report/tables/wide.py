@@ -22,9 +22,9 @@ _NO_DIFFERENCE = "≈"
 def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
     """Show these columns for each algorithm, with the comparison's verdicts."""
     section, columns = comparison.section, columns or DEFAULT_COLUMNS
-    with_sd = "Mean" in columns and "SD" in columns  # SD then goes into Mean's cell
-    names = [name for name in columns if not (with_sd and name == "SD")]
-    marked = "Mean" if "Mean" in names else names[0]
+    spreads = _spread_columns(columns)
+    names = [name for name in columns if name not in spreads.values()]
+    marked = next((name for name in names if COLUMNS[name].takes_marks), names[0])
     runs_differ = len({outcome.row.runs for outcome in section.outcomes}) > 1
 
     headings = [Column("Graph", False), Column("ω")]
@@ -32,7 +32,7 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
         headings.append(Column("Runs"))
     for label in section.algorithms:
         for name in names:
-            heading = "Mean ± SD" if with_sd and name == "Mean" else name
+            heading = f"{name} ± {spreads[name]}" if name in spreads else name
             headings.append(Column(heading if len(names) > 1 else "", group=label))
 
     rows, withheld = [], set()  # the columns in which some best value is not bold
@@ -45,7 +45,7 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
         outcomes = {outcome.row.algorithm: outcome for outcome in graph}
         for label in section.algorithms:
             for name in names:
-                text = _text(name, outcomes.get(label), with_sd, name == marked)
+                text = _text(name, outcomes.get(label), spreads.get(name), name == marked)
                 mark = _mark(comparison, g, label) if name == marked else ""
                 row.append(Score(text, label in (best[name] or ()), mark))
         rows.append(tuple(row))
@@ -56,18 +56,24 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
         tuple(headings),
         tuple(rows),
         notes=_notes(comparison, names),
-        caption=_caption(comparison, names, with_sd, withheld),
+        caption=_caption(comparison, names, spreads, withheld),
         footer=_footer(comparison),
         may_be_wide=True,
     )
 
 
-def _text(name: str, outcome: Outcome | None, with_sd: bool, counts_runs: bool) -> str:
+def _spread_columns(columns: Sequence[str]) -> dict[str, str]:
+    """Return the column that follows a ± in the cells of another, by that other's name."""
+    declared = ((name, COLUMNS[name].plus_minus) for name in columns)
+    return {place.after: name for name, place in declared if place and place.after in columns}
+
+
+def _text(name: str, outcome: Outcome | None, spread: str | None, counts_runs: bool) -> str:
     if outcome is None or not outcome.records:
         return NO_VALUE
     text = "∞" if value_of(name, outcome) == math.inf else figure(name, outcome, ",")
-    if name == "Mean" and with_sd and len(outcome.records) > 1:
-        text += f" ± {figure('SD', outcome)}"
+    if spread and value_of(spread, outcome) is not None:
+        text += f" ± {figure(spread, outcome)}"
     if counts_runs and len(outcome.records) < outcome.row.runs:
         text += f" ({len(outcome.records)}/{outcome.row.runs} runs)"
     return text
@@ -101,7 +107,7 @@ def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
         users = (outcome for outcome in outcomes if not outcome.is_built_in)
         if any(stopped_itself(outcome, record) for outcome in users for record in outcome.records):
             return False
-    if name == "NS" and len({outcome.row.runs for outcome in outcomes}) > 1:
+    if measure.grows_with_runs and len({outcome.row.runs for outcome in outcomes}) > 1:
         return False
     return not any(is_upper_bound(name, outcome) for outcome in outcomes)
 
@@ -130,12 +136,14 @@ def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
     )
 
 
-def _caption(comparison: Comparison, names: list[str], with_sd: bool, withheld: set[str]) -> str:
+def _caption(
+    comparison: Comparison, names: list[str], spreads: dict[str, str], withheld: set[str]
+) -> str:
     section, shown = comparison.section, []
     for name in names:
         meaning = COLUMNS[name].meaning
-        if name == "Mean" and with_sd:
-            shown.append(f"{meaning} ± standard deviation")
+        if name in spreads and (spread := COLUMNS[spreads[name]].plus_minus):
+            shown.append(f"{meaning} ± {spread.meaning}")
         else:
             shown.append(f"{meaning} ({name})" if len(names) > 1 else meaning)
     what, runs = in_words(shown, len(shown)), amount([o.row.runs for o in section.outcomes], "runs")
@@ -144,7 +152,8 @@ def _caption(comparison: Comparison, names: list[str], with_sd: bool, withheld: 
         caption += " The best is in bold."
     if withheld:
         which = in_words([name for name in names if name in withheld])
-        close = " or differ by under a generation" if "ERT" in withheld else ""
+        is_traced = any(COLUMNS[name].is_until_omega for name in withheld)
+        close = " or differ by under a generation" if is_traced else ""
         caption += f" No {which} is bold where the figures cannot be compared{close}."
     if comparison.duels:
         caption += (
