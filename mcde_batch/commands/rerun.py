@@ -13,7 +13,7 @@ from mcde_batch.execution.runner import queued_search
 from mcde_batch.execution.worker.messages import PlannedRun, Result, cell_assignment
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.plan import Instance, Plan
-from mcde_batch.results.record import Failure, Record
+from mcde_batch.results.record import Failure, Record, run_name
 from mcde_batch.results.study import Study
 
 
@@ -47,7 +47,7 @@ def make_again(
     faults = []
     for run in runs:
         if difference := _difference(run, again.get((run.key, run.seed))):
-            name = f"{run.graph}, {run.algorithm}, run {run.run} (seed {run.seed})"
+            name = run_name(run.graph, run.algorithm, run.run, run.seed)
             faults.append(f"{name}: made again, it {difference}")
     for key, instance in searches.items():
         if difference := _difference_in_search(study.manifest.searches[key], again.get((key, 0))):

@@ -195,7 +195,7 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
         progress.warn(note)
     # Each once for an algorithm, on the first graph that it holds for.
     cautions: dict[tuple[str, str], str] = {}
-    for cell in filter(plan.makes, plan.cells):
+    for cell in plan.cells:
         for caution in cell.parameters.cautions():
             cautions.setdefault((cell.variant.group, caution), cell.instance.label)
     for (algorithm, caution), graph in cautions.items():

@@ -20,7 +20,7 @@ from mcde_batch.results.manifest import (
     Series,
     TableFacts,
 )
-from mcde_batch.results.record import Record
+from mcde_batch.results.record import Record, run_name
 
 Fact = TypeVar("Fact")
 _RELABEL = "give one another `label`, and run its job again, which makes no run anew"
@@ -74,7 +74,7 @@ def join_parts(parts: Sequence[Part]) -> Joined:
 
 
 def _two_answers(first: Record, first_line: Line, second: Record) -> str:
-    run = f"{second.graph}, {second.algorithm}, run {second.run} (seed {second.seed})"
+    run = run_name(second.graph, second.algorithm, second.run, second.seed)
     here, there = (f"{list(r.clique)} with objective {r.objective!r}" for r in (second, first))
     return (
         f"two answers for {run}: {here} here, and {there} in "

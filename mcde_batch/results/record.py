@@ -84,6 +84,15 @@ class Record:
         return cls(**record.as_dict())
 
 
+def run_name(graph: str, algorithm: str, run: int, seed: int) -> str:
+    """Name a run in a message.
+
+    >>> run_name("queen6_6", "de", 3, 17)
+    'queen6_6, de, run 3 (seed 17)'
+    """
+    return f"{graph}, {algorithm}, run {run} (seed {seed})"
+
+
 @lru_cache(maxsize=10_000)
 def _shared(value: Any) -> Any:
     """Return an equal value that was seen lately, or else this one."""

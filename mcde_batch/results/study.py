@@ -39,6 +39,11 @@ class Outcome:
     beaten: Omega | None  # the stated, formula or published ω that a run beat
 
     @property
+    def stated_omega(self) -> Omega | None:
+        """The ω that was given for the graph if a run beat it, and else `omega`."""
+        return self.beaten or self.omega
+
+    @property
     def sizes(self) -> list[int]:
         return [record.size for record in self.records]
 
@@ -117,8 +122,9 @@ def _work_until(size: int, record: Record) -> int:
     return next(reached, record.evaluations or 0)
 
 
-def _algorithms(graphs: Iterable[tuple[Outcome, ...]]) -> list[str]:
-    return list(dict.fromkeys(outcome.row.algorithm for graph in graphs for outcome in graph))
+def algorithm_labels(outcomes: Iterable[Outcome]) -> list[str]:
+    """Return the labels of these outcomes' algorithms, each once, in order of appearance."""
+    return list(dict.fromkeys(outcome.row.algorithm for outcome in outcomes))
 
 
 @dataclass(frozen=True)
@@ -137,7 +143,7 @@ class Section:
     @cached_property
     def algorithms(self) -> list[str]:
         """The labels of all its algorithms. In a merged folder, a graph may lack some."""
-        return _algorithms(self.graphs)
+        return algorithm_labels(self.outcomes)
 
     @property
     def by_algorithm(self) -> dict[str, list[Outcome]]:
@@ -189,7 +195,7 @@ class Study:
 
     @cached_property
     def algorithms(self) -> list[str]:
-        return _algorithms(graph for section in self.sections for graph in section.graphs)
+        return algorithm_labels(one for section in self.sections for one in section.outcomes)
 
 
 def join(manifest: Manifest, finished: Finished) -> Study:

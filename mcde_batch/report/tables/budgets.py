@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mcde_batch.report.tables.endings import answered_late, ran_out_of_work, stopped_itself
 from mcde_batch.report.wording import amount, in_words
 from mcde_batch.results.record import Record
-from mcde_batch.results.study import Outcome, Section
+from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 _MOST_LISTED = 6
 # Under `ng`, a DE's budget is what its generations should take. Restarts come on top of that.
@@ -91,7 +91,7 @@ def _overspent(outcome: Outcome, factor: float) -> bool:
 
 
 def _labels(outcomes: Iterable[Outcome]) -> str:
-    labels = list(dict.fromkeys(outcome.row.algorithm for outcome in outcomes))
+    labels = algorithm_labels(outcomes)
     return in_words(labels) if labels else ""
 
 

@@ -7,7 +7,7 @@ from mcde_batch.errors import counted
 from mcde_batch.report.wording import amount, in_words, span
 from mcde_batch.results.manifest import RowFacts
 from mcde_batch.results.record import Record
-from mcde_batch.results.study import Outcome
+from mcde_batch.results.study import Outcome, algorithm_labels
 
 # A solver that stops at a whole generation, or just short of its time, has used its budget.
 _WHOLE_WORK = 0.99
@@ -34,7 +34,7 @@ def ran_out_of_work(outcome: Outcome, record: Record) -> bool:
 
 def _had_time_left(outcome: Outcome, record: Record) -> bool:
     """Whether it ended unfinished, and not by the clock."""
-    target, limit = outcome.beaten or outcome.omega, outcome.row.time_limit
+    target, limit = outcome.stated_omega, outcome.row.time_limit
     is_at_target = outcome.row.stop_at_omega and target and record.size >= target.value
     if record.optimal or is_at_target:
         return False
@@ -79,7 +79,7 @@ def limit_note(outcomes: Sequence[Outcome]) -> list[str]:
         return []
     limits = ", ".join(f"{limit:g}" for limit in sorted({o.row.time_limit or 0 for o in timed}))
     if len(timed) < len(outcomes):
-        terms = f"of {limits} s for {in_words(list(dict.fromkeys(o.row.algorithm for o in timed)))}"
+        terms = f"of {limits} s for {in_words(algorithm_labels(timed))}"
     elif any(_had_time_left(o, record) for o in timed for record in o.records):
         terms = f"of {limits} s"
     else:

@@ -11,7 +11,7 @@ from mcde_batch.report.tables.endings import ending_notes, limit_note
 from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Outcome, Section
+from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 
 def beaten_warnings(section: Section) -> list[str]:
@@ -52,7 +52,7 @@ def _meaning_of_success(columns: Sequence[str]) -> str:
 def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
     """Say why the seconds of these runs may not be comparable."""
     notes = []
-    programs = list(dict.fromkeys(o.row.algorithm for o in outcomes if o.is_program))
+    programs = algorithm_labels(o for o in outcomes if o.is_program)
     if programs and not all(outcome.is_program for outcome in outcomes):
         notes.append(
             f"The times of {in_words(programs)} include starting a program and its reading of "
@@ -92,7 +92,7 @@ def generation_note(outcomes: Sequence[Outcome], figure: str) -> list[str]:
 
 
 def _stopping_note(section: Section, figures: str) -> list[str]:
-    stopping = list(dict.fromkeys(o.row.algorithm for o in section.outcomes if o.row.stop_at_omega))
+    stopping = algorithm_labels(o for o in section.outcomes if o.row.stop_at_omega)
     if not stopping or len(stopping) == len(section.algorithms):
         return []
     return [f"Only {in_words(stopping)} stopped at ω: do not compare {figures} with the others."]
@@ -100,8 +100,7 @@ def _stopping_note(section: Section, figures: str) -> list[str]:
 
 def untraced_note(section: Section) -> list[str]:
     """Explain the ≤ before an ERT, if there is one."""
-    bounded = (o.row.algorithm for o in section.outcomes if has_untraced_success(o))
-    if not (names := list(dict.fromkeys(bounded))):
+    if not (names := algorithm_labels(filter(has_untraced_success, section.outcomes))):
         return []
     return [
         f"≤ marks an upper bound: with no trace from {in_words(names)}, "

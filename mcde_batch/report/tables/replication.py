@@ -55,7 +55,7 @@ def replication_table(study: Study) -> Table | None:
 
 def _target(outcome: Outcome) -> int:
     """The size that was a success for those who published."""
-    theirs, omega = outcome.graph.published, outcome.beaten or outcome.omega
+    theirs, omega = outcome.graph.published, outcome.stated_omega
     assert theirs is not None and omega is not None
     return min(theirs.max, omega.value) if theirs.max and theirs.ns else omega.value
 

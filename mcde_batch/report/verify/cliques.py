@@ -11,7 +11,7 @@ from mcde_batch.job.plan import Instance
 from mcde_batch.report.verify.against_job import JobGraphs
 from mcde_batch.results.journals.reading import Line
 from mcde_batch.results.manifest import Manifest
-from mcde_batch.results.record import Clique, StoredRun, StoredSearch
+from mcde_batch.results.record import Clique, StoredRun, StoredSearch, run_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,7 @@ class CliqueCheck:
             yield line
 
     def _note_run(self, run: StoredRun, place: str) -> None:
-        where = f"{place}: {run.graph}, {run.algorithm}, run {run.run} (seed {run.seed})"
+        where = f"{place}: {run_name(run.graph, run.algorithm, run.run, run.seed)}"
         answer = run.clique, run.objective, place
         first = self._first_answers.setdefault((run.key, run.seed), answer)
         if first[:2] != answer[:2] and run.key in self._repeatable:
@@ -94,7 +94,7 @@ def _damage_in(text: bytes) -> str:
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         run = json.loads(text)
         if run["size"] != len(run["clique"]):
-            name = f"{run['graph']}, {run['algorithm']}, run {run['run']} (seed {run['seed']})"
+            name = run_name(run["graph"], run["algorithm"], run["run"], run["seed"])
             return f"{name}: its size is {run['size']}, and its clique has {len(run['clique'])}"
     return "not a run record"
 
