@@ -12,13 +12,12 @@ from functools import cache
 from pathlib import Path
 from threading import Lock
 
-from pydantic import TypeAdapter
-
 from mcde_batch import graphs
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.sources import Snapshot, Source
 from mcde_batch.graphs.summary import GraphSummary
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.job.limits import MOST_DRAWN
 
 _HELD_BYTES = 16 << 20  # of graphs that stay in memory. Further ones are read again when needed.
@@ -70,7 +69,9 @@ class Library:
     def _saved(self, name: str | None) -> list[GraphSummary] | None:
         if self._saved_in and name:
             with suppress(OSError, ValueError):  # it only saves time
-                return _adapter().validate_json((self._saved_in / name).read_bytes())
+                return json_adapter(list[GraphSummary]).validate_json(
+                    (self._saved_in / name).read_bytes()
+                )
         return None
 
     def _summarise(self, source: Source, name: str | None) -> list[GraphSummary]:
@@ -81,7 +82,7 @@ class Library:
         is_large = sum(one.memory for one in summaries) >= _SAVED_FROM_BYTES
         if name and is_large and name == _saved_name(source):  # it was not edited meanwhile
             with suppress(ValueError):  # a name that is not valid Unicode
-                self.summaries_to_save[name] = _adapter().dump_json(summaries)
+                self.summaries_to_save[name] = json_adapter(list[GraphSummary]).dump_json(summaries)
         return summaries
 
     def _keep(self, source: Source, read: list[Graph]) -> None:
@@ -130,8 +131,3 @@ def _readers_digest() -> str:
     package = Path(graphs.__file__).parent
     files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-
-
-@cache
-def _adapter() -> TypeAdapter[list[GraphSummary]]:
-    return TypeAdapter(list[GraphSummary])

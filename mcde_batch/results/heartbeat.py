@@ -12,13 +12,11 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from functools import cache
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any
 
-from pydantic import TypeAdapter
-
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.platforms.machine import machine_identity
 from mcde_batch.platforms.processes import birth_time, is_alive
 from mcde_batch.results.folder import again_if_replaced, unless_absent
@@ -95,11 +93,6 @@ class OwnHeartbeat:
         return False
 
 
-@cache
-def _adapter() -> TypeAdapter[Holder]:
-    return TypeAdapter(Holder)
-
-
 def _line_of(holder: Holder) -> bytes:
     return json.dumps(asdict(holder)).encode() + b"\n"
 
@@ -112,7 +105,7 @@ def read_heartbeat(path: Path) -> Heartbeat | None:
         modified, content, holder = os.fstat(file.fileno()).st_mtime, file.read(), Holder()
         for line in filter(None, content.splitlines()):
             with suppress(ValueError):  # a line that is being written
-                holder = _adapter().validate_json(line)
+                holder = json_adapter(Holder).validate_json(line)
         is_here = holder.machine == machine_identity()
         alive = is_alive(holder.pid, holder.born) if is_here else None
         return Heartbeat(path, holder, len(content), modified, alive)

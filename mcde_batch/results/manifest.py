@@ -4,15 +4,16 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Protocol, Self
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.omega import Omega
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.job.columns import COLUMNS
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.limits import MAX_RUNS
@@ -165,11 +166,6 @@ def left_out_note(
     )
 
 
-@cache
-def _adapter() -> TypeAdapter[Manifest]:
-    return TypeAdapter(Manifest)
-
-
 def render_manifest(manifest: Manifest) -> bytes:
     present = replace(manifest, format_version=FORMAT_VERSION)
     # An empty reading is left out, so a folder that has none keeps the bytes of earlier releases.
@@ -177,7 +173,7 @@ def render_manifest(manifest: Manifest) -> bytes:
         t: {"graphs": {g: {"read_as"} for g, graph in enumerate(table.graphs) if not graph.read_as}}
         for t, table in enumerate(manifest.tables)
     }
-    return _adapter().dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"
+    return json_adapter(Manifest).dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"
 
 
 def read_manifest(folder: Path) -> Manifest | None:
@@ -199,7 +195,7 @@ def parse_manifest(content: bytes, path: Path) -> Manifest:
         cause = f"format version {version} is newer than this mcde-batch reads ({FORMAT_VERSION})"
         raise InputError(f"{cause}; upgrade mcde-batch, or choose another folder", path)
     try:
-        manifest = _adapter().validate_python(data)
+        manifest = json_adapter(Manifest).validate_python(data)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"damaged at {where}; {advice}", path) from None

@@ -2,11 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.results.folder import STATE, content_of, digest_of, replace_file
 from mcde_batch.results.our_files import stays_inside
 
@@ -25,7 +23,7 @@ class Stamp:
     journal_names: tuple[str, ...] = ()  # likewise only if it was complete
 
     def write(self, folder: Path, scratch: Path) -> None:
-        replace_file(folder / _PATH, _adapter().dump_json(self, indent=1) + b"\n", scratch)
+        replace_file(folder / _PATH, json_adapter(Stamp).dump_json(self, indent=1) + b"\n", scratch)
 
     def is_true_of(self, folder: Path) -> bool:
         files = self.files.items()
@@ -36,10 +34,5 @@ def read_stamp(folder: Path) -> Stamp | None:
     """Return None if there is none, or if it is damaged."""
     content = content_of(folder / _PATH)
     with suppress(ValueError):
-        return _adapter().validate_json(content or b"")
+        return json_adapter(Stamp).validate_json(content or b"")
     return None
-
-
-@cache
-def _adapter() -> TypeAdapter[Stamp]:
-    return TypeAdapter(Stamp)

@@ -9,12 +9,10 @@ writes an hour later.
 import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from functools import cache
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from mcde_batch.errors import InputError
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.results.record import Entry, StoredSearch
 
 SUFFIX = ".fresh.json"
@@ -43,16 +41,11 @@ class FreshNote:
 
 def parse_note(content: bytes, path: Path) -> FreshNote:
     try:
-        return _adapter().validate_json(content)
+        return json_adapter(FreshNote).validate_json(content)
     except ValueError:
         cause = "damaged, so it is not known which runs --fresh set aside"
         advice = "restore it, or remove it and run the job with --fresh again"
         raise InputError(f"{cause}; {advice}", path) from None
-
-
-@cache
-def _adapter() -> TypeAdapter[FreshNote]:
-    return TypeAdapter(FreshNote)
 
 
 class SetAside:
