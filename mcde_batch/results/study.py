@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TypeGuard
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
@@ -94,8 +95,7 @@ class Outcome:
 
         Work can be compared only where this is equal, so a solver's own units bear its name.
         """
-        # An earlier release stored any count, even one that no float can hold.
-        if any(r.evaluations is None or r.evaluations > MOST_WORK for r in self.records):
+        if not all(_is_usable_count(record.evaluations) for record in self.records):
             return None
         return f"units of {self.row.group}" if self.in_own_units else self.row.unit
 
@@ -116,9 +116,14 @@ class Outcome:
         return replace(self, graph=replace(self.graph, label=label), records=records)
 
 
+def _is_usable_count(work: int | None) -> TypeGuard[int]:
+    """Whether figures can be made of it. A journal may hold a count that no float can."""
+    return work is not None and abs(work) <= MOST_WORK
+
+
 def _work_until(size: int, record: Record) -> int:
     """Return the work that a run did before it held this size, or all its work if it never did."""
-    reached = (work for work, _, held in record.trace if held >= size and work is not None)
+    reached = (work for work, _, held in record.trace if held >= size and _is_usable_count(work))
     return next(reached, record.evaluations or 0)
 
 

@@ -38,11 +38,20 @@ def _end(record: Record, in_seconds: bool) -> float:
     return _position(record.evaluations, record.seconds, in_seconds)
 
 
+def _work_by(work: int | None, record: Record) -> int:
+    """Return a point's count of work. If that is missing or past the run's end, return the end.
+
+    By then the point's value is sure to be held.
+    """
+    end = record.evaluations or 0
+    return end if work is None else min(work, end)
+
+
 def _size_steps(record: Record, in_seconds: bool) -> Steps:
-    """A point with no count of work is placed at the run's end, when it is sure to be held."""
+    """Return where on the axis the run first held each clique size."""
     points = record.trace or ((record.evaluations, record.seconds, record.size),)
     return [
-        (_position(record.evaluations if work is None else work, seconds, in_seconds), size)
+        (_position(_work_by(work, record), seconds, in_seconds), size)
         for work, seconds, size in points
     ]
 
@@ -66,7 +75,7 @@ def convergence(outcome: Outcome, in_seconds: bool) -> Band:
 def objective(outcome: Outcome) -> Band:
     """Quartiles of the best objective value, against work. Every run must have that trace."""
     runs: list[Steps] = [
-        [(max(work, 1), value) for work, value in record.objective_trace]
+        [(max(_work_by(work, record), 1), value) for work, value in record.objective_trace]
         for record in outcome.records
     ]
     return _band(runs, max(_end(record, in_seconds=False) for record in outcome.records))
