@@ -23,15 +23,11 @@ class Omega:
         return Omega(planted, False, "planted") if planted > self.value else self
 
 
-def known_omega(
-    graph: Graph, stated: int | None = None, formula: int | None = None, by_name: bool = False
-) -> Omega | None:
-    """Return the job's value, else the family's, else the one published for this name, V and E.
+def known_omega(graph: Graph, formula: int | None = None, by_name: bool = False) -> Omega | None:
+    """Return the family's value, else the one published for this name, V and E.
 
     `by_name` says that the graph was built or fetched by its name, and is not a user's file.
     """
-    if stated is not None:
-        return Omega(stated, True, "job")
     if formula is not None:
         return Omega(formula, True, "formula")
     listed = _by_name_and_size().get((folded(graph.name), graph.vertices, graph.edges))

@@ -11,9 +11,8 @@ from mcde_batch.graphs.omega import Omega, known_omega
 from mcde_batch.graphs.suites.families import by_name
 
 
-def test_the_job_outranks_the_formula_which_outranks_the_published_table():
+def test_the_formula_outranks_the_published_table():
     graph = by_name("hamming6-4").graph
-    assert known_omega(graph, stated=9, formula=7) == Omega(9, True, "job")
     assert known_omega(graph, formula=7) == Omega(7, True, "formula")
     assert known_omega(graph) == Omega(4, True, "published")
 

@@ -30,9 +30,9 @@ class Generated:
     planted: int = 0  # the size of a clique that was put in
     by_name: bool = False  # it is the graph that its name stands for, and not a user's file
 
-    def known_omega(self, stated: int | None = None) -> Omega | None:
-        """Return what is known of ω without a search. `stated` is the job's value."""
-        return known_omega(self.graph, stated, self.omega, self.by_name)
+    def known_omega(self) -> Omega | None:
+        """Return what is known of ω without a search."""
+        return known_omega(self.graph, self.omega, self.by_name)
 
 
 def _generated(name: str, vertices: int, edges: Sequence[Edges], omega: int | None) -> Generated:
