@@ -214,7 +214,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
             progress.warn(reason)
     rows = []
     for table in plan.tables:
-        for cell in filter(plan.makes, table.cells):
+        for cell in filter(plan.will_run, table.cells):
             wanted, missing = pending.share.count_of(cell), len(pending.missing(cell))
             names = table.id, cell.instance.label, cell.variant.label
             rows.append((*names, str(wanted - missing), str(missing)))

@@ -23,11 +23,11 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.limits import MAX_VERTICES
 from mcde_batch.graphs.suites.families import Generated
 from mcde_batch.job.identity import run_key
-from mcde_batch.job.loading.checking import mapping
-from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse
-from mcde_batch.job.loading.user_solvers import kind_keys, kind_of
+from mcde_batch.job.loading.checking import as_mapping
+from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse_yaml
+from mcde_batch.job.loading.user_solvers import kind_keys, user_solver_kind
 from mcde_batch.job.loading.variants import as_entry, read_variants
-from mcde_batch.job.plan import obstacle
+from mcde_batch.job.plan import reason_cannot_run
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
 from mcde_batch.report.tables.endings import seconds_late
@@ -58,7 +58,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Node]:
         key, equals, value = setting.partition("=")
         if not equals or key.strip() in given:
             raise InputError(f'--set: found "{setting}"; expected KEY=VALUE, each key once')
-        given[key.strip()] = parse(value, Problems(None))
+        given[key.strip()] = parse_yaml(value, Problems(None))
     return given
 
 
@@ -79,15 +79,15 @@ def _read_variant(algorithm: Entry, given: Mapping[str, Any], time_limit: Any) -
         algorithm = {kind: given[kind] for kind in kinds}  # solve(graph, optimiser=…)
         given = {key: value for key, value in given.items() if key not in kinds}
     problems = Problems(None)
-    entry = mapping(as_entry(from_data(algorithm)), "algorithm", problems)
-    if "complement" in given and kind_of(entry, problems) is None:
+    entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
+    if "complement" in given and user_solver_kind(entry, problems) is None:
         raise InputError("for the complement, solve read_graph(graph, complement=True)")
-    if "threshold" in given and kind_of(entry, problems) is None:
+    if "threshold" in given and user_solver_kind(entry, problems) is None:
         raise InputError("to keep only the strong edges, solve read_graph(graph, threshold=…)")
     if "sweep" in entry:
         raise InputError("solve makes one run; a sweep needs a job")
-    params = mapping(entry.find("params"), "params", problems)
-    entry[Text.at("params")] = Entries(params | mapping(from_data(given), "params", problems))
+    params = as_mapping(entry.find("params"), "params", problems)
+    entry[Text.at("params")] = Entries(params | as_mapping(from_data(given), "params", problems))
     if time_limit is not None:
         entry[Text.at("time_limit")] = from_data(time_limit)
     variants = read_variants([entry], JobKeys.model_validate({}), Path(), problems)
@@ -122,7 +122,7 @@ def solve_once(
         parameters = solvers.algorithm(name).resolve(graph, variant.parameters)
     except Conflict as conflict:
         raise InputError(str(conflict)) from None
-    if cause := obstacle(graph, name, parameters, backend, usable_memory()):
+    if cause := reason_cannot_run(graph, name, parameters, backend, usable_memory()):
         raise InputError(cause)
     for caution in parameters.cautions():
         warn(caution)
@@ -172,8 +172,10 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
 
 def _unit_of(algorithm: Entry) -> str:
     problems = Problems(None)
-    entry = mapping(as_entry(from_data(algorithm)), "algorithm", problems)
-    return solvers.algorithm(kind_of(entry, problems) or str(entry.find("name") or "de")).unit
+    entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
+    return solvers.algorithm(
+        user_solver_kind(entry, problems) or str(entry.find("name") or "de")
+    ).unit
 
 
 def run_here(

@@ -41,20 +41,24 @@ class Library:
     def summaries(self, source: Source) -> list[GraphSummary]:
         """Return one for each graph of the source. Raises InputError if it cannot be read."""
         if source not in self._summaries:
-            name = _saved_name(source) if self._saved_in else None
-            self._summaries[source] = self._saved(name) or self._summarise(source, name)
+            name = _summary_file_name(source) if self._saved_in else None
+            self._summaries[source] = self._load_saved_summaries(name) or self._summarise(
+                source, name
+            )
         return self._summaries[source]
 
-    def holds(self, source: Source) -> bool:
+    def is_in_memory(self, source: Source) -> bool:
         return source in self._held
 
-    def will_hold(self, source: Source) -> bool:
+    def stays_in_memory(self, source: Source) -> bool:
         """Whether the source's graphs stay in memory once they have been read.
 
         Those of a file that has several are needed at many times, and can only be read together.
         """
         summaries = self._summaries[source]
-        return self.holds(source) or len(summaries) > 1 or summaries[0].vertices <= MOST_DRAWN
+        return (
+            self.is_in_memory(source) or len(summaries) > 1 or summaries[0].vertices <= MOST_DRAWN
+        )
 
     def graph(self, source: Source, position: int) -> Graph:
         """Return a graph that has been summarised, and read it again if it is not in memory."""
@@ -63,10 +67,10 @@ class Library:
         with self._lock:
             if source not in self._latest:
                 self._latest = {}
-                self._keep(source, self._read_again(source))
+                self._cache_graphs(source, self._read_again(source))
             return (self._held.get(source) or self._latest[source])[position]
 
-    def _saved(self, name: str | None) -> list[GraphSummary] | None:
+    def _load_saved_summaries(self, name: str | None) -> list[GraphSummary] | None:
         if self._saved_in and name:
             with suppress(OSError, ValueError):  # it only saves time
                 return json_adapter(list[GraphSummary]).validate_json(
@@ -78,16 +82,16 @@ class Library:
         self._latest = {}
         found = source.load()
         summaries = self._summaries[source] = list(map(GraphSummary.of, found))
-        self._keep(source, [made.graph for made in found])
+        self._cache_graphs(source, [made.graph for made in found])
         is_large = sum(one.memory for one in summaries) >= _SAVED_FROM_BYTES
-        if name and is_large and name == _saved_name(source):  # it was not edited meanwhile
+        if name and is_large and name == _summary_file_name(source):  # it was not edited meanwhile
             with suppress(ValueError):  # a name that is not valid Unicode
                 self.summaries_to_save[name] = json_adapter(list[GraphSummary]).dump_json(summaries)
         return summaries
 
-    def _keep(self, source: Source, read: list[Graph]) -> None:
+    def _cache_graphs(self, source: Source, read: list[Graph]) -> None:
         memory = sum(one.memory for one in self._summaries[source])
-        if self.will_hold(source) or self._held_bytes + memory <= _HELD_BYTES:
+        if self.stays_in_memory(source) or self._held_bytes + memory <= _HELD_BYTES:
             self._held[source] = read
             self._held_bytes += memory
         else:
@@ -109,7 +113,7 @@ class Library:
         return [made.graph for made in found]
 
 
-def _saved_name(source: Source) -> str | None:
+def _summary_file_name(source: Source) -> str | None:
     origin: object = source.origin
     if isinstance(origin, Snapshot):
         return None  # it is in memory, so no reading would be saved

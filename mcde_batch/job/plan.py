@@ -18,7 +18,7 @@ from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.loading.document import Problems
 from mcde_batch.job.shards import cost_of
 from mcde_batch.job.spec import GraphEntry, Job, Presentation, Variant
-from mcde_batch.job.unread import UnreadGraph, fetch_and_leave_out
+from mcde_batch.job.unread import UnreadGraph, fetch_and_list_unread
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 from mcde_batch.solvers.jit.warming import jit_obstacle
 
@@ -43,11 +43,11 @@ class Instance:
 
     @property
     def is_in_memory(self) -> bool:
-        return self.library.holds(self.entry.source)
+        return self.library.is_in_memory(self.entry.source)
 
     @property
     def is_read_on_demand(self) -> bool:
-        return not self.library.will_hold(self.entry.source)
+        return not self.library.stays_in_memory(self.entry.source)
 
     @property
     def names(self) -> list[str]:
@@ -104,25 +104,25 @@ class Plan:
     tables: tuple[PlannedTable, ...]
     patterns: tuple[tuple[str, ...], tuple[str, ...]]  # of `--only` and of `--only-algorithm`
     unfetched: tuple[tuple[UnreadGraph, int], ...] = ()  # what a dry run lacks, with its runs
-    passed_over: frozenset[str] = frozenset()  # the algorithms that `--only-algorithm` leaves out
+    excluded_algorithms: frozenset[str] = frozenset()  # by `--only-algorithm`
 
     @property
     def partial(self) -> bool:
         """Whether only some of the job's graphs or algorithms were asked for."""
         return any(self.patterns)
 
-    def makes(self, cell: Cell) -> bool:
-        return cell.variant.label not in self.passed_over
+    def will_run(self, cell: Cell) -> bool:
+        return cell.variant.label not in self.excluded_algorithms
 
     @property
     def cells(self) -> Iterator[Cell]:
         """The cells that are to be run."""
-        return (cell for table in self.tables for cell in table.cells if self.makes(cell))
+        return (cell for table in self.tables for cell in table.cells if self.will_run(cell))
 
     @property
     def algorithms(self) -> list[str]:
         """The labels of those that are to be run."""
-        return [label for label in self.positions if label not in self.passed_over]
+        return [label for label in self.positions if label not in self.excluded_algorithms]
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -132,7 +132,7 @@ class Plan:
         """Keep an algorithm that is passed over in the tables only if it has stored runs."""
         stored = set(stored_keys)
         every_cell = (cell for table in self.tables for cell in table.cells)
-        shown = {c.variant.label for c in every_cell if self.makes(c) or c.key in stored}
+        shown = {c.variant.label for c in every_cell if self.will_run(c) or c.key in stored}
         tables = (
             replace(table, cells=tuple(c for c in table.cells if c.variant.label in shown))
             for table in self.tables
@@ -154,9 +154,9 @@ def make_plan(
     Without `download`, the benchmarks that are not in the cache go to `Plan.unfetched`. A graph
     that has a summary in the folder `summaries_in` is not read.
     """
-    passed_over = _passed_over(job, only_algorithm)
+    excluded = _excluded_algorithms(job, only_algorithm)
     is_chosen = (lambda *names: _matches(only, *names)) if only else None
-    unread = fetch_and_leave_out(job, is_chosen, download, say)
+    unread = fetch_and_list_unread(job, is_chosen, download, say)
     problems, library = Problems(job.file), Library(summaries_in)
     instances = read_tables(job, problems, library, unread={one.entry.source for one in unread})
     problems.raise_any()
@@ -170,7 +170,12 @@ def make_plan(
         if total > MAX_RUNS:
             raise InputError(f"the job has over {MAX_RUNS:,} runs, which is the limit", job.file)
         cells = [
-            Cell(instance, variant, _resolved(instance, variant, position, conflicts), count)
+            Cell(
+                instance,
+                variant,
+                _resolve_parameters(instance, variant, position, conflicts),
+                count,
+            )
             for instance, count in zip(chosen, counts, strict=True)
             for position, variant in enumerate(job.variants)
         ]
@@ -184,27 +189,29 @@ def make_plan(
     aliases = [name for listed in instances for one in listed for name in one.names]
     for pattern in only:
         if not _matches([pattern], *names, *aliases):
-            cause = f'--only "{pattern}" matches no table or graph ({_some_of(names)})'
+            cause = f'--only "{pattern}" matches no table or graph ({_first_names_text(names)})'
             raise InputError(cause, job.file)
     unfetched = tuple((one, runs or one.entry.runs or job.runs) for one in unread if one.chosen)
     patterns = tuple(only), tuple(only_algorithm)
-    return Plan(job, library, tuple(tables), patterns, unfetched, passed_over)
+    return Plan(job, library, tuple(tables), patterns, unfetched, excluded)
 
 
-def _passed_over(job: Job, patterns: Sequence[str]) -> frozenset[str]:
+def _excluded_algorithms(job: Job, patterns: Sequence[str]) -> frozenset[str]:
     """A pattern may match an algorithm's label, or the label that the points of a sweep share."""
     labels = [variant.label for variant in job.variants]
     chosen = set() if patterns else set(labels)
     for pattern in patterns:
         matching = {v.label for v in job.variants if _matches([pattern], v.label, v.group)}
         if not matching:
-            cause = f'--only-algorithm "{pattern}" matches no algorithm ({_some_of(labels)})'
+            cause = (
+                f'--only-algorithm "{pattern}" matches no algorithm ({_first_names_text(labels)})'
+            )
             raise InputError(cause, job.file)
         chosen |= matching
     return frozenset(labels) - chosen
 
 
-def _some_of(names: list[str]) -> str:
+def _first_names_text(names: list[str]) -> str:
     return "; ".join([*names[:12], "…"] if names[12:] else names)
 
 
@@ -212,7 +219,7 @@ def _matches(patterns: Sequence[str], *names: str) -> bool:
     return any(name == glob or fnmatchcase(name, glob) for name in names for glob in patterns)
 
 
-def _resolved(
+def _resolve_parameters(
     instance: Instance,
     variant: Variant,
     position: int,
@@ -301,14 +308,16 @@ def check_runnable(plan: Plan, backend: Backend, memory: int) -> None:
     problems = Problems(plan.job.file)
     for cell in plan.cells:
         name, graph = cell.variant.algorithm, cell.instance.summary
-        if cause := obstacle(graph, name, cell.parameters, backend, memory):
+        if cause := reason_cannot_run(graph, name, cell.parameters, backend, memory):
             problems.add(cell.instance.entry.line if "memory" in cause else None, cause)
         if cell.instance.omega is None and (cause := jit_obstacle(solvers.OMEGA_SEARCH)):
             problems.add(None, cause)
     problems.raise_any()
 
 
-def obstacle(graph: Size, name: str, parameters: Parameters, backend: Backend, memory: int) -> str:
+def reason_cannot_run(
+    graph: Size, name: str, parameters: Parameters, backend: Backend, memory: int
+) -> str:
     algorithm = solvers.algorithm(name)
     if backend not in algorithm.backends:
         return f"{name} has only a compiled core; leave out --backend {backend}"

@@ -21,7 +21,7 @@ class UnreadGraph:
     chosen: bool  # if so, a dry run found that it is not in the cache; if not, `--only` left it out
 
 
-def fetch_and_leave_out(
+def fetch_and_list_unread(
     job: Job, is_chosen: Callable[..., bool] | None, download: bool, say: cache.Say | None
 ) -> list[UnreadGraph]:
     """Fetch the benchmarks that are chosen by table id and label, and return the unread graphs.

@@ -88,7 +88,7 @@ def _row(cell: Cell, plan: Plan) -> RowFacts:
         budget=algorithm.budget(cell.parameters),
         position=plan.positions[variant.label],
         settings=_digest(variant.parameters.identity()),
-        cost=cell.cost if plan.makes(cell) else None,
+        cost=cell.cost if plan.will_run(cell) else None,
     )
 
 

@@ -7,32 +7,34 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from mcde_batch.errors import suggestion
-from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, typed
+from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
 from mcde_batch.job.schema.fields import PAPER_SPELLINGS, TEXT_KEYS
 from mcde_batch.solvers.contract import Conflict, Parameters
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def shown(node: Node) -> str:
+def describe_node(node: Node) -> str:
     if isinstance(node, Entries):
         return "a mapping"
     if isinstance(node, Items):
         more = ", …" if len(node) > 6 else ""
-        return f"[{', '.join(map(shown, node[:6]))}{more}]".replace('"', "")
+        return f"[{', '.join(map(describe_node, node[:6]))}{more}]".replace('"', "")
     return f'"{repr(str(node[:60]))[1:-1]}"' if node else "nothing"
 
 
-def mapping(node: Node | None, what: str, problems: Problems) -> Entries:
+def as_mapping(node: Node | None, what: str, problems: Problems) -> Entries:
     """Return the node if it is a mapping, and else an empty one."""
     if isinstance(node, Entries):
         return node
-    if node is not None and typed(node) is not None:
-        problems.add(node.line, f"{what}: found {shown(node)}; expected lines of `key: value`")
+    if node is not None and plain_value(node) is not None:
+        problems.add(
+            node.line, f"{what}: found {describe_node(node)}; expected lines of `key: value`"
+        )
     return Entries()
 
 
-def listing(node: Node, what: str, problems: Problems) -> list[Node]:
+def as_list(node: Node, what: str, problems: Problems) -> list[Node]:
     """Return a list's items. One item may stand without the brackets."""
     items: list[Node] = list(node) if isinstance(node, Items) else [node]
     if not items or (isinstance(node, Text) and not node):
@@ -41,7 +43,7 @@ def listing(node: Node, what: str, problems: Problems) -> list[Node]:
     return items
 
 
-def respelled(entries: Entries, problems: Problems) -> Entries:
+def with_lowercase_parameters(entries: Entries, problems: Problems) -> Entries:
     """Return the entries with the paper's NP, NG, CR and F in lower case."""
     result = Entries()
     result.line = entries.line
@@ -53,12 +55,12 @@ def respelled(entries: Entries, problems: Problems) -> Entries:
     return result
 
 
-def unknown_key(key: Text, choices: Iterable[str], problems: Problems) -> None:
+def report_unknown_key(key: Text, choices: Iterable[str], problems: Problems) -> None:
     hint = "; put a plain space after the colon" if ":" in key else suggestion(key, choices)
-    problems.add(key.line, f"unknown key {shown(key)}{hint}")
+    problems.add(key.line, f"unknown key {describe_node(key)}{hint}")
 
 
-def check(
+def validate_entries(
     model: type[Model],
     entries: Entries,
     problems: Problems,
@@ -70,13 +72,13 @@ def check(
     The entries are laid over the `inherited` values, which are valid already. A faulty key is left
     out, so that checking can go on. None means that a required key is missing or faulty.
     """
-    values = _values(model, entries, problems, skip)
+    values = _typed_values(model, entries, problems, skip)
     inherited = dict(inherited or {})
     while True:
         try:
             return model.model_validate(inherited | values)
         except ValidationError as error:
-            faulty = _report(error, model, entries, problems)
+            faulty = _report_validation_errors(error, model, entries, problems)
         # A rule across keys is only tried once each key is valid, so it may take another round.
         if not any(key in values or key in inherited for key in faulty):
             return None
@@ -87,7 +89,7 @@ def check(
             return None
 
 
-def _values(
+def _typed_values(
     model: type[BaseModel], entries: Entries, problems: Problems, skip: Collection[str]
 ) -> dict[str, Any]:
     """Turn each known key's text into the value that it means."""
@@ -97,7 +99,7 @@ def _values(
         if key in skip:
             continue
         if key not in fields:
-            unknown_key(key, [*fields, *skip], problems)
+            report_unknown_key(key, [*fields, *skip], problems)
         elif isinstance(node, Text) and key in TEXT_KEYS:
             if node or key not in ("title", "label"):  # those two may be left blank
                 values[str(key)] = str(node)
@@ -105,11 +107,11 @@ def _values(
             plain = node.replace(".", "")
             problems.add(node.line, f"{key}: {node} is ambiguous; write {node[:-4]} or {plain}")
         else:
-            values[str(key)] = typed(node)
+            values[str(key)] = plain_value(node)
     return values
 
 
-def _report(
+def _report_validation_errors(
     error: ValidationError, model: type[BaseModel], entries: Entries, problems: Problems
 ) -> list[str]:
     """Word each fault at its line, and return the keys that are at fault."""
@@ -130,9 +132,9 @@ def _report(
         if (found := entries.find(name)) is None:
             problems.add(entries.line, f'missing key "{name}": {expected}')
         elif fault["type"] == "value_error":
-            problems.add(found.line, f"{name}: found {shown(found)}; {raised}")
+            problems.add(found.line, f"{name}: found {describe_node(found)}; {raised}")
         else:
-            cause = f"{name}: found {shown(found)}; expected {expected}"
+            cause = f"{name}: found {describe_node(found)}; expected {expected}"
             if issubclass(model, Parameters) and isinstance(found, Items):
                 cause += ". To try several values, put the key under `sweep`"
             problems.add(found.line, cause)

@@ -107,10 +107,10 @@ def read_document(path: Path, problems: Problems) -> Node:
         raise InputError(f"cannot read the job: {error.strerror}{hint}", path) from None
     if len(data) > MAX_JOB_BYTES:
         raise InputError(f"a job file is at most {MAX_JOB_BYTES >> 20} MiB", path)
-    return parse(decode(data, path), problems)
+    return parse_yaml(decode(data, path), problems)
 
 
-def parse(text: str, problems: Problems) -> Node:
+def parse_yaml(text: str, problems: Problems) -> Node:
     try:
         documents = list(yaml.compose_all(text.rstrip("\x1a\0"), yaml.SafeLoader))
     except yaml.MarkedYAMLError as error:
@@ -135,10 +135,10 @@ def parse(text: str, problems: Problems) -> Node:
     if len(filled) > 1:
         line = filled[1].start_mark.line + 1
         raise InputError("a second YAML document; keep one job in a file", problems.file, line)
-    return _Builder(problems).build(filled[0], 0) if filled else Text.at("", 1)
+    return _TreeBuilder(problems).build(filled[0], 0) if filled else Text.at("", 1)
 
 
-class _Builder:
+class _TreeBuilder:
     def __init__(self, problems: Problems) -> None:
         self.problems, self.nodes = problems, 0
 
@@ -158,12 +158,12 @@ class _Builder:
         built = (
             Items(self.build(item, depth + 1) for item in node.value)
             if isinstance(node, yaml.SequenceNode)
-            else self._entries(node, depth + 1)
+            else self._build_mapping(node, depth + 1)
         )
         built.line = line
         return built
 
-    def _entries(self, node: yaml.Node, depth: int) -> Entries:
+    def _build_mapping(self, node: yaml.Node, depth: int) -> Entries:
         entries = Entries()
         inherited: list[Node] = []
         for key_node, value_node in node.value:
@@ -185,12 +185,12 @@ class _Builder:
         return entries
 
 
-def typed(node: Node) -> Any:
+def plain_value(node: Node) -> Any:
     """Return plain data, reading unquoted null and numbers as YAML 1.2 does."""
     if isinstance(node, Items):
-        return [typed(item) for item in node]
+        return [plain_value(item) for item in node]
     if isinstance(node, Entries):
-        return {str(key): typed(value) for key, value in node.items()}
+        return {str(key): plain_value(value) for key, value in node.items()}
     text = str(node)
     if node.quoted:
         return text

@@ -13,8 +13,8 @@ from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Snapshot, Source, name_advice
 from mcde_batch.graphs.suites import catalogue, families
 from mcde_batch.graphs.suites.families import Recipe
-from mcde_batch.job.loading.checking import check, listing, mapping, shown
-from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, typed
+from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
+from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
 from mcde_batch.job.loading.objects import GraphObject
 from mcde_batch.job.loading.variants import read_overrides
 from mcde_batch.job.schema.graphs import GnpKeys, GraphKeys, PublishedKeys
@@ -33,30 +33,32 @@ class GraphReader:
         self.folder, self.variants, self.problems = folder, variants, problems
         self._object_numbers: dict[int, int] = {}  # from 1, by id, for those that have no name
 
-    def graphs(self, parent: Entries, line: int | None = None) -> tuple[GraphEntry, ...]:
+    def read_list(self, parent: Entries, line: int | None = None) -> tuple[GraphEntry, ...]:
         """Return the graphs that a job or a table lists."""
         if (listed := parent.find("graphs")) is None:
             cause = 'missing key "graphs": a list such as [queen6_6, data/*.clq]'
             self.problems.add(line or parent.line, cause)
             return ()
-        nodes = listing(listed, "graphs", self.problems)
-        return tuple(entry for node in nodes for entry in self.graph(node))
+        nodes = as_list(listed, "graphs", self.problems)
+        return tuple(entry for node in nodes for entry in self.read_entry(node))
 
-    def graph(self, node: Node) -> list[GraphEntry]:
+    def read_entry(self, node: Node) -> list[GraphEntry]:
         """Return the graphs of one entry. A glob, a suite or a list of thresholds gives several."""
         if isinstance(node, GraphObject):
             node = Entries({Text.at("graph"): node})
         if isinstance(node, Text):
-            return [GraphEntry(source, node.line) for source in self.files(node, node.line)]
-        entries = mapping(node, "a graph", self.problems)
-        keys = check(GraphKeys, entries, self.problems, skip=(*_NESTED, *_KEPT_AS_TYPED))
+            return [
+                GraphEntry(source, node.line) for source in self.sources_of_text(node, node.line)
+            ]
+        entries = as_mapping(node, "a graph", self.problems)
+        keys = validate_entries(GraphKeys, entries, self.problems, skip=(*_NESTED, *_KEPT_AS_TYPED))
         assert keys is not None
         origins = self.origins(entries, keys, node.line)
         if keys.label and len(origins) > 1:
             cause = f"one label for {len(origins)} graphs; drop `label`, or list them one by one"
             self.problems.add(entries.line_of("label"), cause)
             return []
-        params = mapping(entries.find("params"), "params", self.problems)
+        params = as_mapping(entries.find("params"), "params", self.problems)
         overrides = read_overrides(params, self.variants, self.problems) if params else ()
         published = self.published(entries.find("published"))
         options, thresholds = self.read_options(entries, keys), self.thresholds(entries)
@@ -111,7 +113,7 @@ class GraphReader:
         elif isinstance(node := entries.find(origins[0]), GraphObject):
             return [node]
         elif (text := keys.file or keys.graph) is not None:
-            return self.files(text, entries.line_of(origins[0]))
+            return self.sources_of_text(text, entries.line_of(origins[0]))
         elif keys.chain is not None:
             return [Source(Recipe("chain", tuple(keys.chain)))]
         elif keys.family is not None:
@@ -121,18 +123,18 @@ class GraphReader:
         elif keys.suite is not None:
             return self.suite(keys.suite, keys, entries)
         elif (node := entries.find("gnp")) is not None:
-            given = mapping(node, "gnp", self.problems)
+            given = as_mapping(node, "gnp", self.problems)
             given.line = node.line
-            if gnp := check(GnpKeys, given, self.problems):
+            if gnp := validate_entries(GnpKeys, given, self.problems):
                 return [Source(Recipe("gnp", (gnp.n, gnp.p, gnp.planted, gnp.seed)))]
         elif origins == ["chain"] and entries.find("chain") in ("", "null", "~"):
             self.problems.add(line, "chain: found nothing; expected sizes such as [3, 3, 4]")
-        elif origins == ["suite"] and typed(entries[Text("suite")]) is None:
+        elif origins == ["suite"] and plain_value(entries[Text("suite")]) is None:
             suites = ", ".join(catalogue.suites())
             self.problems.add(line, f"suite: found nothing; expected one of {suites}")
         return []
 
-    def files(self, text: str, line: int | None) -> list[Source]:
+    def sources_of_text(self, text: str, line: int | None) -> list[Source]:
         """Return what a plain entry stands for: a file, a graph's name, or a glob's files."""
         text = text.strip()
         if not text:
@@ -159,8 +161,8 @@ class GraphReader:
         if keys.only is None and (node := entries.find("only")) is not None:
             if isinstance(node, Text) and not node and not node.quoted:
                 self.problems.add(node.line, "only: found nothing; expected a name, glob or list")
-            if typed(node) is not None:
-                return []  # `check` has said what is wrong with it
+            if plain_value(node) is not None:
+                return []  # `validate_entries` has said what is wrong with it
         only = [keys.only] if isinstance(keys.only, str) else keys.only or []
         try:
             members = catalogue.select(suite, only)
@@ -186,8 +188,8 @@ class GraphReader:
             if key == "threshold" or (node := entries.find(key)) is None:
                 continue
             try:
-                value = _as_typed(key, node)
-                value = _format(value) if key == "format" else value
+                value = _option_text(key, node)
+                value = _canonical_format(value) if key == "format" else value
                 ReadOptions.parse(**{key: value})  # alone, so that each fault has its own line
             except InputError as error:
                 self.problems.add(entries.line_of(key), error.cause)
@@ -200,7 +202,7 @@ class GraphReader:
         if (node := entries.find("threshold")) is None:
             return {"": None}
         try:
-            given = _as_typed("threshold", node)
+            given = _option_text("threshold", node)
             if isinstance(given, list):
                 return _thresholds_by_suffix(given)
             return {"": ReadOptions.parse(threshold=given).threshold}
@@ -210,8 +212,8 @@ class GraphReader:
 
     def published(self, node: Node | None) -> Published | None:
         """Return the figures under `published`, and note those that contradict each other."""
-        entries = mapping(node, "published", self.problems)
-        if not entries or not (keys := check(PublishedKeys, entries, self.problems)):
+        entries = as_mapping(node, "published", self.problems)
+        if not entries or not (keys := validate_entries(PublishedKeys, entries, self.problems)):
             return None
         if keys.ns > keys.runs:
             self.problems.add(entries.line, f"published: ns is {keys.ns}, of only {keys.runs} runs")
@@ -234,26 +236,28 @@ def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:
     return found
 
 
-def _format(given: str | list[str] | None) -> str | None:
+def _canonical_format(given: str | list[str] | None) -> str | None:
     from mcde_batch.graphs.io.registry import format_name
 
     name = ReadOptions.parse(format=given).format
     return None if name is None else format_name(name)
 
 
-def _as_typed(key: str, node: Node) -> str | list[str] | None:
+def _option_text(key: str, node: Node) -> str | list[str] | None:
     """Return an option's text, or a list of texts, for `ReadOptions` to check."""
     if isinstance(node, Items) and all(isinstance(item, Text) for item in node):
         return [str(item) for item in node]
     if not isinstance(node, Text):
-        raise InputError(f"{key}: found {shown(node)}; expected {_expected(key)}")
+        raise InputError(f"{key}: found {describe_node(node)}; expected {_expected_value_of(key)}")
     if not node and not node.quoted:
         # To YAML, the mark in `comments: #` starts a comment.
-        raise InputError(f"{key}: found nothing; expected {_expected(key)}. Put marks in quotes")
-    return None if typed(node) is None else str(node)
+        raise InputError(
+            f"{key}: found nothing; expected {_expected_value_of(key)}. Put marks in quotes"
+        )
+    return None if plain_value(node) is None else str(node)
 
 
-def _expected(key: str) -> str | None:
+def _expected_value_of(key: str) -> str | None:
     return GraphKeys.model_fields[key].description
 
 

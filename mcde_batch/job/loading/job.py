@@ -9,15 +9,15 @@ from typing import Any
 
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.job.library import Library
-from mcde_batch.job.loading.checking import check, listing, mapping, shown
+from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
 from mcde_batch.job.loading.document import (
     Entries,
     Node,
     Problems,
     Text,
     from_data,
+    plain_value,
     read_document,
-    typed,
 )
 from mcde_batch.job.loading.graphs import GraphReader, labels_may_clash
 from mcde_batch.job.loading.objects import with_objects_marked
@@ -30,12 +30,12 @@ from mcde_batch.job.spec import Job, Presentation, TableEntry
 def load_job(job: str | os.PathLike[str] | Mapping[str, Any], here: Path = Path()) -> Job:
     """Read a YAML file, or take the same keys as a dict. `here` is the current folder."""
     if isinstance(job, Mapping):
-        return _Reader(None, here).job(from_data(with_objects_marked(job)))
-    reader = _Reader(Path(job), here)
+        return _JobReader(None, here).job(from_data(with_objects_marked(job)))
+    reader = _JobReader(Path(job), here)
     return reader.job(read_document(Path(job), reader.problems))
 
 
-class _Reader:
+class _JobReader:
     """Reads one job, and gathers its faults on the way."""
 
     def __init__(self, file: Path | None, here: Path) -> None:
@@ -44,25 +44,25 @@ class _Reader:
 
     def job(self, root: Node) -> Job:
         if not isinstance(root, Entries):
-            cause = f"found {shown(root)}; expected a job, such as `graphs: [queen6_6]`"
+            cause = f"found {describe_node(root)}; expected a job, such as `graphs: [queen6_6]`"
             raise InputError(cause, self.file, root.line)
         nested = ("algorithm", "algorithms", "graphs", "tables")
-        keys = check(JobKeys, root, self.problems, skip=[*nested, "baseline"])
+        keys = validate_entries(JobKeys, root, self.problems, skip=[*nested, "baseline"])
         assert keys is not None
         for one, other in (nested[:2], nested[2:]):
             if one in root and other in root:
                 self.problems.add(root.line_of(other), f"give `{one}` or `{other}`, not both")
 
         key = "algorithms" if "algorithms" in root else "algorithm"
-        nodes = listing(root.get(Text(key), Text.at("de")), key, self.problems)
+        nodes = as_list(root.get(Text(key), Text.at("de")), key, self.problems)
         self.variants = read_variants(nodes, keys, self.folder, self.problems)
         presentation = self.presentation(keys, root, Presentation())
         self.graph_reader = GraphReader(self.folder, self.variants, self.problems)
 
         if (listed := root.find("tables")) is None:
-            tables = [TableEntry("table", None, self.graph_reader.graphs(root), presentation)]
+            tables = [TableEntry("table", None, self.graph_reader.read_list(root), presentation)]
         else:
-            tables = self.tables(listing(listed, "tables", self.problems), presentation)
+            tables = self.tables(as_list(listed, "tables", self.problems), presentation)
         name = keys.name or (self.file.stem.lstrip(".") if self.file else "") or "job"
         columns = tuple(keys.columns)
         job = Job(name, self.file, keys.seed, keys.runs, columns, self.variants, tuple(tables))
@@ -76,8 +76,8 @@ class _Reader:
         tables: list[TableEntry] = []
         first_lines: dict[str, int | None] = {}
         for number, node in enumerate(nodes, 1):
-            entries = mapping(node, "a table", self.problems)
-            keys = check(TableKeys, entries, self.problems, skip=["graphs", "baseline"])
+            entries = as_mapping(node, "a table", self.problems)
+            keys = validate_entries(TableKeys, entries, self.problems, skip=["graphs", "baseline"])
             assert keys is not None
             stem = keys.id or ("table" if len(nodes) == 1 else f"table{number}")
             # Without case, because two such files are one on macOS and Windows.
@@ -90,7 +90,7 @@ class _Reader:
             presentation = self.presentation(keys, entries, of_job)
             if "columns" in keys.model_fields_set:
                 presentation = replace(presentation, columns=tuple(keys.columns))
-            graphs = self.graph_reader.graphs(entries, node.line)
+            graphs = self.graph_reader.read_list(entries, node.line)
             tables.append(TableEntry(stem, keys.title, graphs, presentation))
         return tables
 
@@ -107,13 +107,13 @@ class _Reader:
         """Read a label as it was typed, since one such as 1.10 is no number."""
         labels = [variant.label for variant in self.variants]
         if not isinstance(node, Text):
-            cause = f"baseline: found {shown(node)}; expected the label of one algorithm"
+            cause = f"baseline: found {describe_node(node)}; expected the label of one algorithm"
             self.problems.add(node.line, cause)
             return None
         label = unicodedata.normalize("NFC", node.strip())
         if label in labels:
             return label
-        if labels and typed(node) is not None:
-            cause = f"baseline: no algorithm has the label {shown(node)}"
+        if labels and plain_value(node) is not None:
+            cause = f"baseline: no algorithm has the label {describe_node(node)}"
             self.problems.add(node.line, cause + suggestion(label, labels))
         return None

@@ -40,17 +40,17 @@ def _marked_graphs(graphs: Any) -> Any:
 
 def _marked_entry(entry: Any) -> Any:
     if not isinstance(entry, Mapping):
-        return _marked(entry) if is_graph_object(entry) else entry
+        return _as_graph_object(entry) if is_graph_object(entry) else entry
     marked = dict(entry)
     if getattr(marked.get("threshold"), "ndim", 0) == 1:
         marked["threshold"] = list(marked["threshold"].astype(str))  # a float32 as it prints
     if is_graph_object(marked.get("file")):
-        marked["file"] = _marked(marked["file"])
+        marked["file"] = _as_graph_object(marked["file"])
     # This key takes all that `solve` does, and so a matrix as nested lists too.
     if "graph" in marked and not isinstance(marked["graph"], str | os.PathLike):
-        marked["graph"] = _marked(marked["graph"])
+        marked["graph"] = _as_graph_object(marked["graph"])
     return marked
 
 
-def _marked(given: Any) -> GraphObject:
+def _as_graph_object(given: Any) -> GraphObject:
     return GraphObject.of(given, type(given).__name__)

@@ -2,7 +2,7 @@
 
 import re
 
-from mcde_batch.job.loading.checking import listing
+from mcde_batch.job.loading.checking import as_list
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, PythonValue, Text
 
 # Several values typed as one: range(1, 5) or np.arange(4); and 1..5, 1:5, 1-5 or 1 2 3.
@@ -11,7 +11,7 @@ _NUMBER = r"[-+]?\d*\.?\d++"
 _RANGE = re.compile(rf"\(?{_NUMBER}(( *(\.\.\.?|…|[-–:;]|to) *| +){_NUMBER})+\)?")
 
 
-def rejoined(sweep: Entries) -> Entries:
+def rejoin_comma_split_values(sweep: Entries) -> Entries:
     """YAML reads `{k: 1,2,3}` as k: 1 and two keys with no value. Put back what was typed."""
     result = Entries()
     result.line = sweep.line
@@ -27,7 +27,7 @@ def rejoined(sweep: Entries) -> Entries:
 
 def swept_values(key: Text, values: Node, problems: Problems) -> list[Node]:
     """Refuse several values typed as one, which a user's solver would be given as one text."""
-    listed = listing(values, key, problems)
+    listed = as_list(values, key, problems)
     for value in listed:
         if not isinstance(value, Text) or isinstance(value, PythonValue):
             continue

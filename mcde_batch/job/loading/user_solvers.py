@@ -6,8 +6,16 @@ from typing import Any
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
-from mcde_batch.job.loading.checking import shown
-from mcde_batch.job.loading.document import Entries, Items, Node, Problems, PythonValue, Text, typed
+from mcde_batch.job.loading.checking import describe_node
+from mcde_batch.job.loading.document import (
+    Entries,
+    Items,
+    Node,
+    Problems,
+    PythonValue,
+    Text,
+    plain_value,
+)
 from mcde_batch.job.schema.fields import KIND_SPELLINGS
 from mcde_batch.solvers.contract import UserSolver
 
@@ -19,7 +27,7 @@ def kind_keys() -> dict[str, str]:
     return {kind: kind for kind in solvers.EXTERNAL} | KIND_SPELLINGS
 
 
-def kind_of(entries: Entries, problems: Problems) -> str | None:
+def user_solver_kind(entries: Entries, problems: Problems) -> str | None:
     """Return the kind of solver that an entry brings, or None for a built-in algorithm."""
     keys = [key for key in entries if key in kind_keys()]
     if not keys:
@@ -32,23 +40,27 @@ def kind_of(entries: Entries, problems: Problems) -> str | None:
     return kind_keys()[keys[0]]
 
 
-def locate(kind: str, entries: Entries, folder: Path, problems: Problems) -> UserSolver | None:
+def locate_user_solver(
+    kind: str, entries: Entries, folder: Path, problems: Problems
+) -> UserSolver | None:
     """Find the code that the entry names. None means that a fault has been reported."""
     key, node = next((k, v) for k, v in entries.items() if kind_keys().get(k) == kind)
     algorithm = solvers.algorithm(kind)
     assert algorithm.locate is not None and issubclass(algorithm.parameters, UserSolver)
-    words = [_as_typed(item) for item in (node if isinstance(node, Items) else [node])]
+    words = [_argument_text(item) for item in (node if isinstance(node, Items) else [node])]
     texts = [word for word in words if word is not None]
     try:
         if not node or len(texts) < len(words):
-            raise InputError(f"found {shown(node)}; expected {algorithm.parameters.expected}")
+            raise InputError(
+                f"found {describe_node(node)}; expected {algorithm.parameters.expected}"
+            )
         return algorithm.locate(texts if isinstance(node, Items) else texts[0], folder)
     except InputError as error:
         problems.add(key.line, str(error) if error.file else f"{key}: {error}")
         return None
 
 
-def _as_typed(node: Node) -> str | None:
+def _argument_text(node: Node) -> str | None:
     """Return a scalar's text. In a list, YAML reads a bare {graph} as a mapping with no value."""
     if isinstance(node, Entries) and list(node.values()) == [""]:
         return f"{{{next(iter(node))}}}"
@@ -63,17 +75,17 @@ def user_params(given: Entries, problems: Problems) -> dict[str, Any]:
             problems.add(key.line, f"a parameter's name must be text, not {key.value!r}")
             continue
         try:
-            params[str(key)] = _value(node)
+            params[str(key)] = _parameter_value(node)
         except InputError as error:
             problems.add(key.line, f"{key}: {error}")
     return params
 
 
-def _value(node: Node) -> Any:
+def _parameter_value(node: Node) -> Any:
     if isinstance(node, Items):
-        return [_value(item) for item in node]
+        return [_parameter_value(item) for item in node]
     if isinstance(node, Entries):
-        values = {_value(key): _value(item) for key, item in node.items()}
+        values = {_parameter_value(key): _parameter_value(item) for key, item in node.items()}
         if len(values) < len(node):
             raise InputError(f"two of the keys {', '.join(node)} are equal")
         return values
@@ -84,4 +96,4 @@ def _value(node: Node) -> Any:
         kind = type(node.value).__name__
         raise InputError(f"a solver cannot be given this {kind}; it takes {_PLAIN}")
     words = {"true": True, "false": False, ".nan": math.nan}
-    return typed(node) if node.quoted else words.get(node.lower(), typed(node))
+    return plain_value(node) if node.quoted else words.get(node.lower(), plain_value(node))

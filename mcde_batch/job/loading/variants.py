@@ -13,10 +13,20 @@ from typing import Any
 from mcde_batch import solvers
 from mcde_batch.errors import suggestion
 from mcde_batch.job.limits import MAX_VARIANTS
-from mcde_batch.job.loading.checking import check, mapping, respelled, unknown_key
-from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, typed
-from mcde_batch.job.loading.sweeps import rejoined, swept_values
-from mcde_batch.job.loading.user_solvers import kind_keys, kind_of, locate, user_params
+from mcde_batch.job.loading.checking import (
+    as_mapping,
+    report_unknown_key,
+    validate_entries,
+    with_lowercase_parameters,
+)
+from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
+from mcde_batch.job.loading.sweeps import rejoin_comma_split_values, swept_values
+from mcde_batch.job.loading.user_solvers import (
+    kind_keys,
+    locate_user_solver,
+    user_params,
+    user_solver_kind,
+)
 from mcde_batch.job.schema.algorithms import AlgorithmKeys
 from mcde_batch.job.schema.fields import PAPER_SPELLINGS
 from mcde_batch.job.schema.job import JobKeys
@@ -28,15 +38,15 @@ def read_variants(
     nodes: list[Node], job: JobKeys, folder: Path, problems: Problems
 ) -> tuple[Variant, ...]:
     """Expand each entry's sweep, and give every variant a label of its own."""
-    entries = [(node, *_expand(node, job, folder, problems)) for node in nodes]
+    entries = [(node, *_expand_entry(node, job, folder, problems)) for node in nodes]
     # Entries that would share a name are told apart by the parameters that they set.
     sharing = Counter(variants[0].group for _, variants, _ in entries if variants)
     found: dict[str, Variant] = {}
     for node, variants, settings in entries:
         for variant in variants:
             shown = settings if sharing[variant.group] > 1 else {}
-            group = variant.group + _words(shown.items())
-            label = group + _words(variant.point)
+            group = variant.group + _label_suffix(shown.items())
+            label = group + _label_suffix(variant.point)
             if label in found:
                 problems.add(node.line, f'duplicate algorithm label "{label}"; set `label`')
             found[label] = replace(variant, label=label, group=group, told_apart_by=(*shown,))
@@ -63,15 +73,15 @@ def as_entry(node: Node) -> Node:
     return node
 
 
-def _expand(
+def _expand_entry(
     node: Node, job: JobKeys, folder: Path, problems: Problems
 ) -> tuple[list[Variant], dict[str, str]]:
     """Return an entry's variants, and its settings as words for a label."""
-    entries = mapping(as_entry(node), "algorithm", problems)
+    entries = as_mapping(as_entry(node), "algorithm", problems)
     others = [key for key in entries if key not in AlgorithmKeys.model_fields]
-    keys = check(AlgorithmKeys, entries, problems, skip=["params", "sweep", *others])
+    keys = validate_entries(AlgorithmKeys, entries, problems, skip=["params", "sweep", *others])
     assert keys is not None
-    if (choice := _choose(entries, keys, folder, problems)) is None:
+    if (choice := _choose_algorithm(entries, keys, folder, problems)) is None:
         return [], {}
     given, sweep = choice.given, choice.sweep
 
@@ -91,11 +101,13 @@ def _expand(
         Variant(
             label="",
             algorithm=choice.name,
-            parameters=_parameters(model, Entries(given | point), inherited, node.line, problems),
+            parameters=_validated_parameters(
+                model, Entries(given | point), inherited, node.line, problems
+            ),
             time_limit=(keys if "time_limit" in own else job).time_limit,
             stop_at_omega=(keys if "stop_at_omega" in own else job).stop_at_omega,
             group=keys.label or choice.default_label,
-            point=tuple((str(key), _word(value)) for key, value in point.items()),
+            point=tuple((str(key), _label_text(value)) for key, value in point.items()),
             line=node.line,
         )
         for point in (dict(zip(sweep, values, strict=True)) for values in product(*axes))
@@ -105,21 +117,21 @@ def _expand(
     told_apart_by = given | {
         k: v for k, v in entries.items() if k in ("time_limit", "stop_at_omega")
     }
-    settings = {str(key): _word(value) for key, value in told_apart_by.items()}
+    settings = {str(key): _label_text(value) for key, value in told_apart_by.items()}
     return variants, {} if keys.label else settings
 
 
-def _choose(
+def _choose_algorithm(
     entries: Entries, keys: AlgorithmKeys, folder: Path, problems: Problems
 ) -> _Choice | None:
     """Find the entry's algorithm, and gather its parameters from inside and outside `params`."""
     reserved = [*AlgorithmKeys.model_fields, *kind_keys()]
     loose = Entries({key: value for key, value in entries.items() if key not in reserved})
-    given = mapping(entries.find("params"), "params", problems)
-    sweep = rejoined(mapping(entries.find("sweep"), "sweep", problems))
+    given = as_mapping(entries.find("params"), "params", problems)
+    sweep = rejoin_comma_split_values(as_mapping(entries.find("sweep"), "sweep", problems))
 
-    if kind := kind_of(entries, problems):
-        if (solver := locate(kind, entries, folder, problems)) is None:
+    if kind := user_solver_kind(entries, problems):
+        if (solver := locate_user_solver(kind, entries, folder, problems)) is None:
             return None
         for key in [key for key in loose if key not in solver.settings]:
             if close := get_close_matches(key, [*solver.settings, *reserved], n=1, cutoff=0.8):
@@ -128,7 +140,9 @@ def _choose(
                 cause = f'unknown key "{key}"; a solver\'s own keys go under `params`'
                 problems.add(key.line, cause)
             del loose[key]
-        return _Choice(kind, solver.default_label, _joined(given, loose, problems), sweep, solver)
+        return _Choice(
+            kind, solver.default_label, _merge_parameters(given, loose, problems), sweep, solver
+        )
 
     name = keys.name or "de"
     if name not in solvers.ALGORITHMS:
@@ -137,32 +151,34 @@ def _choose(
             hint = f"; that is a key, as in `{name}: …`"
         problems.add(entries.line_of("name"), f'unknown algorithm "{name}"{hint}')
         return None
-    loose = respelled(loose, problems)
-    given = _joined(respelled(given, problems), loose, problems)
+    loose = with_lowercase_parameters(loose, problems)
+    given = _merge_parameters(with_lowercase_parameters(given, problems), loose, problems)
     known = solvers.algorithm(name).parameters.model_fields
     for key in [key for key in given if key not in known]:
-        _unknown_parameter(key, name, key in loose, problems)
+        _report_unknown_parameter(key, name, key in loose, problems)
         del given[key]
-    return _Choice(name, name, given, respelled(sweep, problems))
+    return _Choice(name, name, given, with_lowercase_parameters(sweep, problems))
 
 
-def _joined(given: Entries, loose: Entries, problems: Problems) -> Entries:
+def _merge_parameters(given: Entries, loose: Entries, problems: Problems) -> Entries:
     for key in set(given) & set(loose):
         problems.add(given.line_of(key), f'duplicate key "{key}" (also outside `params`)')
     return Entries(given | loose)
 
 
-def _unknown_parameter(key: Text, name: str, outside_params: bool, problems: Problems) -> None:
+def _report_unknown_parameter(
+    key: Text, name: str, outside_params: bool, problems: Problems
+) -> None:
     fields = {each: solvers.algorithm(each).parameters.model_fields for each in solvers.ALGORITHMS}
     if owner := next((each for each in fields if key in fields[each]), None):
         cause = f'"{key}" is a parameter of {owner}, and the algorithm here is {name}'
         problems.add(key.line, f"{cause} (which has {', '.join(fields[name])})")
     else:
         beside = [*AlgorithmKeys.model_fields, *solvers.EXTERNAL] if outside_params else []
-        unknown_key(key, [*fields[name], *beside], problems)
+        report_unknown_key(key, [*fields[name], *beside], problems)
 
 
-def _parameters(
+def _validated_parameters(
     model: type[Parameters],
     given: Entries,
     inherited: dict[str, Any],
@@ -175,23 +191,23 @@ def _parameters(
         given = Entries({k: v for k, v in given.items() if k in model.settings})
         inherited = inherited | {"params": inherited["params"] | user_params(theirs, problems)}
     given.line = line
-    checked = check(model, given, problems, inherited=inherited)
+    checked = validate_entries(model, given, problems, inherited=inherited)
     assert checked is not None  # whatever is required is inherited
     if isinstance(checked, UserSolver) and (fault := checked.fault_in_params()):
         problems.add(theirs.line_of(fault.keys[0]) or line, str(fault))
     return checked
 
 
-def _words(settings: Iterable[tuple[str, str]]) -> str:
+def _label_suffix(settings: Iterable[tuple[str, str]]) -> str:
     return "".join(f" {key}={value}" for key, value in settings)
 
 
-def _word(node: Node) -> str:
+def _label_text(node: Node) -> str:
     if isinstance(node, Items):
-        return f"({','.join(map(_word, node))})"
+        return f"({','.join(map(_label_text, node))})"
     if isinstance(node, Entries) or not node.isprintable():
-        return json.dumps(typed(node))
-    return "null" if typed(node) is None else str(node)
+        return json.dumps(plain_value(node))
+    return "null" if plain_value(node) is None else str(node)
 
 
 def read_overrides(
@@ -201,12 +217,16 @@ def read_overrides(
     overrides, known = [], set()
     for variant in variants:
         parameters = variant.parameters
-        keys = _settable(variant, variants)
-        spelt = given if isinstance(parameters, UserSolver) else respelled(given, problems)
+        keys = _overridable_keys(variant, variants)
+        spelt = (
+            given
+            if isinstance(parameters, UserSolver)
+            else with_lowercase_parameters(given, problems)
+        )
         mine = Entries({key: value for key, value in spelt.items() if key in keys})
         # Checked on top of the algorithm's own settings, for the rules across parameters.
         settings = {key: getattr(parameters, key) for key in parameters.model_fields_set}
-        checked = _parameters(type(parameters), mine, settings, given.line, problems)
+        checked = _validated_parameters(type(parameters), mine, settings, given.line, problems)
         if isinstance(checked, UserSolver):
             changed = ["params", *(key for key in mine if key in checked.settings)]
         else:
@@ -224,11 +244,11 @@ def read_overrides(
             cause = f'unknown key "{key}"; give it a default under the algorithm\'s `params`'
             problems.add(key.line, cause)
         elif key not in known:
-            unknown_key(key, sorted(known), problems)
+            report_unknown_key(key, sorted(known), problems)
     return tuple(overrides)
 
 
-def _settable(variant: Variant, variants: tuple[Variant, ...]) -> set[str]:
+def _overridable_keys(variant: Variant, variants: tuple[Variant, ...]) -> set[str]:
     """Return the keys by which a graph can set this variant's parameters."""
     if not isinstance(solver := variant.parameters, UserSolver):
         fields = type(solver).model_fields

@@ -19,7 +19,7 @@ TEXT_KEYS = {"name", "id", "title", "label", "file", "family", "graph"}
 _RESERVED_IDS = {"replication", "comparison"}
 
 
-def _seconds(value: Any) -> Any:
+def _parse_duration(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if clock := re.fullmatch(r"(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d(?:\.\d+)?)", value):
@@ -29,14 +29,14 @@ def _seconds(value: Any) -> Any:
     return value
 
 
-def _one_line(text: str) -> str:
+def _check_one_line(text: str) -> str:
     text = unicodedata.normalize("NFC", text.strip())
     if not text or any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in text):
         raise ValueError("it must be one line of text")
     return text
 
 
-def _file_stem(text: str) -> str:
+def _check_file_stem(text: str) -> str:
     if re.search(r'[/\\:*?"<>|]|^\.', text) or len(text.encode()) > 200:
         raise ValueError(
             'it names a file: no / \\ : * ? " < > |, no leading dot, at most 200 bytes'
@@ -46,25 +46,25 @@ def _file_stem(text: str) -> str:
     return text
 
 
-def not_reserved(text: str) -> str:
+def check_id_not_reserved(text: str) -> str:
     if text.casefold() in _RESERVED_IDS:
         raise ValueError(f"{text}.md is a report of its own")
     return text
 
 
-def listed(value: Any) -> Any:
+def split_if_text(value: Any) -> Any:
     if isinstance(value, str):
         return re.split(r"\s*,\s*|\s+", value.strip())
     return value
 
 
-OneLine = Annotated[str, AfterValidator(_one_line)]
-Stem = Annotated[OneLine, AfterValidator(_file_stem)]
+OneLine = Annotated[str, AfterValidator(_check_one_line)]
+Stem = Annotated[OneLine, AfterValidator(_check_file_stem)]
 Runs = Annotated[int, Field(ge=1, le=MAX_RUNS)]
 Size = Annotated[int, Field(ge=1)]
 Seconds = Annotated[
     Annotated[float, Field(gt=0, le=1e7)] | None,
-    BeforeValidator(_seconds, json_schema_input_type=float | str | None),
+    BeforeValidator(_parse_duration, json_schema_input_type=float | str | None),
 ]
 RUNS_HELP = f"runs for each graph and algorithm, a whole number from 1 to {MAX_RUNS:,}"
 TIME_HELP = "the time for one run: seconds above 0, such as 2.5, or 10:30 for minutes and seconds"

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, create_model
 
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.job.schema.fields import RUNS_HELP, Keys, OneLine, Runs, Size, listed
+from mcde_batch.job.schema.fields import RUNS_HELP, Keys, OneLine, Runs, Size, split_if_text
 
 
 class PublishedKeys(Keys):
@@ -54,7 +54,7 @@ class GraphKeys(_ReadingKeys):  # type: ignore[misc]
     family: OneLine | None = Field(None, description="a family name such as queen6_6")
     chain: Annotated[
         Annotated[list[Size], Field(min_length=2)] | None,
-        BeforeValidator(listed, json_schema_input_type=list[Size] | str),
+        BeforeValidator(split_if_text, json_schema_input_type=list[Size] | str),
     ] = Field(None, description="two or more part sizes, such as [3, 3, 4]")
     gnp: GnpKeys | None = Field(None, description="a random graph, such as {n: 500, p: 0.5}")
     graph: OneLine | None = Field(

@@ -16,8 +16,8 @@ from mcde_batch.job.schema.fields import (
     Runs,
     Seconds,
     Stem,
-    listed,
-    not_reserved,
+    check_id_not_reserved,
+    split_if_text,
 )
 from mcde_batch.job.schema.graphs import GraphKeys
 from mcde_batch.job.spec import Correction, LayoutName, TestName
@@ -25,10 +25,10 @@ from mcde_batch.job.spec import Correction, LayoutName, TestName
 _COLUMN_NAMES = ", ".join(COLUMNS)
 
 
-def _columns(value: Any) -> Any:
+def _parse_column_names(value: Any) -> Any:
     """Take a list or one line of names, in any case, and drop repeats."""
     names = {name.casefold(): name for name in COLUMNS}
-    value = listed(value)
+    value = split_if_text(value)
     if not isinstance(value, list):
         return value
     if any(str(name).casefold() not in names for name in value):
@@ -36,7 +36,7 @@ def _columns(value: Any) -> Any:
     return list(dict.fromkeys(names[str(name).casefold()] for name in value))
 
 
-def _folded(value: Any) -> Any:
+def _fold_case_and_hyphens(value: Any) -> Any:
     """Let Holm and rank-sum stand for holm and ranksum."""
     return value.casefold().replace("-", "") if isinstance(value, str) else value
 
@@ -45,18 +45,18 @@ class PresentationKeys(Keys):
     """The keys that a job sets for all its tables, and that a table may set for itself."""
 
     columns: Annotated[
-        list[str], BeforeValidator(_columns, json_schema_input_type=list[str] | str)
+        list[str], BeforeValidator(_parse_column_names, json_schema_input_type=list[str] | str)
     ] = Field([], description=f"a list of {_COLUMN_NAMES}")
-    layout: Annotated[LayoutName, BeforeValidator(_folded)] = Field(
+    layout: Annotated[LayoutName, BeforeValidator(_fold_case_and_hyphens)] = Field(
         "long", description="long, or wide for the algorithms side by side"
     )
     baseline: str | None = Field(
         None, description="the label of the algorithm that the others are tested against"
     )
-    test: Annotated[TestName, BeforeValidator(_folded)] = Field(
+    test: Annotated[TestName, BeforeValidator(_fold_case_and_hyphens)] = Field(
         "sign", description="sign, or ranksum for Wilcoxon's rank-sum test"
     )
-    correction: Annotated[Correction, BeforeValidator(_folded)] = Field(
+    correction: Annotated[Correction, BeforeValidator(_fold_case_and_hyphens)] = Field(
         "holm", description="holm or none: the correction for making many tests"
     )
 
@@ -64,7 +64,7 @@ class PresentationKeys(Keys):
 class TableKeys(PresentationKeys):
     """One table of a job."""
 
-    id: Annotated[Stem, AfterValidator(not_reserved)] | None = Field(
+    id: Annotated[Stem, AfterValidator(check_id_not_reserved)] | None = Field(
         None, description="the stem of the table's files, such as table4"
     )
     title: OneLine | None = Field(None, description="the table's caption")

@@ -36,7 +36,7 @@ def json_schema() -> Schema:
             schema["$defs"] |= own.get("$defs", {})
         for key in keys:
             versions[key][name] = own["properties"][key]
-    algorithm |= {key: _merged(by_algorithm) for key, by_algorithm in versions.items()}
+    algorithm |= {key: _merged_key_schema(by_algorithm) for key, by_algorithm in versions.items()}
     spellings = PAPER_SPELLINGS | KIND_SPELLINGS
     algorithm |= {spelling: algorithm[key] for spelling, key in spellings.items()}
 
@@ -49,7 +49,7 @@ def json_schema() -> Schema:
     return {"$schema": draft, **schema, "title": "mcde-batch job"}
 
 
-def _merged(by_algorithm: dict[str, Schema]) -> Schema:
+def _merged_key_schema(by_algorithm: dict[str, Schema]) -> Schema:
     """Describe a key that several algorithms have: allow what any allows, and name each default."""
     rules: list[Schema] = []
     users: dict[str, list[str]] = defaultdict(list)  # the algorithms, by what is said of the key
