@@ -9,7 +9,7 @@ import numpy as np
 
 import mcde_batch
 from benchmarks.measuring import show
-from mcde_batch.report.diff.chance import judge
+from mcde_batch.report.diff.chance import find_significant_losses
 from mcde_batch.report.diff.sizes import RowSizes
 
 RESEEDINGS = 200
@@ -54,11 +54,13 @@ def least_loss_caught(runs: int, rows: int) -> float:
     rng = np.random.default_rng(0)
 
     def drawn(mean: float) -> RowSizes:
-        return RowSizes.counted(Counter(round(x) for x in rng.normal(mean, 1, runs)), omega=99)
+        return RowSizes.from_counts(Counter(round(x) for x in rng.normal(mean, 1, runs)), omega=99)
 
     def is_caught(loss: float) -> bool:
         # By Holm's correction, a row that is alone in being worse is tested at alpha / rows.
-        return bool(judge([(drawn(50), drawn(50 - loss))], ALPHA / rows)[0].losses)
+        return bool(
+            find_significant_losses([(drawn(50), drawn(50 - loss))], ALPHA / rows)[0].losses
+        )
 
     losses = (tenths / 10 for tenths in range(1, 100))
     return next(one for one in losses if sum(map(is_caught, [one] * TRIALS)) >= 0.8 * TRIALS)

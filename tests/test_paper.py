@@ -9,7 +9,7 @@ from scipy.stats import fisher_exact
 from support import ROOT, SHARED, cli, journal, rows, run, tables
 
 from benchmarks import reference
-from mcde_batch.report.statistics.inference import holm
+from mcde_batch.report.statistics.inference import holm_adjusted
 
 PAPER = ROOT / "jobs/paper.yaml"
 COMMITTED = ROOT / "results"
@@ -100,7 +100,7 @@ def test_success_rates_agree_with_an_independent_implementation(tmp_path):
     theirs = [count for pair in REFERENCE.values() for count in pair]
     pairs = zip(ours, theirs, strict=True)
     p_values = [fisher_exact([[a, 400 - a], [b, 400 - b]]).pvalue for a, b in pairs]
-    assert min(holm(p_values)) > 0.05
+    assert min(holm_adjusted(p_values)) > 0.05
     assert tables(tmp_path) == tables(COMMITTED / "replication")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mcde_batch.errors import InputError, counted
-from mcde_batch.report.files import reserve, table_files
+from mcde_batch.report.files import reserve_file_names, table_file_names
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import claiming
@@ -59,13 +59,13 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     joined = join_parts(parts)  # before anything is created
 
     with claiming(out, warn) as claim:
-        reserve(claim, _file_names(joined.manifest))
+        reserve_file_names(claim, _file_names(joined.manifest))
         # Runs without a manifest have no tables of their own, but they stay.
         manifest = read_manifest(out)
         own, stored = _read(out, manifest or joined.manifest, warn)
         if own.runs or manifest:
             joined = join_parts([own, *parts])
-            reserve(claim, _file_names(joined.manifest))
+            reserve_file_names(claim, _file_names(joined.manifest))
         replace_file(out / NAME, render_manifest(joined.manifest), claim.scratch)
         rescue_from_copies(claim, stored.journals, stored.only_in_copies)
         new = (line for line, run in joined.runs if run.seed not in stored.runs.get(run.key, ()))
@@ -106,4 +106,4 @@ def _in_generation(line: Line, generation: int) -> bytes:
 def _file_names(manifest: Manifest) -> list[str]:
     published = any(graph.published for graph in manifest.graphs)
     compared = len({row.algorithm for row in manifest.rows}) > 1
-    return table_files((table.id for table in manifest.tables), published, compared)
+    return table_file_names((table.id for table in manifest.tables), published, compared)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from mcde_batch.report.files import PAGE, reserve, save_page
+from mcde_batch.report.files import PAGE, reserve_file_names, save_page
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
 from mcde_batch.results.claims import claiming
@@ -17,7 +17,7 @@ def rebuild(
     """Return the tables, and where the page is."""
     require_manifest(folder)  # before the claim creates anything
     with claiming(folder, say) as claim:
-        reserve(claim, [PAGE])
+        reserve_file_names(claim, [PAGE])
         tables = Publisher(claim).publish()
         study = open_study(folder, say)
         say("drawing the plots")

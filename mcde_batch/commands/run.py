@@ -20,9 +20,9 @@ from mcde_batch.job.plan import Plan, check_runnable, make_plan
 from mcde_batch.job.shards import Shard
 from mcde_batch.job.spec import Job
 from mcde_batch.platforms.scratch import remove_abandoned_scratch
-from mcde_batch.report.files import reserve, table_files
+from mcde_batch.report.files import reserve_file_names, table_file_names
 from mcde_batch.report.publish import Publisher, Snapshot
-from mcde_batch.report.tables.notes import beaten_warnings
+from mcde_batch.report.tables.notes import omega_exceeded_warnings
 from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.claims import claiming
@@ -105,12 +105,12 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
         remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")
 
     with claiming(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
-        reserve(claim, _file_names(plan))
+        reserve_file_names(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
         runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
         study, tables = _finish(runner)
     for section in study.sections if study else ():
-        for warning in beaten_warnings(section):
+        for warning in omega_exceeded_warnings(section):
             progress.warn(f"WARNING: {warning}")
     return Summary(
         folder=named,
@@ -172,7 +172,7 @@ def folder_of(job: Job, out: Path | None) -> Path:
 
 def _file_names(plan: Plan) -> list[str]:
     published = any(cell.instance.entry.published for cell in plan.cells)
-    return table_files((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
+    return table_file_names((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
 
 
 def _readings(plan: Plan) -> Iterator[str]:

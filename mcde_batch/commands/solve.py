@@ -31,7 +31,7 @@ from mcde_batch.job.plan import reason_cannot_run
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
 from mcde_batch.report.tables.endings import seconds_late
-from mcde_batch.report.wording import amount
+from mcde_batch.report.wording import range_with_unit
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 
@@ -159,7 +159,7 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
     work = ""
     if record.evaluations is not None:
-        work = f", {amount([record.evaluations], _unit_of(algorithm))}"
+        work = f", {range_with_unit([record.evaluations], _unit_of(algorithm))}"
     found = f", found after {record.trace[-1][1]:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
     separator = ", " if any(" " in str(label) for label in record.clique) else " "

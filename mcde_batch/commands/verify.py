@@ -15,7 +15,7 @@ from mcde_batch.platforms.command_line import shell_quote
 from mcde_batch.report.files import (
     COMPARISON,
     files_to_compare,
-    has_earlier_tables,
+    has_old_style_tables,
     refuse_bad_names,
 )
 from mcde_batch.report.verify.against_job import JobGraphs
@@ -70,7 +70,7 @@ def verify_folder(
     study = join(manifest.with_searches(stored.searches), stored.runs)
     files = files_to_compare(study, folder)
     refuse_bad_names(files, folder)
-    cells = CellCheck(only_figures=has_earlier_tables(folder))
+    cells = CellCheck(only_figures=has_old_style_tables(folder))
     if manifest.format_version == 1 and len(study.algorithms) > 1:
         cells.notes.append(f"{COMPARISON} is not checked: the first release made other tests")
     cells.compare_all(folder, files)
@@ -113,7 +113,7 @@ def _read(
     folder: Path, graphs: JobGraphs, manifest: Manifest
 ) -> tuple[CliqueCheck, Stored[Record]]:
     cliques, journals = CliqueCheck(graphs, manifest), Journals(folder)
-    lines = cliques.watch(journals.lines())
+    lines = cliques.collect_from(journals.lines())
     return cliques, join_lines(journals, lines, lambda warning: None, Record.for_tables)
 
 

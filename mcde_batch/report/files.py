@@ -61,20 +61,20 @@ def files_to_compare(study: Study, folder: Path) -> dict[str, bytes]:
     files = render_files(study, tables_of(study))
     if study.manifest.format_version == 1:  # whose release made other tests
         files.pop(COMPARISON, None)
-    if has_earlier_tables(folder):
+    if has_old_style_tables(folder):
         files[index.NAME] = index.render_index(study, with_sizes=False).encode()
     return files
 
 
-def has_earlier_tables(folder: Path) -> bool:
+def has_old_style_tables(folder: Path) -> bool:
     """Whether a release wrote them that kept no counts of sizes, and had other rules for bold."""
-    listed = [row for rows in _listed_tables(folder).values() for row in rows]
+    listed = [row for rows in _indexed_tables(folder).values() for row in rows]
     return bool(listed) and all(row.sizes is None for row in listed)
 
 
 def write_files(claim: Claim, files: dict[str, bytes]) -> None:
     refuse_bad_names(files, claim.folder)
-    ours = _our_files(claim)
+    ours = _owned_files(claim)
     ours.refuse_foreign(files)
     # What an earlier job wrote here, and this one does not, would pass for current.
     ours.remove({name for name in ours.names if Path(name).suffix[1:] in FORMATS} - files.keys())
@@ -83,7 +83,7 @@ def write_files(claim: Claim, files: dict[str, bytes]) -> None:
     ours.write(files)
 
 
-def shorten_lists(claim: Claim) -> None:
+def compact_ownership_lists(claim: Claim) -> None:
     """Leave one list of our files, unless another process may still be relying on its own."""
     ours = OwnedFiles(claim.folder, claim.scratch)
     if not claim.others():
@@ -91,8 +91,8 @@ def shorten_lists(claim: Claim) -> None:
 
 
 def save_page(claim: Claim, page: str) -> None:
-    _our_files(claim).write({PAGE: page.encode()})
-    shorten_lists(claim)
+    _owned_files(claim).write({PAGE: page.encode()})
+    compact_ownership_lists(claim)
 
 
 def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
@@ -103,7 +103,9 @@ def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
         ours = OwnedFiles(folder, scratch)
         unlisted = [name for name in figures.keys() - ours.names if (folder / name).is_file()]
         # Release 1 kept no list of its figures. What may be one of them is not refused, but kept.
-        ours.refuse_foreign(sorted(name for name in unlisted if not _undated_plot(folder / name)))
+        ours.refuse_foreign(
+            sorted(name for name in unlisted if not _is_undated_plot(folder / name))
+        )
         for name in unlisted:
             if (content := (folder / name).read_bytes()) != figures[name]:
                 ours.keep_aside(name, content, "not known to be a figure of mcde-batch")
@@ -112,9 +114,9 @@ def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
         ours.shorten_lists()
 
 
-def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str]:
+def table_file_names(ids: Iterable[str], published: bool, compared: bool) -> list[str]:
     """Return the names of the files that a job with these tables writes."""
-    names = [*_files_of(ids), index.NAME]
+    names = [*_file_names_of(ids), index.NAME]
     if published:
         names.append(_REPLICATION)
     if compared:
@@ -122,23 +124,23 @@ def table_files(ids: Iterable[str], published: bool, compared: bool) -> list[str
     return names
 
 
-def reserve(claim: Claim, names: list[str]) -> None:
+def reserve_file_names(claim: Claim, names: list[str]) -> None:
     """Stop before any work if a file of the user's own stands where one of ours will go."""
     refuse_bad_names(names, claim.folder)
-    ours = _our_files(claim)
+    ours = _owned_files(claim)
     ours.refuse_foreign([*names, *_ANY_CONTENT])
     ours.adopt(_ANY_CONTENT)
     ours.save()
 
 
-def _our_files(claim: Claim) -> OwnedFiles:
+def _owned_files(claim: Claim) -> OwnedFiles:
     """Return the folder's list of our files, with those that our other records vouch for.
 
     A folder has no list if release 1 wrote it, or if it comes from version control.
     """
     folder = claim.folder
-    ours, listed = OwnedFiles(folder, claim.scratch), _listed_tables(folder)
-    vouched = [*_files_of(listed), index.NAME] if listed else []
+    ours, listed = OwnedFiles(folder, claim.scratch), _indexed_tables(folder)
+    vouched = [*_file_names_of(listed), index.NAME] if listed else []
     # These were never listed by name. They must both be called for by a record and look right.
     likely = []
     if any(len({row.algorithm for row in rows}) > 1 for rows in listed.values()):
@@ -146,7 +148,7 @@ def _our_files(claim: Claim) -> OwnedFiles:
     if not ours.has_list:
         if manifest := read_manifest(folder):
             vouched += [
-                *_files_of(table.id for table in manifest.tables),
+                *_file_names_of(table.id for table in manifest.tables),
                 index.NAME,
                 *_ANY_CONTENT,
             ]
@@ -157,12 +159,12 @@ def _our_files(claim: Claim) -> OwnedFiles:
             vouched.append(LOG)
         # Runs are a record themselves, and the job is resumed from them.
         vouched += [name for name in (RUNS, SET_ASIDE) if holds_runs(folder / name)]
-    vouched += [name for name in likely if _HEADINGS[name] in _start_of(folder / name)]
+    vouched += [name for name in likely if _HEADINGS[name] in _first_bytes(folder / name)]
     ours.adopt(name for name in vouched if stays_inside(name) and is_file(folder / name))
     return ours
 
 
-def _listed_tables(folder: Path) -> dict[str, list[index.Listed]]:
+def _indexed_tables(folder: Path) -> dict[str, list[index.IndexRow]]:
     content = content_of(folder / index.NAME)
     with suppress(InputError):
         listed = index.parse_index(content, folder / index.NAME) if content else {}
@@ -171,7 +173,7 @@ def _listed_tables(folder: Path) -> dict[str, list[index.Listed]]:
     return {}
 
 
-def _files_of(ids: Iterable[str]) -> list[str]:
+def _file_names_of(ids: Iterable[str]) -> list[str]:
     return [f"{stem}.{suffix}" for stem in ids for suffix in FORMATS]
 
 
@@ -183,13 +185,13 @@ def refuse_bad_names(names: Iterable[str], folder: Path) -> None:
             raise InputError(f'cannot write the table file "{name}": {fault}', folder)
 
 
-def _start_of(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     with unless_absent(path), path.open("rb") as file:
         return file.read(4096)
     return b""
 
 
-def _undated_plot(path: Path) -> bool:
+def _is_undated_plot(path: Path) -> bool:
     """Whether Matplotlib drew it and was told to leave out the date, as it is for our figures."""
     content = path.read_bytes()
     drawn = b"Matplotlib" in content or b'<g id="figure_1">' in content

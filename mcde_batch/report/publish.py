@@ -13,10 +13,10 @@ from typing import Any
 
 from mcde_batch.errors import Stopped
 from mcde_batch.report.files import (
+    compact_ownership_lists,
     files_to_compare,
-    has_earlier_tables,
+    has_old_style_tables,
     render_files,
-    shorten_lists,
     tables_of,
     write_files,
 )
@@ -71,7 +71,7 @@ class Publisher:
             if not self.snapshot.study.is_complete and another_will():
                 return []
             if (tables := self.write_once()) is not None:
-                shorten_lists(self._claim)
+                compact_ownership_lists(self._claim)
                 return tables
             del self.snapshot
         cause = "its runs keep changing while the tables are written"
@@ -121,7 +121,7 @@ def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) ->
     # An older or a copied folder has no stamp, so its tables must be made to be compared.
     runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
     files = files_to_compare(join(manifest, runs), folder)
-    if has_earlier_tables(folder):  # whose captions may differ
+    if has_old_style_tables(folder):  # whose captions may differ
         if not all(is_file(folder / name) for name in files):
             return False
         files = {name: data for name, data in files.items() if name.endswith((".csv", ".json"))}

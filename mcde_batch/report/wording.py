@@ -16,22 +16,22 @@ def in_words(items: Sequence[str], most: int = 8) -> str:
     return " and ".join(filter(None, [separator.join(items[:-1]), items[-1]]))
 
 
-def span(numbers: Sequence[int]) -> str:
+def range_text(numbers: Sequence[int]) -> str:
     """
-    >>> span([30, 30]), span([2000, 10])
+    >>> range_text([30, 30]), range_text([2000, 10])
     ('30', '10–2,000')
     """
     least, most = min(numbers), max(numbers)
     return f"{least:,}" if least == most else f"{least:,}–{most:,}"
 
 
-def amount(numbers: Sequence[int], unit: str) -> str:
+def range_with_unit(numbers: Sequence[int], unit: str) -> str:
     """Give a span of work in a unit, whose first word is a plural.
 
-    >>> amount([1], "evaluations"), amount([1, 5], "units of greedy")
+    >>> range_with_unit([1], "evaluations"), range_with_unit([1, 5], "units of greedy")
     ('1 evaluation', '1–5 units of greedy')
     """
     noun, space, rest = unit.partition(" ")
     if set(numbers) == {1}:
         noun = noun.removesuffix("s")
-    return f"{span(numbers)} {noun}{space}{rest}"
+    return f"{range_text(numbers)} {noun}{space}{rest}"

@@ -104,7 +104,7 @@ def test_tables_that_an_earlier_release_laid_out_otherwise_are_current_and_sound
     with monkeypatch.context() as earlier:
         earlier.setattr(latex, "_natural_width", lambda table: 0)
         earlier.setattr(latex, "as_printed", str)
-        earlier.setattr(latex, "lines_of", lambda text, most: [text])
+        earlier.setattr(latex, "wrap_text", lambda text, most: [text])
         earlier.setattr(index, "render_index", partial(index.render_index, with_sizes=False))
         run(job, tmp_path)
     shutil.rmtree(tmp_path / ".mcde-state")

@@ -20,7 +20,7 @@ def diff(
 ) -> int:
     """Compare two results folders, or two CSV tables."""
     from mcde_batch.commands.diff import diff_tables
-    from mcde_batch.report.diff.render import RENDERERS, limits, verdict
+    from mcde_batch.report.diff.render import RENDERERS, caveats, summary_line
 
     if not statistical and (alpha is not None or runs):
         raise click.UsageError("--alpha and --runs go with --statistical")
@@ -36,7 +36,7 @@ def diff(
     )
     click.echo(RENDERERS[format](difference), nl=False)
     if format == "text":
-        say("\n".join([verdict(difference), *limits(difference)]))
+        say("\n".join([summary_line(difference), *caveats(difference)]))
     return int(bool(difference))
 
 

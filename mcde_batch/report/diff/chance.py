@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mcde_batch.report.diff.sizes import RowSizes, p_of_smaller_sizes
-from mcde_batch.report.statistics.inference import fisher, holm
+from mcde_batch.report.statistics.inference import fisher_exact_p, holm_adjusted
 
 SUCCESSES, SIZES = "NS", "sizes"
 
 
 @dataclass(frozen=True)
-class Judgement:
+class RowTestResult:
     """What the tests make of one row."""
 
     losses: dict[str, float]  # the adjusted p of whatever is significantly worse
@@ -18,13 +18,15 @@ class Judgement:
     is_coarse: bool  # its sizes were tested from the printed columns alone
 
 
-def judge(rows: Sequence[tuple[RowSizes, RowSizes]], alpha: float) -> list[Judgement]:
+def find_significant_losses(
+    rows: Sequence[tuple[RowSizes, RowSizes]], alpha: float
+) -> list[RowTestResult]:
     """Bonferroni's correction covers the two tests of a row, and Holm's then covers the rows."""
-    tests = [_tests(before, after) for before, after in rows]
+    tests = [_p_values(before, after) for before, after in rows]
     alone = [min(found.values()) for found in tests]
-    judgements = []
+    results = []
     for (before, after), found, least, adjusted in zip(
-        rows, tests, alone, holm(alone), strict=True
+        rows, tests, alone, holm_adjusted(alone), strict=True
     ):
         losses = {}
         if adjusted <= alpha:  # the weaker test is named only if it would fail the row too
@@ -34,13 +36,15 @@ def judge(rows: Sequence[tuple[RowSizes, RowSizes]], alpha: float) -> list[Judge
             losses = {what: p for what, p in scaled.items() if p <= alpha}
         could_fail = bool(losses) or _could_fail(before, after, alpha / len(rows))
         is_coarse = SIZES in found and not _have_counts(before, after)
-        judgements.append(Judgement(losses, could_fail, is_coarse))
-    return judgements
+        results.append(RowTestResult(losses, could_fail, is_coarse))
+    return results
 
 
-def _tests(before: RowSizes, after: RowSizes) -> dict[str, float]:
+def _p_values(before: RowSizes, after: RowSizes) -> dict[str, float]:
     """Return the p of each test that is worth making, corrected for how many those are."""
-    found = {SUCCESSES: fisher(after.successes, after.runs, before.successes, before.runs, True)}
+    found = {
+        SUCCESSES: fisher_exact_p(after.successes, after.runs, before.successes, before.runs, True)
+    }
     if (p_value := p_of_smaller_sizes(before, after)) is None:
         return found
     if before.successes == after.successes == 0:
@@ -57,4 +61,4 @@ def _have_counts(before: RowSizes, after: RowSizes) -> bool:
 def _could_fail(before: RowSizes, after: RowSizes, level: float) -> bool:
     if min(before.runs, after.runs) > 100 and before.low > 1:  # which spares huge integers
         return True
-    return min(_tests(before, after.collapsed()).values()) <= level
+    return min(_p_values(before, after.worst_case()).values()) <= level

@@ -8,9 +8,9 @@ from typing import Literal
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.limits import MAX_VERTICES
-from mcde_batch.report.diff.chance import SUCCESSES, judge
+from mcde_batch.report.diff.chance import SUCCESSES, find_significant_losses
 from mcde_batch.report.diff.sides import ResultLine, Sheet, Side, read_folder, read_sheet
-from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, on_equal_terms
+from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, with_common_omega
 
 MOST_RUNS = 10**9  # behind a row
 _GRAPH_FACTS = ("V", "E", "omega")
@@ -57,7 +57,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class _Pair:
+class _RowPair:
     table: str
     algorithm: str | None
     before: ResultLine
@@ -79,7 +79,7 @@ def compare(
 
     changes = [Change("incomplete", table) for table in old.absent + new.absent]
     changes = [c for c in dict.fromkeys(changes) if c.table not in old.sheets | new.sheets]
-    pairs: list[_Pair] = []
+    pairs: list[_RowPair] = []
     for table in old.sheets | new.sheets:
         if table not in new.sheets:
             changes.append(Change("removed", table))
@@ -87,22 +87,22 @@ def compare(
         if table not in old.sheets:
             changes.append(Change("added", table, fails=alpha is None or table in old.absent))
         else:
-            found = list(_match(table, old.sheets[table], new.sheets[table], alpha is None))
-            pairs += [pair for pair in found if isinstance(pair, _Pair)]
+            found = list(_match_rows(table, old.sheets[table], new.sheets[table], alpha is None))
+            pairs += [pair for pair in found if isinstance(pair, _RowPair)]
             changes += [change for change in found if isinstance(change, Change)]
-        changes += _incomplete(table, old.sheets.get(table), new.sheets[table])
+        changes += _incomplete_rows(table, old.sheets.get(table), new.sheets[table])
 
     whole = [pair for pair in pairs if pair.before.complete and pair.after.complete]
     for pair in whole:
         changes += _changed_cells(pair, exact=alpha is None)
     difference = Difference(tuple(changes), len(pairs), alpha)
     if alpha is not None:
-        difference = _with_tests(difference, whole, alpha, runs)
+        difference = _with_significance_tests(difference, whole, alpha, runs)
     in_order = sorted(difference.changes, key=lambda change: change.table)
     return replace(difference, changes=tuple(in_order))
 
 
-def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | Change]:
+def _match_rows(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_RowPair | Change]:
     # Two tables of one algorithm each are compared whatever those are called.
     several = old.several or new.several
     before, after = (
@@ -114,8 +114,10 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
         key = graph, algorithm
         if key in before and key in after:
             lines = before[key], after[key]
-            by_chance = _was_raised(*lines, new_best) or _was_raised(*lines[::-1], old_best)
-            yield _Pair(table, algorithm, *lines, (old.path, new.path), by_chance)
+            by_chance = _bound_raised_by_a_run(*lines, new_best) or _bound_raised_by_a_run(
+                *lines[::-1], old_best
+            )
+            yield _RowPair(table, algorithm, *lines, (old.path, new.path), by_chance)
         elif key in before:
             yield Change("removed", table, graph, algorithm)
         else:
@@ -126,7 +128,9 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
             yield Change("incomplete", table, row.graph, algorithm)
 
 
-def _was_raised(lower: ResultLine, higher: ResultLine, largest: set[tuple[str, str]]) -> bool:
+def _bound_raised_by_a_run(
+    lower: ResultLine, higher: ResultLine, largest: set[tuple[str, str]]
+) -> bool:
     """Whether both have only a lower bound for ω, and a run reached the higher one."""
     bounds = [line.cells["omega"] for line in (lower, higher) if line.complete]
     if len(bounds) < 2 or not all(bound.startswith("≥ ") for bound in bounds):
@@ -135,7 +139,7 @@ def _was_raised(lower: ResultLine, higher: ResultLine, largest: set[tuple[str, s
     return int(first) < int(second) and (higher.graph, second) in largest
 
 
-def _incomplete(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
+def _incomplete_rows(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
     for side, sheet in (("before", old), ("after", new)):
         for line in sheet.lines if sheet else ():
             if sheet and not line.complete:
@@ -146,7 +150,7 @@ def _incomplete(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
                 yield Change("incomplete", table, line.graph, algorithm, "NS", before, after)
 
 
-def _changed_cells(pair: _Pair, exact: bool) -> Iterator[Change]:
+def _changed_cells(pair: _RowPair, exact: bool) -> Iterator[Change]:
     before, after = dict(pair.before.cells), dict(pair.after.cells)
     if pair.before.runs and pair.after.runs:
         before["Runs"], after["Runs"] = str(pair.before.runs), str(pair.after.runs)
@@ -159,39 +163,39 @@ def _changed_cells(pair: _Pair, exact: bool) -> Iterator[Change]:
             yield Change("changed", *name, column, old, new, fails=fails)
 
 
-def _with_tests(
-    difference: Difference, pairs: list[_Pair], alpha: float, runs: tuple[int, int] | None
+def _with_significance_tests(
+    difference: Difference, pairs: list[_RowPair], alpha: float, runs: tuple[int, int] | None
 ) -> Difference:
     rows = [
-        on_equal_terms(
-            _sizes(pair.before, pair.files[0], runs[0] if runs else None),
-            _sizes(pair.after, pair.files[1], runs[1] if runs else None),
+        with_common_omega(
+            _row_sizes(pair.before, pair.files[0], runs[0] if runs else None),
+            _row_sizes(pair.after, pair.files[1], runs[1] if runs else None),
         )
         for pair in pairs
     ]
     changes, could_not_fail, without_counts = list(difference.changes), [], []
-    for pair, sides, judgement in zip(pairs, rows, judge(rows, alpha), strict=True):
+    for pair, sides, result in zip(pairs, rows, find_significant_losses(rows, alpha), strict=True):
         name = pair.table, pair.before.graph, pair.algorithm
-        for what, p_value in judgement.losses.items():
-            old, new = (_figures(what, side) for side in sides)
+        for what, p_value in result.losses.items():
+            old, new = (_tested_figures_text(what, side) for side in sides)
             changes.append(Change("worse", *name, what, old, new, p_value))
-        if not judgement.could_fail:
+        if not result.could_fail:
             could_not_fail.append(RowName(*name))
-        elif judgement.is_coarse and not judgement.losses:
+        elif result.is_coarse and not result.losses:
             without_counts.append(RowName(*name))
     return Difference(
         tuple(changes), difference.rows, alpha, tuple(could_not_fail), tuple(without_counts)
     )
 
 
-def _figures(what: str, side: RowSizes) -> str:
+def _tested_figures_text(what: str, side: RowSizes) -> str:
     if what == SUCCESSES:
         return f"{side.successes}/{side.runs}"
     span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
     return span if side.mean is None else f"{span} (mean {side.mean:.2f})"
 
 
-def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
+def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     """Take the counts of `tables.json`, unless the row has been changed since they were written."""
     successes, runs = int(line.cells["NS"]), line.runs or given
     if runs is None:
@@ -207,7 +211,9 @@ def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     if not low <= high <= min(vertices, MAX_VERTICES):
         cause = f"no runs on {vertices} vertices have Min {low} and Max {high}"
         raise InputError(cause, file, line.number)
-    mean, sd, median = (_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median"))
+    mean, sd, median = (
+        _parse_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median")
+    )
     mean_error, sd_error = (
         min(max(ROUNDING, line.errors.get(name, 0)), MAX_VERTICES) for name in ("Mean", "SD")
     )
@@ -219,9 +225,9 @@ def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     counts = dict(line.sizes or ())
     if sum(counts.values()) != runs:
         return printed
-    counted = RowSizes.counted(counts, omega)
+    counted = RowSizes.from_counts(counts, omega)
     return counted if counted.agrees_with(printed) else printed
 
 
-def _number(cell: str) -> float | None:
+def _parse_number(cell: str) -> float | None:
     return float(cell) if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", cell) else None

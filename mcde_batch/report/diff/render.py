@@ -11,11 +11,11 @@ from mcde_batch.report.statistics.inference import format_p
 from mcde_batch.report.tables.table import Column, Table
 
 
-def _row(change: Change | RowName) -> str:
+def _row_label(change: Change | RowName) -> str:
     return " ".join(filter(None, (change.graph, change.algorithm and f"[{change.algorithm}]")))
 
 
-def _what(change: Change) -> str:
+def _describe_change(change: Change) -> str:
     thing = "table" if change.graph is None else "row"
     if change.kind in ("added", "removed"):
         return f"{thing} {change.kind}"
@@ -30,7 +30,7 @@ def _what(change: Change) -> str:
     return f"{moved} is significantly worse (adjusted p = {format_p(change.p_value)})"
 
 
-def verdict(difference: Difference) -> str:
+def summary_line(difference: Difference) -> str:
     rows = counted(difference.rows, "row")
     if difference:
         count = sum(change.fails for change in difference.changes)
@@ -42,38 +42,44 @@ def verdict(difference: Difference) -> str:
     return f"No success rate or clique size is significantly worse in {rows} ({level})."
 
 
-def limits(difference: Difference) -> list[str]:
+def caveats(difference: Difference) -> list[str]:
     """Name the rows of which passing says little or nothing."""
     found = []
     if rows := difference.could_not_fail:
         found.append(
             f"{counted(len(rows), 'row')} could not have failed alone, however bad B's runs were, "
-            f"since there are too few runs or there is nothing to lose: {_listed(rows)}."
+            f"since there are too few runs or there is nothing to lose: {_row_list_text(rows)}."
         )
     if rows := difference.without_counts:
         found.append(
             f"In {counted(len(rows), 'row')} a loss of size may be hidden, even a large one if the "
             "ranges touch: a side has no counts of sizes in tables.json that match its CSV, so "
-            f"only the printed columns were tested: {_listed(rows)}."
+            f"only the printed columns were tested: {_row_list_text(rows)}."
         )
     return found
 
 
-def _listed(rows: tuple[RowName, ...]) -> str:
-    return "; ".join(f"{row.table} {_row(row)}" for row in rows)
+def _row_list_text(rows: tuple[RowName, ...]) -> str:
+    return "; ".join(f"{row.table} {_row_label(row)}" for row in rows)
 
 
 def as_text(difference: Difference) -> str:
-    lines = (" ".join(filter(None, (c.table, _row(c), _what(c)))) for c in difference.changes)
+    lines = (
+        " ".join(filter(None, (c.table, _row_label(c), _describe_change(c))))
+        for c in difference.changes
+    )
     return "".join(f"{line}\n" for line in lines)
 
 
 def as_markdown(difference: Difference) -> str:
-    notes = (verdict(difference), *limits(difference))
+    notes = (summary_line(difference), *caveats(difference))
     if not difference.changes:
         return "\n\n".join(map(markdown.escape, notes)) + "\n"
     columns = tuple(Column(heading, False) for heading in ("Table", "Row", "Change"))
-    rows = tuple((change.table, _row(change), _what(change)) for change in difference.changes)
+    rows = tuple(
+        (change.table, _row_label(change), _describe_change(change))
+        for change in difference.changes
+    )
     return markdown.render(Table("diff", None, columns, rows, notes))
 
 

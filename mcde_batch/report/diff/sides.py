@@ -53,7 +53,7 @@ class Sheet:
     path: Path
     lines: list[ResultLine]
     several: bool  # it has an Algorithm column
-    absent: list[index.Listed] = field(default_factory=list)  # rows that the folder should hold
+    absent: list[index.IndexRow] = field(default_factory=list)  # rows that the folder should hold
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def read_folder(folder: Path) -> Side:
     return Side(sheets, [stem for stem in listed if stem not in sheets])
 
 
-def _with_index(sheet: Sheet, listed: list[index.Listed]) -> Sheet:
+def _with_index(sheet: Sheet, listed: list[index.IndexRow]) -> Sheet:
     unseen = {(row.graph, row.algorithm if sheet.several else ""): row for row in listed}
     lines = []
     for line in sheet.lines:
@@ -96,7 +96,7 @@ class _NotATable(InputError):
 
 
 def read_sheet(path: Path) -> Sheet:
-    rows = _rows(path)
+    rows = _read_csv_rows(path)
     headings = rows[0][1]
     for name in set(headings) - {""}:
         if headings.count(name) > 1:
@@ -106,15 +106,17 @@ def read_sheet(path: Path) -> Sheet:
         raise InputError('no column names the graphs, such as "Benchmark"', path, rows[0][0])
 
     decimal_mark = _decimal_mark(headings, [row for _, row in rows[1:]])
-    rounding = {name: _rounding_of_column(headings, rows[1:], name) for name in ("Mean", "SD")}
+    rounding = {name: _column_rounding_error(headings, rows[1:], name) for name in ("Mean", "SD")}
     lines: dict[tuple[str, str], ResultLine] = {}
     for number, row in rows[1:]:
         if any(row[len(headings) :]):
             raise InputError(f"{len(row)} cells under {len(headings)} headings", path, number)
         cells = dict(zip_longest(headings, row[: len(headings)], fillvalue=""))
         name, algorithm = unescape(cells.pop(graph)), unescape(cells.pop("Algorithm", ""))
-        errors = {k: _rounding(cells[k], rounding[k]) for k in rounding if k in cells}
-        cells = {k: _canonical(v, k, decimal_mark) for k, v in cells.items() if _is_compared(k)}
+        errors = {k: _cell_rounding_error(cells[k], rounding[k]) for k in rounding if k in cells}
+        cells = {
+            k: _canonical_number(v, k, decimal_mark) for k, v in cells.items() if _is_compared(k)
+        }
         runs = cells.pop("Runs", None)
         line = ResultLine(
             name,
@@ -139,7 +141,7 @@ def read_sheet(path: Path) -> Sheet:
     return Sheet(path, list(lines.values()), "Algorithm" in headings)
 
 
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
+def _read_csv_rows(path: Path) -> list[tuple[int, list[str]]]:
     """Return the numbered rows that are not blank, from the headings on."""
     try:
         data = path.read_bytes()
@@ -158,7 +160,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
         )
         try:
-            rows = [(reader.line_num, [_tidy(cell) for cell in row]) for row in reader]
+            rows = [(reader.line_num, [_normalise_cell(cell) for cell in row]) for row in reader]
         except csv.Error:
             continue
         rows = [(number, row) for number, row in rows if any(row)]
@@ -181,11 +183,11 @@ def _is_count(heading: str) -> bool:
     return COLUMNS[heading].is_count if heading in COLUMNS else heading in _LAYOUT_COUNTS
 
 
-def _tidy(cell: str) -> str:
+def _normalise_cell(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip()
 
 
-def _last_digit(cell: str) -> float | None:
+def _last_digit_value(cell: str) -> float | None:
     """Return what one unit in a number's last place is worth."""
     number = _NUMBER.fullmatch(cell)
     if number is None:
@@ -194,15 +196,17 @@ def _last_digit(cell: str) -> float | None:
     return float(f"1e{exponent - 2 * len(number[2])}")
 
 
-def _rounding_of_column(headings: list[str], rows: list[tuple[int, list[str]]], name: str) -> float:
+def _column_rounding_error(
+    headings: list[str], rows: list[tuple[int, list[str]]], name: str
+) -> float:
     """A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded."""
     cells = (cell for _, row in rows for h, cell in zip(headings, row, strict=False) if h == name)
-    return min(filter(None, map(_last_digit, cells)), default=1.0) / 2
+    return min(filter(None, map(_last_digit_value, cells)), default=1.0) / 2
 
 
-def _rounding(cell: str, of_column: float) -> float:
+def _cell_rounding_error(cell: str, of_column: float) -> float:
     """With an exponent, as in 2.35E+01, it depends on the number's size."""
-    own = _last_digit(cell) if "e" in cell.lower() else None
+    own = _last_digit_value(cell) if "e" in cell.lower() else None
     return own / 2 if own else of_column
 
 
@@ -226,10 +230,10 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
+def _canonical_number(cell: str, column: str, decimal_mark: str | None) -> str:
     """Undo what a spreadsheet does to a number: 7,0 and 7.00E+00 are 7, and 1,470 edges are 1470.
 
-    >>> _canonical("25.000", "E", None), _canonical("25.000", "Mean", None)
+    >>> _canonical_number("25.000", "E", None), _canonical_number("25.000", "Mean", None)
     ('25000', '25')
     """
     bound, text = "", cell

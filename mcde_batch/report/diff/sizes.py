@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from math import ceil, comb, floor, sqrt
 from typing import Self
 
-from mcde_batch.report.statistics.inference import fisher, normal_p
+from mcde_batch.report.statistics.inference import fisher_exact_p, normal_p
 from mcde_batch.report.statistics.rank_sum import rank_sum
 
 ROUNDING = 0.005  # of Mean and SD, as mcde-batch prints them
@@ -41,8 +41,8 @@ class RowSizes:
     sd_error: float = ROUNDING
 
     @classmethod
-    def counted(cls, counts: Mapping[int, int], omega: int) -> Self:
-        sizes = _listed(counts)
+    def from_counts(cls, counts: Mapping[int, int], omega: int) -> Self:
+        sizes = _expand_counts(counts)
         successes = sum(size >= omega for size in sizes)
         spread = statistics.stdev(sizes) if len(sizes) > 1 else None
         middle = statistics.fmean(sizes), spread, statistics.median(sizes)
@@ -60,7 +60,7 @@ class RowSizes:
             abs(a - b) <= error + 1e-9 for a, b, error in figures if a is not None and b is not None
         )
 
-    def collapsed(self) -> "RowSizes":
+    def worst_case(self) -> "RowSizes":
         """Return the worst that these runs could have given, told in as much detail."""
         mean, sd = (None if self.mean is None else 1.0), (None if self.sd is None else 0.0)
         counts = None if self.counts is None else {1: self.runs}
@@ -92,11 +92,11 @@ class RowSizes:
         return min(max(fewest), self.runs), max(min(most), 0)
 
 
-def _listed(counts: Mapping[int, int]) -> list[int]:
+def _expand_counts(counts: Mapping[int, int]) -> list[int]:
     return [size for size, count in sorted(counts.items()) for _ in range(count)]
 
 
-def on_equal_terms(before: RowSizes, after: RowSizes) -> tuple[RowSizes, RowSizes]:
+def with_common_omega(before: RowSizes, after: RowSizes) -> tuple[RowSizes, RowSizes]:
     """Count successes by the higher ω of the two. No run of the other side has reached it."""
     omega = max(before.omega, after.omega)
     first, second = (
@@ -112,7 +112,7 @@ def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
     if low == high or low >= before.omega - 1 or before.successes == before.runs:
         return None
     if before.counts is not None and after.counts is not None:
-        test = rank_sum(_listed(after.counts), _listed(before.counts))
+        test = rank_sum(_expand_counts(after.counts), _expand_counts(before.counts))
         if test.exact or before.runs == after.runs:  # or else the normal tail may be too small
             return test.p_lower
     if after.high < before.low:  # only one way of dealing the runs to the two sides does that
@@ -124,7 +124,8 @@ def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
     counts = {(after.runs_reaching(s)[1], before.runs_reaching(s)[0]) for s in steps}
     losses = ((now, then) for now, then in counts if now * before.runs < then * after.runs)
     least = min(
-        (fisher(now, after.runs, then, before.runs, True) for now, then in losses), default=1
+        (fisher_exact_p(now, after.runs, then, before.runs, True) for now, then in losses),
+        default=1,
     )
     return min(1.0, len(steps) * least)  # Bonferroni's correction, for trying each size
 

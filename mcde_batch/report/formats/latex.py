@@ -12,9 +12,9 @@ from mcde_batch.report.formats.grid import lay_out
 from mcde_batch.report.formats.latex_text import (
     as_printed,
     escape,
-    lines_of,
-    paragraph,
-    points_across,
+    escape_paragraph,
+    width_in_points,
+    wrap_text,
 )
 from mcde_batch.report.tables.table import Table
 
@@ -40,14 +40,14 @@ _FITTED = (
 
 def render(table: Table) -> str:
     fits = not table.may_be_wide and _natural_width(table) <= _TEXT_POINTS
-    return "\n".join(_plain(table) if fits else _fitted(table)) + "\n"
+    return "\n".join(_natural_size_table(table) if fits else _scaled_table(table)) + "\n"
 
 
 def _natural_width(table: Table) -> float:
     """Estimate the points across a plain table, in which labels may be of any length."""
     rows = [[column.heading for column in table.columns], *table.cells(str, str)]
     columns = zip(*rows, strict=True)
-    return sum(max(map(points_across, set(column))) + 2 * _PLAIN_GAP for column in columns)
+    return sum(max(map(width_in_points, set(column))) + 2 * _PLAIN_GAP for column in columns)
 
 
 def _title(table: Table) -> str:
@@ -67,30 +67,30 @@ def _heading(text: str) -> str:
     return escape(text)
 
 
-def _plain(table: Table) -> list[str]:
+def _natural_size_table(table: Table) -> list[str]:
     """A table that is narrow enough for any page, at its natural size."""
     headings = [_heading(column.heading) for column in table.columns]
     grid = lay_out(headings, table.cells(escape, _BOLD), "latex_raw", table.alignments).splitlines()
     opening, _, header, _, *body, _, closing = grid
     lines = [r"% Needs \usepackage{booktabs}."]
     for start in range(0, len(body), _ROWS_ON_A_PAGE):
-        caption = paragraph(_title(table)) + (" (continued)" if start else "")
+        caption = escape_paragraph(_title(table)) + (" (continued)" if start else "")
         lines += [r"\begin{table}[htbp]", r"\centering", f"\\caption{{{caption}}}"]
         if start == 0:
             lines.append(_label(table))
         lines += [rf"\smallskip\footnotesize\setlength{{\tabcolsep}}{{{_PLAIN_GAP}pt}}", opening]
         lines += [r"\toprule", header, r"\midrule", *body[start : start + _ROWS_ON_A_PAGE]]
         lines += [r"\bottomrule", closing]
-        lines += [rf"\par\smallskip {paragraph(note)}" for note in table.notes]
+        lines += [rf"\par\smallskip {escape_paragraph(note)}" for note in table.notes]
         lines.append(r"\end{table}")
     return lines
 
 
-def _fitted(table: Table) -> list[str]:
+def _scaled_table(table: Table) -> list[str]:
     """A table that is scaled down to the text's width, and split where that is not enough."""
     parts = []
-    for block in _blocks(table):
-        height = max(len(_lines(cell)) for row in block.cells(str, str) for cell in row)
+    for block in _split_by_algorithms(table):
+        height = max(len(_wrap_cell(cell)) for row in block.cells(str, str) for cell in row)
         pages = _even_parts(block.rows, max(1, _WIDE_ROWS_ON_A_PAGE // height))
         parts += [replace(block, rows=tuple(rows), footer=()) for rows in pages[:-1]]
         parts.append(replace(block, rows=tuple(pages[-1])))
@@ -102,14 +102,16 @@ def _fitted(table: Table) -> list[str]:
     for number, part in enumerate(parts, 1):
         lines.append(r"\begin{table*}[tbp]")
         if number == 1:
-            lines += [f"\\caption{{{paragraph(caption)}}}", _label(table)]
+            lines += [f"\\caption{{{escape_paragraph(caption)}}}", _label(table)]
         else:
-            lines.append(f"\\caption{{{paragraph(table.title or 'The table before')} (continued)}}")
+            lines.append(
+                f"\\caption{{{escape_paragraph(table.title or 'The table before')} (continued)}}"
+            )
         gap = 5 if sum(_widths(part)) <= _ROOMY else 3
         lines.append(rf"\medskip\footnotesize\setlength{{\tabcolsep}}{{{gap}pt}}")
         lines += [*_tabular(part), *_FITTED]
         if number == len(parts) and table.notes:
-            notes = _powers(paragraph(" ".join(table.notes)), before="p = ")
+            notes = _with_powers_of_ten(escape_paragraph(" ".join(table.notes)), before="p = ")
             lines.append(rf"\par\smallskip\scriptsize {notes}\par")
         lines.append(r"\end{table*}")
     return lines
@@ -126,7 +128,11 @@ def _widths(table: Table) -> list[int]:
     """Estimate each column's width in characters, with the space beside it."""
     rows = [[column.heading for column in table.columns], *table.cells(str, str)]
     return [
-        max(len(as_printed(line).replace(" ", "")) for cell in set(column) for line in _lines(cell))
+        max(
+            len(as_printed(line).replace(" ", ""))
+            for cell in set(column)
+            for line in _wrap_cell(cell)
+        )
         + 2
         for column in zip(*rows, strict=True)
     ]
@@ -139,12 +145,12 @@ def _group_widths(table: Table) -> Counter[str]:
         widths[column.group] += width
     for group in table.groups:  # its name and its footer need room too
         footer = [line.scores[group].text.replace(" ", "") for line in table.footer]
-        words = [as_printed(line) for word in group.split() for line in _lines(word)]
+        words = [as_printed(line) for word in group.split() for line in _wrap_cell(word)]
         widths[group] = max(widths[group], *(len(word) + 2 for word in words + footer))
     return widths
 
 
-def _blocks(table: Table) -> list[Table]:
+def _split_by_algorithms(table: Table) -> list[Table]:
     """Split the algorithms over several tables if they are too many to stand side by side."""
     if not table.groups:
         return [table]
@@ -171,7 +177,7 @@ def _tabular(table: Table) -> list[str]:
         cells = [rf"\multicolumn{{{leading}}}{{@{{}}l}}{{{escape(line.label)}}}"]
         for group, count in table.groups.items():
             text = line.scores[group].printed(escape, _BOLD, str)
-            cells.append(_spanning(count, _powers(text.replace(" / ", "/"))))
+            cells.append(_multicolumn(count, _with_powers_of_ten(text.replace(" / ", "/"))))
         lines.append(_row(cells))
     return [*lines, r"\bottomrule", r"\end{tabular}}%"]
 
@@ -180,14 +186,14 @@ def _header(table: Table) -> list[str]:
     """The algorithms' names, and under them the headings of their columns if they have several."""
     leading = [_heading(column.heading) for column in table.columns if not column.group]
     widths = _group_widths(table)
-    names = [_spanning(n, _wrapped(group, widths[group])) for group, n in table.groups.items()]
+    names = [_multicolumn(n, _wrapped(group, widths[group])) for group, n in table.groups.items()]
     if all(count == 1 for count in table.groups.values()):
         return [_row(leading + names)]
     rules, first = "", len(leading) + 1
     for count in table.groups.values():
         rules += rf"\cmidrule(lr){{{first}-{first + count - 1}}}"
         first += count
-    below = [_tight(column.heading) for column in table.columns if column.group]
+    below = [_escape_compactly(column.heading) for column in table.columns if column.group]
     return [_row([""] * len(leading) + names), rules, _row(leading + below)]
 
 
@@ -197,37 +203,37 @@ def _row(cells: list[str]) -> str:
     return "{}" + line if line.startswith(("[", "*", "(")) else line
 
 
-def _spanning(columns: int, text: str) -> str:
+def _multicolumn(columns: int, text: str) -> str:
     return rf"\multicolumn{{{columns}}}{{c}}{{{text}}}"
 
 
 def _wrapped(name: str, width: int) -> str:
     """Break a long name at its spaces, so that it does not widen its columns."""
-    lines = lines_of(name, width)
-    return _stacked(lines, "b", "c") if len(lines) > 1 else escape(name)
+    lines = wrap_text(name, width)
+    return _multiline_cell(lines, "b", "c") if len(lines) > 1 else escape(name)
 
 
-def _lines(cell: str) -> list[str]:
+def _wrap_cell(cell: str) -> list[str]:
     is_short = cell.isascii() and len(cell) <= _LONGEST_LINE
-    return [cell] if is_short else lines_of(cell, _LONGEST_LINE)
+    return [cell] if is_short else wrap_text(cell, _LONGEST_LINE)
 
 
 def _cell(text: str) -> str:
-    lines = _lines(text)
-    return _stacked(lines, "t", "l") if len(lines) > 1 else _tight(text)
+    lines = _wrap_cell(text)
+    return _multiline_cell(lines, "t", "l") if len(lines) > 1 else _escape_compactly(text)
 
 
-def _stacked(lines: list[str], baseline: str, alignment: str) -> str:
+def _multiline_cell(lines: list[str], baseline: str, alignment: str) -> str:
     stacked = r"\\".join(f"{{{escape(line)}}}" for line in lines)
     return rf"\begin{{tabular}}[{baseline}]{{@{{}}{alignment}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _tight(text: str) -> str:
+def _escape_compactly(text: str) -> str:
     """Escape a cell, without the spaces about its ±, ≥ or ≤."""
     return re.sub(r" ?(\$\\(?:pm|geq|leq)\$) ", r"\1", escape(text))
 
 
-def _powers(text: str, before: str = "") -> str:
+def _with_powers_of_ten(text: str, before: str = "") -> str:
     """Set a p-value such as 1.2e-05 as a power of ten, where it follows `before`."""
     return re.sub(rf"(?<={before})([\d.]+)e-0?(\d+)", r"$\1{\\times}10^{-\2}$", text)
 

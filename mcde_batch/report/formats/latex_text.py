@@ -44,7 +44,7 @@ _POINTS = {
 }
 
 
-def _character(c: str) -> str:
+def _escape_character(c: str) -> str:
     if c in "&%$#_{}":
         return f"\\{c}"
     if c in _NAMED:
@@ -67,27 +67,27 @@ def _character(c: str) -> str:
 
 def escape(text: str) -> str:
     # An empty group keeps -- and '' from fusing into a dash and a quote.
-    return re.sub(r"([-',])(?=\1)", r"\1{}", "".join(map(_character, text)))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", "".join(map(_escape_character, text)))
 
 
-def paragraph(text: str) -> str:
+def escape_paragraph(text: str) -> str:
     """Escape a caption or a note. A line may break between the codes of two characters."""
     return escape(text).replace("][U+", r"]\hskip0pt plus2pt[U+")
 
 
 def as_printed(text: str) -> str:
     """Return the text with each character that is set as its code replaced by that code."""
-    return "".join(code if (code := _character(c)).startswith("[U+") else c for c in text)
+    return "".join(code if (code := _escape_character(c)).startswith("[U+") else c for c in text)
 
 
-def points_across(text: str) -> float:
+def width_in_points(text: str) -> float:
     """Estimate its width in Computer Modern at 8 pt, never by much too little."""
     return sum(
         _POINTS.get(c, 4.8 if c.islower() and c.isascii() else 6.7) for c in as_printed(text)
     )
 
 
-def lines_of(text: str, most: int) -> list[str]:
+def wrap_text(text: str, most: int) -> list[str]:
     """Break it into lines of at most so many printed characters, at spaces where it has them."""
     lines, line = [], ""
     for c in text:

@@ -30,12 +30,12 @@ class Band:
     high: Floats
 
 
-def _position(work: int | None, seconds: float, in_seconds: bool) -> float:
+def _x_position(work: int | None, seconds: float, in_seconds: bool) -> float:
     return max(seconds, _SHORTEST) if in_seconds else float(max(work or 0, 1))
 
 
-def _end(record: Record, in_seconds: bool) -> float:
-    return _position(record.evaluations, record.seconds, in_seconds)
+def _end_of_run(record: Record, in_seconds: bool) -> float:
+    return _x_position(record.evaluations, record.seconds, in_seconds)
 
 
 def _work_by(work: int | None, record: Record) -> int:
@@ -51,7 +51,7 @@ def _size_steps(record: Record, in_seconds: bool) -> Steps:
     """Return where on the axis the run first held each clique size."""
     points = record.trace or ((record.evaluations, record.seconds, record.size),)
     return [
-        (_position(_work_by(work, record), seconds, in_seconds), size)
+        (_x_position(_work_by(work, record), seconds, in_seconds), size)
         for work, seconds, size in points
     ]
 
@@ -67,25 +67,29 @@ def convergence(outcome: Outcome, in_seconds: bool) -> Band:
     """Quartiles of the clique size held. Runs without a trace give one point: their answer."""
     runs = [_size_steps(record, in_seconds) for record in outcome.records]
     if has_curve(outcome, in_seconds):
-        return _band(runs, max(_end(record, in_seconds) for record in outcome.records))
+        return _quartile_band(
+            runs, max(_end_of_run(record, in_seconds) for record in outcome.records)
+        )
     at, sizes = np.array([steps[-1] for steps in runs]).T
     return Band(np.array([np.median(at)]), *_quartiles(sizes[:, None]))
 
 
-def objective(outcome: Outcome) -> Band:
+def objective_band(outcome: Outcome) -> Band:
     """Quartiles of the best objective value, against work. Every run must have that trace."""
     runs: list[Steps] = [
         [(max(_work_by(work, record), 1), value) for work, value in record.objective_trace]
         for record in outcome.records
     ]
-    return _band(runs, max(_end(record, in_seconds=False) for record in outcome.records))
+    return _quartile_band(
+        runs, max(_end_of_run(record, in_seconds=False) for record in outcome.records)
+    )
 
 
 def _quartiles(held: Floats) -> Floats:
     return np.percentile(held, [25, 50, 75], axis=0, method="nearest")
 
 
-def _band(runs: Sequence[Steps], end: float) -> Band:
+def _quartile_band(runs: Sequence[Steps], end: float) -> Band:
     """Start where three quarters of the runs have a value. A run that ended keeps its last."""
     points = [(run, at, value) for run, steps in enumerate(runs) for at, value in steps]
     run, at, values = np.array(points, float).T
@@ -107,7 +111,7 @@ def share_holding_omega(outcomes: Sequence[Outcome], in_seconds: bool) -> tuple[
             for record in outcome.records
         )
         hits.append(np.sort(list(firsts)))
-    end = max(_end(record, in_seconds) for outcome in outcomes for record in outcome.records)
+    end = max(_end_of_run(record, in_seconds) for outcome in outcomes for record in outcome.records)
     start = min(end / 10, *(times[0] / 1.5 for times in hits))
     x = np.geomspace(start, end, 2 * _POINTS)
     shares = [np.searchsorted(times, x, side="right") / len(times) for times in hits]

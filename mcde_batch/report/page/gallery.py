@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mcde_batch.errors import counted
 from mcde_batch.report.page import plots
-from mcde_batch.report.page.style import PENS
+from mcde_batch.report.page.style import LINE_STYLES
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.notes import clock_notes, generation_note
 from mcde_batch.report.wording import in_words
@@ -33,7 +33,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Card:
+class GraphCard:
     """All about one graph."""
 
     outcome: Outcome  # the one that holds the best run
@@ -50,7 +50,7 @@ def _with_runs(outcomes: Sequence[Outcome]) -> list[Outcome]:
     return [outcome for outcome in outcomes if outcome.records and outcome.omega]
 
 
-def _rate(outcomes: Sequence[Outcome]) -> float:
+def _success_rate(outcomes: Sequence[Outcome]) -> float:
     return sum(o.successes for o in outcomes) / sum(len(o.records) for o in outcomes)
 
 
@@ -75,13 +75,13 @@ def _unit_suffixes(units: Sequence[str]) -> dict[str, str]:
     return {unit: unit if unit.isalpha() else _slug(unit, k) for k, unit in enumerate(units, 1)}
 
 
-def pens(study: Study) -> plots.Pens:
+def choose_line_styles(study: Study) -> plots.LineStyles:
     """Choose the algorithms that get curves: the baselines, and the most successful others."""
     found = _by_algorithm(study.outcomes)
     baselines = {section.presentation.baseline or study.algorithms[0] for section in study.sections}
-    ranked = sorted(found, key=lambda label: (label not in baselines, -_rate(found[label])))
-    chosen = [label for label in study.algorithms if label in ranked[: len(PENS)]]
-    return dict(zip(chosen, PENS, strict=False))
+    ranked = sorted(found, key=lambda label: (label not in baselines, -_success_rate(found[label])))
+    chosen = [label for label in study.algorithms if label in ranked[: len(LINE_STYLES)]]
+    return dict(zip(chosen, LINE_STYLES, strict=False))
 
 
 def ranking_plot(comparison: Comparison, number: int) -> Plot | None:
@@ -98,12 +98,12 @@ def ranking_plot(comparison: Comparison, number: int) -> Plot | None:
     return Plot(name, caption, partial(plots.critical_difference, labels, ranking))
 
 
-def share_plots(study: Study) -> Iterator[Plot]:
+def time_to_target_plots(study: Study) -> Iterator[Plot]:
     """The share of runs that hold ω: against each unit of work, and then against seconds."""
-    pen_of = pens(study)
+    line_styles = choose_line_styles(study)
     # Only graphs that all have run on, or an algorithm would gain by skipping the hard ones.
-    graphs = [[o for o in _with_runs(g) if o.row.algorithm in pen_of] for g in study.graphs]
-    graphs = [graph for graph in graphs if graph and len(graph) == len(pen_of)]
+    graphs = [[o for o in _with_runs(g) if o.row.algorithm in line_styles] for g in study.graphs]
+    graphs = [graph for graph in graphs if graph and len(graph) == len(line_styles)]
     if not graphs:
         return
     outcomes = [outcome for graph in graphs for outcome in graph]
@@ -113,12 +113,12 @@ def share_plots(study: Study) -> Iterator[Plot]:
     for unit, suffix in _unit_suffixes(list(by_unit)).items():
         shown = _by_algorithm(by_unit[unit])
         caption = f"{subject}, against {unit}."
-        if absent := [label for label in pen_of if label not in shown]:
+        if absent := [label for label in line_styles if label not in shown]:
             caption += f" Not counted in {unit}: {in_words(absent)}."
         caption = " ".join([caption, *generation_note(by_unit[unit], "The curve")])
-        draw = partial(plots.shares_holding_omega, shown, unit, pen_of)
+        draw = partial(plots.shares_holding_omega, shown, unit, line_styles)
         yield Plot(f"{suffix}-to-target", caption, draw)
-    draw = partial(plots.shares_holding_omega, _by_algorithm(outcomes), plots.SECONDS, pen_of)
+    draw = partial(plots.shares_holding_omega, _by_algorithm(outcomes), plots.SECONDS, line_styles)
     caption = (
         f"{subject}, against seconds. These measure the machine and the implementation too: "
         "compiled code is far faster than Python."
@@ -144,7 +144,7 @@ def rate_plots(study: Study) -> Iterator[Plot]:
         if len(row.point) >= 2:
             (down, y), (across, x), *rest = row.point
             title = " ".join([row.group, *(f"{key}={value}" for key, value in rest)])
-            maps[title, down, across][y, x] = _rate(outcomes)
+            maps[title, down, across][y, x] = _success_rate(outcomes)
     goal = plots.goal_name(study.outcomes)
     for k, ((title, *keys), rates) in enumerate(list(maps.items())[:_MOST_MAPS], 1):
         runs = "all graphs" if study.is_complete else "the runs that have finished"
@@ -154,30 +154,34 @@ def rate_plots(study: Study) -> Iterator[Plot]:
         yield Plot(_slug("sweep", k, title), caption, partial(plots.heat_map, keys, rates, goal))
 
 
-def cards(study: Study) -> Iterator[Card]:
+def graph_cards(study: Study) -> Iterator[GraphCard]:
     """One for each graph that has a finished run."""
-    pen_of = pens(study)
+    line_styles = choose_line_styles(study)
     for k, graph in enumerate(study.graphs, 1):
         runs = ((record, outcome) for outcome in graph for record in outcome.records)
         if (top := max(runs, key=lambda run: run[0].size, default=None)) is None:
             continue
         best, holder = top
         if k > MOST_GRAPHS:
-            yield Card(holder, best, [], None)
+            yield GraphCard(holder, best, [], None)
             continue
         stem, drawing = _slug(k, holder.graph.label), None
         if holder.graph.drawing:
             draw = partial(plots.clique_drawing, holder.graph.drawing, best)
             drawing = Plot(f"clique-{stem}", "The best clique", draw)
-        yield Card(holder, best, list(_graph_plots(_with_runs(graph), stem, pen_of)), drawing)
+        yield GraphCard(
+            holder, best, list(_graph_plots(_with_runs(graph), stem, line_styles)), drawing
+        )
 
 
-def _graph_plots(outcomes: list[Outcome], stem: str, pen_of: plots.Pens) -> Iterator[Plot]:
-    featured = [outcome for outcome in outcomes if outcome.row.algorithm in pen_of]
+def _graph_plots(
+    outcomes: list[Outcome], stem: str, line_styles: plots.LineStyles
+) -> Iterator[Plot]:
+    featured = [outcome for outcome in outcomes if outcome.row.algorithm in line_styles]
     by_unit = _by_unit(featured)
     for unit, suffix in _unit_suffixes(list(by_unit)).items():
         name = stem if len(by_unit) == 1 else f"{stem}-{suffix}"
-        draw = partial(plots.clique_sizes, by_unit[unit], unit, pen_of)
+        draw = partial(plots.clique_sizes, by_unit[unit], unit, line_styles)
         yield Plot(f"convergence-{name}", f"Clique size against {unit}", draw)
         # A folder of an earlier release, or a run reused from one, has no trace of the objective.
         traced = [o for o in by_unit[unit] if all(r.objective_trace for r in o.records)]
@@ -186,11 +190,11 @@ def _graph_plots(outcomes: list[Outcome], stem: str, pen_of: plots.Pens) -> Iter
             if absent := [o.row.algorithm for o in by_unit[unit] if o not in traced]:
                 caption += f" (not recorded for {in_words(absent)})"
             yield Plot(
-                f"objective-{name}", caption, partial(plots.objectives, traced, unit, pen_of)
+                f"objective-{name}", caption, partial(plots.objectives, traced, unit, line_styles)
             )
     # Seconds are the only axis that all algorithms can share, unless they share a unit.
     if featured and featured not in by_unit.values():
-        draw = partial(plots.clique_sizes, featured, plots.SECONDS, pen_of)
+        draw = partial(plots.clique_sizes, featured, plots.SECONDS, line_styles)
         caption = "Clique size against seconds"
         if remarks := clock_notes(featured):
             caption += f". {' '.join(remarks)}"

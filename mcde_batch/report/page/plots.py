@@ -9,15 +9,22 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.report.page import curves
-from mcde_batch.report.page.style import COLOURS, Pen, canvas, legend, log_x, short
+from mcde_batch.report.page.style import (
+    COLOURS,
+    LineStyle,
+    add_legend,
+    log_x,
+    new_figure,
+    shorten_label,
+)
 from mcde_batch.report.statistics.across_graphs import Ranking
-from mcde_batch.report.statistics.inference import wilson
+from mcde_batch.report.statistics.inference import wilson_interval
 from mcde_batch.results.manifest import Drawing
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome
 
 SECONDS = "seconds"  # as the unit of an axis; any other is a unit of work
-Pens = Mapping[str, Pen]  # by the algorithm's label
+LineStyles = Mapping[str, LineStyle]  # by the algorithm's label
 
 
 def goal_name(outcomes: Sequence[Outcome]) -> str:
@@ -30,7 +37,7 @@ def goal_name(outcomes: Sequence[Outcome]) -> str:
 
 def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
     """Each rate with its interval, beside the published one where there is one."""
-    figure, axes = canvas(max(2.7, 1.1 + 0.24 * len(outcomes)))
+    figure, axes = new_figure(max(2.7, 1.1 + 0.24 * len(outcomes)))
     marks = {}
     for y, outcome in enumerate(outcomes):
         series = [("ours", outcome.successes, len(outcome.records), "o", COLOURS[0])]
@@ -38,26 +45,26 @@ def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
             series.append(("published", theirs.ns, theirs.runs, "D", COLOURS[1]))
         for k, (name, successes, runs, marker, colour) in enumerate(series):
             level = y + 0.36 * (k - (len(series) - 1) / 2)
-            axes.plot(wilson(successes, runs), [level, level], color=colour, linewidth=1.2)
+            axes.plot(wilson_interval(successes, runs), [level, level], color=colour, linewidth=1.2)
             (marks[name],) = axes.plot(successes / runs, level, marker, color=colour, markersize=4)
-    axes.set_yticks(range(len(labels)), map(short, labels))
+    axes.set_yticks(range(len(labels)), map(shorten_label, labels))
     axes.set(xlim=(-0.03, 1.03), ylim=(len(labels) - 0.4, -0.6))
     axes.set_xlabel(f"runs that reached {goal_name(outcomes)}")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="x", color="0.9")
     if len(marks) > 1:
-        legend(figure, marks)
+        add_legend(figure, marks)
     return figure
 
 
-def clique_sizes(outcomes: Sequence[Outcome], unit: str, pens: Pens) -> Figure:
+def clique_sizes(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
     """The convergence of the clique size on one graph."""
     bands = {o.row.algorithm: curves.convergence(o, unit == SECONDS) for o in outcomes}
-    figure, axes = _bands(bands, unit, pens)
+    figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
         low, high = axes.get_ylim()
         low = min(low, omega.value - 1.1)
-        _goal_line(axes, omega.value, _size_name(omega))
+        _draw_goal_line(axes, omega.value, _omega_label(omega))
         axes.set_ylim(low, max(high, omega.value + 0.1 * (omega.value - low)))
     # A curve that jumps at its end would mislead in a paper, which has the figure and no note.
     by_objective = any(outcome.row.unit == "evaluations" for outcome in outcomes)
@@ -68,17 +75,17 @@ def clique_sizes(outcomes: Sequence[Outcome], unit: str, pens: Pens) -> Figure:
     return figure
 
 
-def objectives(outcomes: Sequence[Outcome], unit: str, pens: Pens) -> Figure:
+def objectives(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
     """The convergence of the objective on one graph."""
-    bands = {outcome.row.algorithm: curves.objective(outcome) for outcome in outcomes}
-    figure, axes = _bands(bands, unit, pens)
+    bands = {outcome.row.algorithm: curves.objective_band(outcome) for outcome in outcomes}
+    figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
         optimum = (1 - 1 / omega.value) / 2  # by the theorem of Motzkin and Straus
         # One algorithm's poor start must not squeeze the ends of all the curves together.
         lowest_end = min(band.low[-1] for band in bands.values())
         usual_start = np.median([band.low[0] for band in bands.values()])
         low = min(lowest_end, usual_start, optimum - 1e-3)
-        _goal_line(axes, optimum, f"f at {_size_name(omega)}")
+        _draw_goal_line(axes, optimum, f"f at {_omega_label(omega)}")
         high = max(optimum, *(band.high[-1] for band in bands.values()))
         axes.set_ylim(low - 0.05 * (high - low), high + 0.1 * (high - low))
     axes.set_ylabel("best objective f")
@@ -87,22 +94,24 @@ def objectives(outcomes: Sequence[Outcome], unit: str, pens: Pens) -> Figure:
     return figure
 
 
-def _size_name(omega: Omega) -> str:
+def _omega_label(omega: Omega) -> str:
     return f"ω = {omega.value}" if omega.proved else f"best known = {omega.value}"
 
 
-def _goal_line(axes: Any, level: float, name: str) -> None:
+def _draw_goal_line(axes: Any, level: float, name: str) -> None:
     axes.axhline(level, color="0.7", linewidth=0.6, zorder=0)
     place = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
     axes.annotate(name, (0, level), (3, 3), color="0.3", fontsize=8, **place)
 
 
-def _bands(bands: Mapping[str, curves.Band], unit: str, pens: Pens) -> tuple[Figure, Any]:
+def _draw_bands(
+    bands: Mapping[str, curves.Band], unit: str, line_styles: LineStyles
+) -> tuple[Figure, Any]:
     """Draw each median as a line in the band of its quartiles, or as a point with whiskers."""
-    figure, axes = canvas(2.5, legend=list(pens))
+    figure, axes = new_figure(2.5, legend=list(line_styles))
     marks = {}
     for label, band in bands.items():
-        colour, dashes = pens[label].colour, pens[label].dashes
+        colour, dashes = line_styles[label].colour, line_styles[label].dashes
         if band.x[0] == band.x[-1]:
             axes.vlines(band.x[-1], band.low[-1], band.high[-1], color=colour, linewidth=1.2)
             (marks[label],) = axes.plot(band.x[-1], band.median[-1], "D", color=colour, ms=4)
@@ -111,13 +120,13 @@ def _bands(bands: Mapping[str, curves.Band], unit: str, pens: Pens) -> tuple[Fig
         (marks[label],) = axes.step(band.x, band.median, where="post", color=colour, ls=dashes)
         axes.plot(band.x[-1], band.median[-1], "o", color=colour, markersize=3)
     log_x(axes, unit)
-    if len(pens) > 1:
-        legend(figure, marks)
+    if len(line_styles) > 1:
+        add_legend(figure, marks)
     return figure, axes
 
 
 def shares_holding_omega(
-    by_algorithm: Mapping[str, Sequence[Outcome]], unit: str, pens: Pens
+    by_algorithm: Mapping[str, Sequence[Outcome]], unit: str, line_styles: LineStyles
 ) -> Figure:
     """For each algorithm, the share of its runs on all graphs that hold ω by then."""
     labels = {
@@ -126,7 +135,7 @@ def shares_holding_omega(
         else f"{label} (no trace)"
         for label, outcomes in by_algorithm.items()
     }
-    figure, axes = canvas(2.7, legend=list(labels.values()))
+    figure, axes = new_figure(2.7, legend=list(labels.values()))
     shares = {
         label: curves.share_holding_omega(outcomes, unit == SECONDS)
         for label, outcomes in by_algorithm.items()
@@ -134,15 +143,17 @@ def shares_holding_omega(
     start, lines = min(x[0] for x, _ in shares.values()), {}
     for label, (x, share) in shares.items():
         x, share = np.append(start, x), np.append(0, share)
-        pen = pens[label]
-        (lines[labels[label]],) = axes.step(x, share, where="post", color=pen.colour, ls=pen.dashes)
-        axes.plot(x[-1], share[-1], "o", color=pen.colour, markersize=3)
+        style = line_styles[label]
+        (lines[labels[label]],) = axes.step(
+            x, share, where="post", color=style.colour, ls=style.dashes
+        )
+        axes.plot(x[-1], share[-1], "o", color=style.colour, markersize=3)
     log_x(axes, unit)
     goal = goal_name([outcome for outcomes in by_algorithm.values() for outcome in outcomes])
     axes.set(ylim=(-0.02, 1.02), ylabel=f"runs that hold {goal}")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y", color="0.9")
-    legend(figure, lines)
+    add_legend(figure, lines)
     return figure
 
 
@@ -151,9 +162,9 @@ def critical_difference(labels: Sequence[str], ranking: Ranking) -> Figure:
 
     Under the axis come the bars and then the names, one to a line, with the best first.
     """
-    count, spans = len(labels), ranking.alike()
+    count, spans = len(labels), ranking.indistinguishable_spans()
     bars_end = 0.5 + 0.4 * len(spans)
-    figure, axes = canvas(0.4 + 0.2 * (bars_end + count + 3))
+    figure, axes = new_figure(0.4 + 0.2 * (bars_end + count + 3))
     order = sorted(range(count), key=lambda k: ranking.ranks[k])
     levels = bars_end + 0.3 + np.arange(count)
     for k, level in zip(order, levels, strict=True):
@@ -170,7 +181,9 @@ def critical_difference(labels: Sequence[str], ranking: Ranking) -> Figure:
     axes.text(1 + width / 2, -2.2, f"CD = {width:.2f}", ha="center")
     axes.set(xlim=(1, max(count, 1 + width)), ylim=(levels[-1] + 0.5, -3))
     axes.set_xticks(range(1, count + 1, 1 + count // 13))
-    axes.set_yticks(levels, [f"{short(labels[k], 34)}  {ranking.ranks[k]:.2f}" for k in order])
+    axes.set_yticks(
+        levels, [f"{shorten_label(labels[k], 34)}  {ranking.ranks[k]:.2f}" for k in order]
+    )
     axes.tick_params(top=True, labeltop=True, bottom=False, labelbottom=False, left=False)
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set(visible=True, bounds=(1, count), position=("data", 0))
@@ -182,15 +195,15 @@ def heat_map(keys: Sequence[str], rates: Mapping[tuple[str, str], float], goal: 
     """The success rate at each point of a sweep over two parameters."""
     rows, columns = (list(dict.fromkeys(point[axis] for point in rates)) for axis in (0, 1))
     grid = np.array([[rates.get((row, column), np.nan) for column in columns] for row in rows])
-    figure, axes = canvas(min(7, 1.0 + 0.45 * len(rows)))
+    figure, axes = new_figure(min(7, 1.0 + 0.45 * len(rows)))
     mesh = axes.pcolormesh(grid, cmap="viridis", vmin=0, vmax=1, edgecolors="white", linewidth=1)
     for (r, c), rate in np.ndenumerate(grid):
         if len(columns) <= 10 and len(rows) <= 30 and not np.isnan(rate):
             colour = "black" if rate > 0.6 else "white"
             axes.text(c + 0.5, r + 0.5, f"{rate:.0%}", ha="center", va="center", color=colour)
     turned = 90 if sum(map(len, columns)) > 40 else 0
-    axes.set_xticks(np.arange(len(columns)) + 0.5, map(short, columns), rotation=turned)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, map(short, rows))
+    axes.set_xticks(np.arange(len(columns)) + 0.5, map(shorten_label, columns), rotation=turned)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, map(shorten_label, rows))
     axes.set(ylabel=keys[0], xlabel=keys[1], ylim=(len(rows), 0))
     bar = figure.colorbar(mesh, label=f"runs that reached {goal}", format=PercentFormatter(1))
     assert bar.solids is not None
@@ -200,7 +213,7 @@ def heat_map(keys: Sequence[str], rates: Mapping[tuple[str, str], float], goal: 
 
 def clique_drawing(drawing: Drawing, best: Record) -> Figure:
     """The graph on a circle, with the clique picked out."""
-    figure, axes = canvas(3.4)
+    figure, axes = new_figure(3.4)
     count = len(drawing.labels)
     angles = 2 * np.pi * np.arange(count) / count
     places = np.column_stack([np.sin(angles), np.cos(angles)])
@@ -214,7 +227,7 @@ def clique_drawing(drawing: Drawing, best: Record) -> Figure:
     axes.plot(*places[~inside].T, "o", color="0.55", markersize=3)
     axes.plot(*places[inside].T, "o", color=COLOURS[1], markersize=5)
     for vertex in np.flatnonzero(inside):
-        text = short(drawing.labels[vertex], 12)
+        text = shorten_label(drawing.labels[vertex], 12)
         axes.text(*places[vertex] * 1.12, text, ha="center", va="center", fontsize=7)
     axes.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
     axes.axis("off")

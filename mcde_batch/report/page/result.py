@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from mcde_batch.errors import counted
 from mcde_batch.report.page import gallery
 from mcde_batch.report.statistics.verdicts import Comparison
-from mcde_batch.report.tables.budgets import Fairness, fairness
-from mcde_batch.report.tables.comparison import contests
+from mcde_batch.report.tables.budgets import BudgetComparison, compare_budgets
+from mcde_batch.report.tables.comparison import comparison_groups
 from mcde_batch.report.tables.layouts import make_table
 from mcde_batch.report.tables.table import Table
 from mcde_batch.report.tables.wide import wide_table
@@ -18,11 +18,11 @@ _MOST_IN_VIEW = 8  # algorithms side by side on a desktop screen
 
 
 @dataclass(frozen=True)
-class Finding:
+class ComparisonView:
     """One comparison as the page shows it."""
 
     headline: str
-    budgets: Fairness
+    budgets: BudgetComparison
     wide: list[Table]
     ranking: Table  # the summary, with the best first
     diagram: gallery.Plot | None
@@ -34,22 +34,22 @@ class Finding:
         return len(self.ranking.rows) > _MOST_IN_VIEW
 
 
-def findings(study: Study) -> Iterator[Finding]:
+def comparison_views(study: Study) -> Iterator[ComparisonView]:
     """The page has a wide table even where the job's files are long."""
-    for number, contest in enumerate(contests(study), 1):
-        comparison = contest.comparison
-        if all(section.presentation.layout == "wide" for section in contest.sections):
-            wide = [make_table(section, study.manifest.columns) for section in contest.sections]
+    for number, group in enumerate(comparison_groups(study), 1):
+        comparison = group.comparison
+        if all(section.presentation.layout == "wide" for section in group.sections):
+            wide = [make_table(section, study.manifest.columns) for section in group.sections]
         else:
             wide = [wide_table(comparison, ("Mean", "SD", "NS"))]
         if len(wide) == 1:
-            wide = [replace(wide[0], title=wide[0].title or f"Side by side{contest.scope}")]
-        summary, *details = contest.tables()
+            wide = [replace(wide[0], title=wide[0].title or f"Side by side{group.scope}")]
+        summary, *details = group.tables()
         ranks = comparison.ranks
         rows = sorted(summary.rows, key=lambda row: ranks.get(str(row[0]), 0))
-        ranking = replace(summary, title=f"Ranking{contest.scope}", rows=tuple(rows))
+        ranking = replace(summary, title=f"Ranking{group.scope}", rows=tuple(rows))
         diagram = gallery.ranking_plot(comparison, number)
-        budgets = fairness(comparison.section)
+        budgets = compare_budgets(comparison.section)
         # Each note stands once, and those of a wide table in one paragraph.
         said = {budgets.sentence, *(note for table in wide for note in table.notes)}
         ranking = replace(ranking, notes=tuple(n for n in ranking.notes if n not in said))
@@ -57,7 +57,7 @@ def findings(study: Study) -> Iterator[Finding]:
             replace(table, notes=(" ".join(n for n in table.notes if n != budgets.sentence),))
             for table in wide
         ]
-        yield Finding(_headline(comparison), budgets, wide, ranking, diagram, details)
+        yield ComparisonView(_headline(comparison), budgets, wide, ranking, diagram, details)
 
 
 def _headline(comparison: Comparison) -> str:
@@ -72,13 +72,15 @@ def _headline(comparison: Comparison) -> str:
         return f"The algorithms have the same mean rank over {graphs}."
     verb = "has" if len(leaders) == 1 else "share"
     headline = f"{in_words(leaders)} {verb} the best mean rank over {graphs}, {best:.2f}."
-    wins, _, losses = comparison.tally(leaders[0]) or (0, 0, 0)
+    wins, _, losses = comparison.wins_ties_losses(leaders[0]) or (0, 0, 0)
     if len(leaders) == 1 and (wins or losses):
         better = counted(wins, "graph") if wins else "no graph"
         headline += (
             f" It is significantly better than {baseline} on {better}, "
             f"and worse on {losses or 'none'}."
         )
-    elif not any(duel.verdict in ("win", "loss") for duel in comparison.duels.values()):
+    elif not any(
+        graph_test.verdict in ("win", "loss") for graph_test in comparison.graph_tests.values()
+    ):
         headline += f" On no graph does an algorithm differ significantly from {baseline}."
     return headline

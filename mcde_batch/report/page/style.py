@@ -36,17 +36,17 @@ STYLE: Any = {
 
 
 @dataclass(frozen=True)
-class Pen:
+class LineStyle:
     """How one algorithm is drawn in every plot. The dashes tell it apart in print."""
 
     colour: str
     dashes: Any
 
 
-PENS = tuple(map(Pen, COLOURS, _DASHES))
+LINE_STYLES = tuple(map(LineStyle, COLOURS, _DASHES))
 
 
-def canvas(height: float, legend: Sequence[str] = ()) -> tuple[Figure, Any]:
+def new_figure(height: float, legend: Sequence[str] = ()) -> tuple[Figure, Any]:
     """Return a figure and its axes, with room under them for a legend of these labels."""
     if len(legend) > 1:
         height += 0.19 * math.ceil(len(legend) / _legend_columns(legend))
@@ -54,7 +54,7 @@ def canvas(height: float, legend: Sequence[str] = ()) -> tuple[Figure, Any]:
     return figure, figure.add_subplot()
 
 
-def short(label: object, most: int = 38) -> str:
+def shorten_label(label: object, most: int = 38) -> str:
     """Cut the middle out of a label that is too long."""
     text = str(label)
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
@@ -77,12 +77,12 @@ def log_x(axes: Any, label: str) -> None:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     if high > 300 * low:  # the decades are enough, and minor ticks are slow to draw
         axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel(short(label, 50))
+    axes.set_xlabel(shorten_label(label, 50))
 
 
-def legend(figure: Figure, marks: Mapping[str, Any]) -> None:
+def add_legend(figure: Figure, marks: Mapping[str, Any]) -> None:
     # The space keeps a label that starts with _ from being left out.
-    labels = [f" {short(label, 52)}" for label in marks]
+    labels = [f" {shorten_label(label, 52)}" for label in marks]
     layout: Any = {"ncols": _legend_columns(list(marks)), "columnspacing": 1, "handletextpad": 0.3}
     figure.legend(list(marks.values()), labels, loc="outside lower center", **layout)
 

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from mcde_batch.errors import counted
 from mcde_batch.report.files import save_figures, tables_of
 from mcde_batch.report.page import gallery
-from mcde_batch.report.page.result import findings
+from mcde_batch.report.page.result import comparison_views
 from mcde_batch.report.page.style import STYLE
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.report.tables.table import Score, Table
@@ -43,7 +43,7 @@ def render_page(study: Study, figures: Path | None = None) -> str:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
-    found = list(findings(study))
+    found = list(comparison_views(study))
     tables = tables_of(study)
     if found:  # which show the wide ones already
         tables = [table.long_form or table for table in tables]
@@ -56,16 +56,16 @@ def render_page(study: Study, figures: Path | None = None) -> str:
             findings=found,
             tables=tables,
             replication=replication_table(study),
-            shares=list(gallery.share_plots(study)),
+            shares=list(gallery.time_to_target_plots(study)),
             rates=list(gallery.rate_plots(study)),
-            cards=list(gallery.cards(study)),
-            featured=len(gallery.pens(study)),
+            cards=list(gallery.graph_cards(study)),
+            featured=len(gallery.choose_line_styles(study)),
             most_graphs=gallery.MOST_GRAPHS,
             first_rows=_first_rows(study),
             job_seeds=_job_seeds(study),
             hosts=len({record.host for outcome in study.outcomes for record in outcome.records}),
             image=image,
-            cells=_cells,
+            cells=_html_cells,
             footer_cell=_footer_cell,
             counted=counted,
         )
@@ -88,14 +88,14 @@ def _first_rows(study: Study) -> list[RowFacts]:
     return list(rows.values())
 
 
-def _cells(table: Table) -> list[list[Markup]]:
-    rows = table.cells(html.escape, _BOLD, _mark)
+def _html_cells(table: Table) -> list[list[Markup]]:
+    rows = table.cells(html.escape, _BOLD, _html_mark)
     return [[Markup(cell) for cell in row] for row in rows]
 
 
 def _footer_cell(score: Score) -> Markup:
-    return Markup(score.printed(html.escape, _BOLD, _mark))
+    return Markup(score.printed(html.escape, _BOLD, _html_mark))
 
 
-def _mark(mark: str) -> str:
+def _html_mark(mark: str) -> str:
     return f' <span class="{_MARK_CLASSES[mark]}">{mark}</span>'

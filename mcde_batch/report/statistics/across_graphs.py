@@ -73,7 +73,7 @@ class Ranking:
         """Test two of the mean ranks against each other, with no correction."""
         return normal_p((self.ranks[one] - self.ranks[other]) / self.standard_error)
 
-    def alike(self) -> list[tuple[float, float]]:
+    def indistinguishable_spans(self) -> list[tuple[float, float]]:
         """Return the widest spans of mean ranks within which no two algorithms differ."""
         ranks = sorted(self.ranks)
         if not self.significant:

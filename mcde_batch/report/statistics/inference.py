@@ -8,7 +8,7 @@ _LEAST_P = 1e-300  # that is printed; a smaller one may have underflowed to 0
 _Z = 1.959963984540054  # the normal quantile for 95 %
 
 
-def wilson(successes: int, runs: int) -> tuple[float, float]:
+def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
     """The 95 % score interval for a success rate."""
     centre = successes + _Z * _Z / 2
     half = _Z * sqrt(successes * (runs - successes) / runs + _Z * _Z / 4)
@@ -17,7 +17,9 @@ def wilson(successes: int, runs: int) -> tuple[float, float]:
     )
 
 
-def fisher(successes: int, runs: int, other: int, other_runs: int, lower: bool = False) -> float:
+def fisher_exact_p(
+    successes: int, runs: int, other: int, other_runs: int, lower: bool = False
+) -> float:
     """Fisher's exact test: two-sided, or for the first rate being `lower` than the other."""
     total = successes + other
     observed = comb(runs, successes) * comb(other_runs, other)
@@ -30,7 +32,7 @@ def fisher(successes: int, runs: int, other: int, other_runs: int, lower: bool =
     return extreme / comb(runs + other_runs, total)
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
+def holm_adjusted(p_values: Sequence[float]) -> list[float]:
     """Adjust so that the chance of any false alarm in the family stays within alpha."""
     adjusted, running = [1.0] * len(p_values), 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
@@ -59,5 +61,5 @@ def format_p(p_value: float) -> str:
 
 
 def format_rate(successes: int, runs: int) -> str:
-    low, high = wilson(successes, runs)
+    low, high = wilson_interval(successes, runs)
     return f"{successes / runs:.2f} ({low:.2f}–{high:.2f})"

@@ -94,7 +94,9 @@ def _exact_tails(
     if len(ties) > _MOST_SIZES or max(choices) > _MOST_CHOICES:
         return None
     cut = min(range(len(ties)), key=lambda k: max(prod(choices[:k]), prod(choices[k:])))
-    if (lower := _count(ties[:cut], n, m)) is None or (upper := _count(ties[cut:], n, m)) is None:
+    if (lower := _count_rank_sums(ties[:cut], n, m)) is None or (
+        upper := _count_rank_sums(ties[cut:], n, m)
+    ) is None:
         return None
     at_most = at_least = everything = 0
     for dealt, lower_ways in lower.items():
@@ -108,7 +110,7 @@ def _exact_tails(
     return at_most / everything, at_least / everything
 
 
-def _count(ties: Sequence[_Tie], n: int, m: int) -> Ways | None:
+def _count_rank_sums(ties: Sequence[_Tie], n: int, m: int) -> Ways | None:
     """Count the ways to deal these runs to samples of n and m, or give up if that is slow."""
     found: Ways = {0: {0: 1}}
     steps = seen = 0

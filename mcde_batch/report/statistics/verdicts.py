@@ -10,7 +10,7 @@ from typing import Literal
 
 from mcde_batch.job.spec import Presentation, TestName
 from mcde_batch.report.statistics.across_graphs import Ranking, SignedRank, friedman, signed_rank
-from mcde_batch.report.statistics.inference import ALPHA, holm, sign_test
+from mcde_batch.report.statistics.inference import ALPHA, holm_adjusted, sign_test
 from mcde_batch.report.statistics.rank_sum import least_p, rank_sum
 from mcde_batch.results.study import Outcome, Section
 
@@ -21,7 +21,7 @@ Pairs = dict[tuple[int, str], tuple[Outcome, Outcome]]
 
 
 @dataclass(frozen=True)
-class Duel:
+class GraphTest:
     """One algorithm against the baseline, on one graph."""
 
     seeds: int  # that both were run with
@@ -33,7 +33,7 @@ class Duel:
 
 
 @dataclass(frozen=True)
-class Overall:
+class OverallTest:
     """One algorithm against the baseline, across graphs."""
 
     test: SignedRank  # of the graphs' mean sizes, before the correction
@@ -47,8 +47,10 @@ class Comparison:
 
     section: Section
     baseline: str
-    duels: dict[tuple[int, str], Duel]  # by the graph's position and the algorithm's label
-    overall: dict[str, Overall]  # for each algorithm that met the baseline on several graphs
+    graph_tests: dict[
+        tuple[int, str], GraphTest
+    ]  # by the graph's position and the algorithm's label
+    overall: dict[str, OverallTest]  # for each algorithm that met the baseline on several graphs
     ranking: Ranking | None  # over the graphs on which every algorithm made all its runs
     unranked: tuple[str, ...]  # the labels of the other graphs
     post_hoc: dict[str, float]  # the corrected p of each mean rank against the baseline's
@@ -59,10 +61,12 @@ class Comparison:
             return {}
         return dict(zip(self.section.algorithms, self.ranking.ranks, strict=True))
 
-    def tally(self, algorithm: str) -> tuple[int, int, int] | None:
+    def wins_ties_losses(self, algorithm: str) -> tuple[int, int, int] | None:
         """Return its wins, ties and losses, or None if it was tested on no graph."""
         places = ((g, algorithm) for g in range(len(self.section.graphs)))
-        verdicts = Counter(self.duels[place].verdict for place in places if place in self.duels)
+        verdicts = Counter(
+            self.graph_tests[place].verdict for place in places if place in self.graph_tests
+        )
         wins, losses = verdicts["win"], verdicts["loss"]
         return (wins, verdicts.total() - wins - losses, losses) if verdicts else None
 
@@ -70,7 +74,9 @@ class Comparison:
     def runs_needed(self) -> int:
         """The fewest runs with which even the clearest difference is significant."""
         rules = self.section.presentation
-        return next(runs for runs in count(1) if _can_tell(runs, runs, len(self.duels), rules))
+        return next(
+            runs for runs in count(1) if _has_enough_runs(runs, runs, len(self.graph_tests), rules)
+        )
 
 
 def compare(section: Section) -> Comparison:
@@ -88,7 +94,7 @@ def compare(section: Section) -> Comparison:
     scores, unranked = [], []
     for graph, listed in zip(graphs, section.graphs, strict=True):
         if len(graph) == len(algorithms):
-            scores.append([_mean(graph[label]) for label in algorithms])
+            scores.append([_mean_size(graph[label]) for label in algorithms])
         else:
             unranked.append(listed[0].graph.label)
     ranking = friedman(scores) if scores else None
@@ -102,25 +108,31 @@ def compare(section: Section) -> Comparison:
         }
         post_hoc = dict(zip(alone, _corrected(list(alone.values()), rules), strict=True))
 
-    duels = dict(zip(pairs, _duels(list(pairs.values()), rules), strict=True))
+    graph_tests = dict(zip(pairs, _graph_tests(list(pairs.values()), rules), strict=True))
     return Comparison(
-        section, baseline, duels, _overall(pairs, rules), ranking, tuple(unranked), post_hoc
+        section,
+        baseline,
+        graph_tests,
+        _overall_tests(pairs, rules),
+        ranking,
+        tuple(unranked),
+        post_hoc,
     )
 
 
-def _mean(outcome: Outcome) -> Fraction:
+def _mean_size(outcome: Outcome) -> Fraction:
     return Fraction(sum(outcome.sizes), len(outcome.records))
 
 
 def _corrected(p_values: Sequence[float], rules: Presentation) -> list[float]:
-    return holm(p_values) if rules.correction == "holm" else list(p_values)
+    return holm_adjusted(p_values) if rules.correction == "holm" else list(p_values)
 
 
-def _overall(pairs: Pairs, rules: Presentation) -> dict[str, Overall]:
+def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
     """Make the signed-rank test of each algorithm, and correct for having made them all."""
     differences: dict[str, list[Fraction]] = {}
     for (_, label), (ours, theirs) in pairs.items():
-        differences.setdefault(label, []).append(_mean(ours) - _mean(theirs))
+        differences.setdefault(label, []).append(_mean_size(ours) - _mean_size(theirs))
     tests = {label: signed_rank(found) for label, found in differences.items() if len(found) > 1}
     adjusted = _corrected([test.p for test in tests.values()], rules)
     overall = {}
@@ -134,31 +146,33 @@ def _overall(pairs: Pairs, rules: Presentation) -> dict[str, Overall]:
             verdict = "too few graphs"
         else:
             verdict = "tie"
-        overall[label] = Overall(test, p_value, verdict)
+        overall[label] = OverallTest(test, p_value, verdict)
     return overall
 
 
-def _duels(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> list[Duel]:
+def _graph_tests(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> list[GraphTest]:
     """Test each pair, and then correct for having tested them all."""
-    alone = [_duel(ours, theirs, rules.test) for ours, theirs in pairs]
-    adjusted = _corrected([duel.p for duel in alone], rules)
-    duels = []
-    for (ours, theirs), duel, p_value in zip(pairs, alone, adjusted, strict=True):
+    alone = [_graph_test(ours, theirs, rules.test) for ours, theirs in pairs]
+    adjusted = _corrected([graph_test.p for graph_test in alone], rules)
+    graph_tests = []
+    for (ours, theirs), graph_test, p_value in zip(pairs, alone, adjusted, strict=True):
         runs = (
-            (duel.seeds, duel.seeds) if rules.test == "sign" else (ours.row.runs, theirs.row.runs)
+            (graph_test.seeds, graph_test.seeds)
+            if rules.test == "sign"
+            else (ours.row.runs, theirs.row.runs)
         )
         verdict: Verdict
         if p_value < ALPHA:
-            verdict = duel.verdict
-        elif not _can_tell(*runs, len(pairs), rules):
+            verdict = graph_test.verdict
+        elif not _has_enough_runs(*runs, len(pairs), rules):
             verdict = "too few runs"
         else:
-            verdict = "undecided" if duel.p < ALPHA else "tie"
-        duels.append(replace(duel, p=p_value, verdict=verdict))
-    return duels
+            verdict = "undecided" if graph_test.p < ALPHA else "tie"
+        graph_tests.append(replace(graph_test, p=p_value, verdict=verdict))
+    return graph_tests
 
 
-def _duel(ours: Outcome, theirs: Outcome, test: TestName) -> Duel:
+def _graph_test(ours: Outcome, theirs: Outcome, test: TestName) -> GraphTest:
     """Test one pair as if it were the only one."""
     # In a merged folder, a run may have no partner with its seed.
     partners = {record.seed: record.size for record in theirs.records}
@@ -170,12 +184,12 @@ def _duel(ours: Outcome, theirs: Outcome, test: TestName) -> Duel:
         result = rank_sum(ours.sizes, theirs.sizes)
         ahead, p_value, exact = result.shift > 0, result.p, result.exact
     verdict: Verdict = "win" if ahead else "loss"
-    return Duel(
+    return GraphTest(
         len(by_seed), larger, smaller, p_value, exact, verdict if p_value < ALPHA else "tie"
     )
 
 
-def _can_tell(runs: int, other_runs: int, tests: int, rules: Presentation) -> bool:
+def _has_enough_runs(runs: int, other_runs: int, tests: int, rules: Presentation) -> bool:
     """Whether the clearest difference that so many runs can show is significant by itself."""
     if min(runs, other_runs) > 50:  # enough for any number of tests, and spares a huge integer
         return True

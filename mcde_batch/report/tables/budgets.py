@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from mcde_batch.report.tables.endings import answered_late, ran_out_of_work, stopped_itself
-from mcde_batch.report.wording import amount, in_words
+from mcde_batch.report.tables.endings import answered_late, ran_out_of_work, stopped_early
+from mcde_batch.report.wording import in_words, range_with_unit
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 _MOST_LISTED = 6
 # Under `ng`, a DE's budget is what its generations should take. Restarts come on top of that.
-_WORTH_SAYING = 1.01
-_UNFAIR = 1.05
+_NOTABLE_OVERSPEND = 1.01
+_UNFAIR_OVERSPEND = 1.05
 
 
 @dataclass(frozen=True)
-class Fairness:
+class BudgetComparison:
     """Whether the algorithms met on equal terms, and the sentence that says so."""
 
     equal: bool
@@ -29,25 +29,25 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
     """
     row, limits = outcomes[0].row, []
     if declared := [o.row.budget for o in outcomes if o.row.budget is not None]:
-        limits.append(amount(declared, row.unit))
-        if over := [_most_work(o) or 0 for o in outcomes if _overspent(o, _WORTH_SAYING)]:
+        limits.append(range_with_unit(declared, row.unit))
+        if over := [_most_work(o) or 0 for o in outcomes if _overspent(o, _NOTABLE_OVERSPEND)]:
             limits[0] += f" (in fact up to {max(over):,})"
     if seconds := sorted({o.row.time_limit for o in outcomes if o.row.time_limit is not None}):
         limits.append(f"{', '.join(f'{limit:g}' for limit in seconds)} s")
     if limits:
         return " or ".join(limits)
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
-        return f"up to {amount([max(spent)], row.unit)}, as reported"
+        return f"up to {range_with_unit([max(spent)], row.unit)}, as reported"
     return "not stated"
 
 
-def fairness(section: Section) -> Fairness:
+def compare_budgets(section: Section) -> BudgetComparison:
     """Compare the algorithms' limits graph by graph, since a budget may depend on the graph."""
     graphs = [graph for graph in section.graphs if len(graph) > 1]
     differ = any(_budgets_differ(graph) for graph in graphs)
     undeclared = any(o.row.budget is None and o.row.time_limit is None for o in section.outcomes)
     if graphs and not differ and not undeclared:
-        return _under_equal_limits(section.outcomes)
+        return _compare_use_of_equal_limits(section.outcomes)
 
     sharing: dict[str, list[str]] = {}
     for label, outcomes in section.by_algorithm.items():
@@ -56,33 +56,43 @@ def fairness(section: Section) -> Fairness:
     if len(listed) > _MOST_LISTED:
         listed[_MOST_LISTED:] = ["and others"]
     opening = "The budgets differ" if differ else "The budgets are not known to be equal"
-    return Fairness(False, f"{opening}, which may explain a win or a loss ({'; '.join(listed)}).")
+    return BudgetComparison(
+        False, f"{opening}, which may explain a win or a loss ({'; '.join(listed)})."
+    )
 
 
-def _under_equal_limits(outcomes: Sequence[Outcome]) -> Fairness:
+def _compare_use_of_equal_limits(outcomes: Sequence[Outcome]) -> BudgetComparison:
     """Equal limits are an equal budget only if the algorithms used them."""
     shared, causes = budget_text(outcomes), []
     # If the clock ended everybody's runs, it was the budget.
-    by_clock = all(map(_cut_short, outcomes)) and not _with_a_run(outcomes, ran_out_of_work)
-    if not by_clock and (slow := _labels(filter(_cut_short, outcomes))):
+    by_clock = all(map(_ran_out_of_time, outcomes)) and not _algorithms_with_a_run(
+        outcomes, ran_out_of_work
+    )
+    if not by_clock and (slow := _algorithms_in_words(filter(_ran_out_of_time, outcomes))):
         causes.append(f"the time ran out first for {slow}")
-    if more := _labels(outcome for outcome in outcomes if _overspent(outcome, _UNFAIR)):
+    if more := _algorithms_in_words(
+        outcome for outcome in outcomes if _overspent(outcome, _UNFAIR_OVERSPEND)
+    ):
         causes.append(f"{more} spent more")
     users = [outcome for outcome in outcomes if not outcome.is_built_in]
-    if early := _with_a_run(users, stopped_itself):
+    if early := _algorithms_with_a_run(users, stopped_early):
         causes.append(f"{early} stopped early")
-    if late := _with_a_run(users, answered_late):
+    if late := _algorithms_with_a_run(users, answered_late):
         causes.append(f"{late} answered late")
     if causes:
         cause = f"each run had {shared}, but {', and '.join(causes)}"
-        return Fairness(False, f"The budgets differ in effect: {cause}.")
+        return BudgetComparison(False, f"The budgets differ in effect: {cause}.")
     has_both = any(o.row.budget is not None and o.row.time_limit is not None for o in outcomes)
     terms = f"{shared}, whichever ended a run first" if has_both else f"{shared} a run"
-    return Fairness(True, f"On each graph every algorithm had the same budget: {terms}.")
+    return BudgetComparison(True, f"On each graph every algorithm had the same budget: {terms}.")
 
 
-def _with_a_run(outcomes: Sequence[Outcome], applies: Callable[[Outcome, Record], bool]) -> str:
-    return _labels(o for o in outcomes if any(applies(o, record) for record in o.records))
+def _algorithms_with_a_run(
+    outcomes: Sequence[Outcome], applies: Callable[[Outcome, Record], bool]
+) -> str:
+    return _algorithms_in_words(
+        o for o in outcomes if any(applies(o, record) for record in o.records)
+    )
 
 
 def _overspent(outcome: Outcome, factor: float) -> bool:
@@ -90,12 +100,12 @@ def _overspent(outcome: Outcome, factor: float) -> bool:
     return budget is not None and (_most_work(outcome) or 0) > factor * budget
 
 
-def _labels(outcomes: Iterable[Outcome]) -> str:
+def _algorithms_in_words(outcomes: Iterable[Outcome]) -> str:
     labels = algorithm_labels(outcomes)
     return in_words(labels) if labels else ""
 
 
-def _cut_short(outcome: Outcome) -> bool:
+def _ran_out_of_time(outcome: Outcome) -> bool:
     """Whether the time limit ended a run that had work left in its budget."""
     budget, limit = outcome.row.budget, outcome.row.time_limit
     if budget is None or limit is None:

@@ -7,16 +7,16 @@ from mcde_batch.job.spec import Presentation
 from mcde_batch.report.statistics.inference import ALPHA, format_p, format_rate
 from mcde_batch.report.statistics.verdicts import Comparison, compare
 from mcde_batch.report.tables import notes
-from mcde_batch.report.tables.budgets import budget_text, fairness
+from mcde_batch.report.tables.budgets import budget_text, compare_budgets
 from mcde_batch.report.tables.endings import ending_notes
-from mcde_batch.report.tables.figures import figure
+from mcde_batch.report.tables.figures import format_column_value
 from mcde_batch.report.tables.table import NO_VALUE, Column, Table
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Section, Study
 
 
 @dataclass(frozen=True)
-class Contest:
+class ComparisonGroup:
     """The tables of a job that share a baseline, a test and a correction, compared as one."""
 
     sections: tuple[Section, ...]
@@ -25,11 +25,15 @@ class Contest:
 
     def tables(self) -> list[Table]:
         """The summary, then the tests across graphs if there are any, then those on each."""
-        found = [_summary(self), _across_graphs(self.comparison), _by_graph(self.comparison)]
+        found = [
+            _summary_table(self),
+            _across_graphs_table(self.comparison),
+            _by_graph_table(self.comparison),
+        ]
         return [replace(t, title=f"{t.title}{self.scope}") for t in found if t.rows]
 
 
-def contests(study: Study) -> list[Contest]:
+def comparison_groups(study: Study) -> list[ComparisonGroup]:
     """Most jobs have one, or none if they have a single algorithm."""
     first = study.algorithms[0]
     by_rules: dict[Presentation, list[Section]] = {}
@@ -43,42 +47,45 @@ def contests(study: Study) -> list[Contest]:
         pooled = Section("all", None, graphs, sections[0].presentation)
         scope = f" ({in_words([s.id for s in sections])})" if len(by_rules) > 1 else ""
         if len(pooled.algorithms) > 1:
-            found.append(Contest(tuple(sections), compare(pooled), scope))
+            found.append(ComparisonGroup(tuple(sections), compare(pooled), scope))
     return found
 
 
 def comparison_tables(study: Study) -> list[Table]:
-    return [table for contest in contests(study) for table in contest.tables()]
+    return [table for group in comparison_groups(study) for table in group.tables()]
 
 
-def _summary(contest: Contest) -> Table:
-    comparison = contest.comparison
+def _summary_table(group: ComparisonGroup) -> Table:
+    comparison = group.comparison
     section, ranks, rows = comparison.section, comparison.ranks, []
     for label, outcomes in section.by_algorithm.items():
         complete = [outcome for outcome in outcomes if outcome.complete]
         successes = f"{sum(o.successes for o in complete)}/{sum(o.row.runs for o in complete)}"
-        tally = map(str, comparison.tally(label) or [NO_VALUE] * 3)
+        tally = map(str, comparison.wins_ties_losses(label) or [NO_VALUE] * 3)
         rank = f"{ranks[label]:.2f}" if ranks else NO_VALUE
         rows.append(
             (label, successes if complete else NO_VALUE, *tally, rank, budget_text(outcomes))
         )
 
-    found = [fairness(section).sentence]
+    found = [compare_budgets(section).sentence]
     if any(outcome.row.time_limit for outcome in section.outcomes):
         found.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
         found += notes.clock_notes(section.outcomes)
     found += ending_notes(section.outcomes)
-    if comparison.duels:
+    if comparison.graph_tests:
         found.append(
             f"Wins, ties and losses count graphs, against {comparison.baseline}. Each is "
-            f"{notes.method(comparison)}. A tie is a lack of evidence, not proof of equality."
+            f"{notes.describe_test(comparison)}. "
+            "A tie is a lack of evidence, not proof of equality."
         )
     found += notes.verdict_notes(comparison)
-    undecided = any(duel.verdict == "undecided" for duel in comparison.duels.values())
+    undecided = any(
+        graph_test.verdict == "undecided" for graph_test in comparison.graph_tests.values()
+    )
     if undecided and section.presentation.test == "sign":
         found.append('The sign test is weak: "test: ranksum" needs fewer runs to decide.')
-    has_wide = any(one.presentation.layout == "wide" for one in contest.sections)
-    if has_wide and len(contest.sections) > 1 and section.presentation.correction == "holm":
+    has_wide = any(one.presentation.layout == "wide" for one in group.sections)
+    if has_wide and len(group.sections) > 1 and section.presentation.correction == "holm":
         found.append("A wide table corrects for its own tests alone, so its marks can differ.")
     if ranks:
         friedman = notes.friedman_sentence(comparison)
@@ -92,7 +99,7 @@ def _summary(contest: Contest) -> Table:
     return Table("summary", "Summary", columns, tuple(rows), tuple(found))
 
 
-def _across_graphs(comparison: Comparison) -> Table:
+def _across_graphs_table(comparison: Comparison) -> Table:
     rows = []
     for label, overall in comparison.overall.items():
         sums = f"{overall.test.plus:.1f}", f"{overall.test.minus:.1f}"
@@ -125,15 +132,23 @@ def _across_graphs(comparison: Comparison) -> Table:
     return Table("across", "Across graphs", tuple(columns), tuple(rows), tuple(found))
 
 
-def _by_graph(comparison: Comparison) -> Table:
+def _by_graph_table(comparison: Comparison) -> Table:
     section, rows = comparison.section, []
     mixed_units = len({o.unit for o in section.outcomes if o.records and o.unit}) > 1
     for g, graph in enumerate(section.graphs):
         for o in (outcome for outcome in graph if outcome.complete):
             against = [NO_VALUE] * 3
-            if duel := comparison.duels.get((g, o.row.algorithm)):
-                against = [f"{duel.larger} : {duel.smaller}", format_p(duel.p), duel.verdict]
-            figures = format_rate(o.successes, o.row.runs), figure("Mean", o), _work(o, mixed_units)
+            if graph_test := comparison.graph_tests.get((g, o.row.algorithm)):
+                against = [
+                    f"{graph_test.larger} : {graph_test.smaller}",
+                    format_p(graph_test.p),
+                    graph_test.verdict,
+                ]
+            figures = (
+                format_rate(o.successes, o.row.runs),
+                format_column_value("Mean", o),
+                _work_to_omega_text(o, mixed_units),
+            )
             rows.append((o.graph.label, o.row.algorithm, *figures, *against, budget_text([o])))
     explained = (
         "Rate has its 95 % Wilson interval. Work to ω is the expected running time (ERT): all the "
@@ -143,7 +158,7 @@ def _by_graph(comparison: Comparison) -> Table:
     )
     found = [explained, *notes.generation_note(section.outcomes, "Work to ω")]
     found += [*notes.untraced_note(section), *notes.units_note(section, "Work to ω")]
-    if approximate := sum(not duel.exact for duel in comparison.duels.values()):
+    if approximate := sum(not graph_test.exact for graph_test in comparison.graph_tests.values()):
         found.append(
             f"The normal approximation gave p in {counted(approximate, 'test')}, where the runs "
             "are too many or too varied for the exact count."
@@ -154,10 +169,10 @@ def _by_graph(comparison: Comparison) -> Table:
     return Table("graphs", "By graph", tuple(columns), tuple(rows), tuple(found))
 
 
-def _work(outcome: Outcome, with_unit: bool) -> str:
+def _work_to_omega_text(outcome: Outcome, with_unit: bool) -> str:
     if outcome.unit is None:
         return NO_VALUE
     if not outcome.successes:
         return "never"
-    work = figure("ERT", outcome, ",")
+    work = format_column_value("ERT", outcome, ",")
     return f"{work} {outcome.row.unit}" if with_unit else work

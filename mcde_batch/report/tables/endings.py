@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mcde_batch.errors import counted
-from mcde_batch.report.wording import amount, in_words, span
+from mcde_batch.report.wording import in_words, range_text, range_with_unit
 from mcde_batch.results.manifest import RowFacts
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, algorithm_labels
@@ -20,16 +20,16 @@ class _Run(NamedTuple):
     record: Record
 
 
-def stopped_itself(outcome: Outcome, record: Record) -> bool:
+def stopped_early(outcome: Outcome, record: Record) -> bool:
     """Whether a user's solver ended a run with no limit reached, no target and no proof."""
     row = outcome.row
     has_limit = row.budget is not None or row.time_limit is not None
-    return has_limit and _had_time_left(outcome, record) and not _spent_its_work(outcome, record)
+    return has_limit and _had_time_left(outcome, record) and not _used_work_budget(outcome, record)
 
 
 def ran_out_of_work(outcome: Outcome, record: Record) -> bool:
     has_both = outcome.row.time_limit is not None and outcome.row.budget is not None
-    return has_both and _had_time_left(outcome, record) and _spent_its_work(outcome, record)
+    return has_both and _had_time_left(outcome, record) and _used_work_budget(outcome, record)
 
 
 def _had_time_left(outcome: Outcome, record: Record) -> bool:
@@ -41,7 +41,7 @@ def _had_time_left(outcome: Outcome, record: Record) -> bool:
     return limit is None or record.seconds < _WHOLE_TIME * limit
 
 
-def _spent_its_work(outcome: Outcome, record: Record) -> bool:
+def _used_work_budget(outcome: Outcome, record: Record) -> bool:
     if outcome.is_built_in:  # which stops for nothing else, and whose budget may be an estimate
         return True
     budget = outcome.row.budget
@@ -63,11 +63,11 @@ def answered_late(outcome: Outcome, record: Record) -> bool:
 def ending_notes(outcomes: Sequence[Outcome]) -> list[str]:
     """Say which runs ended early, which ran out of work before time, and which answered late."""
     notes = []
-    if early := _clauses(outcomes, stopped_itself, _spent):
+    if early := _clauses_by_algorithm(outcomes, stopped_early, _spending_text):
         notes.append(f"Some solvers stopped by themselves with budget left: {early}.")
-    if spent := _clauses(outcomes, ran_out_of_work, _spent_before_the_limit):
+    if spent := _clauses_by_algorithm(outcomes, ran_out_of_work, _work_and_time_text):
         notes.append(f"The budget of work ended runs before their time limit: {spent}.")
-    if late := _clauses(outcomes, answered_late, _lateness):
+    if late := _clauses_by_algorithm(outcomes, answered_late, _lateness_text):
         notes.append(f"Runs that gave their best clique late are still counted: {late}.")
     return notes
 
@@ -87,7 +87,7 @@ def limit_note(outcomes: Sequence[Outcome]) -> list[str]:
     return [f"Made under a wall-clock limit {terms}, so it is not repeatable."]
 
 
-def _clauses(
+def _clauses_by_algorithm(
     outcomes: Sequence[Outcome],
     applies: Callable[[Outcome, Record], bool],
     describe: Callable[[list[_Run]], str],
@@ -111,36 +111,36 @@ def _clauses(
     return "; ".join(clauses)
 
 
-def _spent(runs: list[_Run]) -> str:
+def _spending_text(runs: list[_Run]) -> str:
     if budgets := [row.budget for row, _ in runs if row.budget is not None]:
-        work = span([record.evaluations or 0 for _, record in runs])
-        return f"after {work} of {amount(budgets, runs[0].row.unit)}"
-    return f"after {_durations(runs)} of {_limits(runs)}"
+        work = range_text([record.evaluations or 0 for _, record in runs])
+        return f"after {work} of {range_with_unit(budgets, runs[0].row.unit)}"
+    return f"after {_durations_text(runs)} of {_time_limits_text(runs)}"
 
 
-def _spent_before_the_limit(runs: list[_Run]) -> str:
-    work = amount([record.evaluations or 0 for _, record in runs], runs[0].row.unit)
-    return f"after {work}, which took {_durations(runs)} of {_limits(runs)}"
+def _work_and_time_text(runs: list[_Run]) -> str:
+    work = range_with_unit([record.evaluations or 0 for _, record in runs], runs[0].row.unit)
+    return f"after {work}, which took {_durations_text(runs)} of {_time_limits_text(runs)}"
 
 
-def _lateness(runs: list[_Run]) -> str:
+def _lateness_text(runs: list[_Run]) -> str:
     late = [seconds_late(record, row.time_limit) for row, record in runs]
-    return f"{_seconds(late)} after the limit of {_limits(runs)}"
+    return f"{_seconds_range_text(late)} after the limit of {_time_limits_text(runs)}"
 
 
-def _durations(runs: list[_Run]) -> str:
-    return _seconds([record.seconds for _, record in runs])
+def _durations_text(runs: list[_Run]) -> str:
+    return _seconds_range_text([record.seconds for _, record in runs])
 
 
-def _limits(runs: list[_Run]) -> str:
+def _time_limits_text(runs: list[_Run]) -> str:
     limits = sorted({row.time_limit or 0 for row, _ in runs})
     return "–".join(dict.fromkeys(f"{limit:g}" for limit in (limits[0], limits[-1]))) + " s"
 
 
-def _seconds(values: list[float]) -> str:
+def _seconds_range_text(values: list[float]) -> str:
     """Give the range of some times, to two digits.
 
-    >>> _seconds([0.712, 0.708]), _seconds([0.00004, 1234.5])
+    >>> _seconds_range_text([0.712, 0.708]), _seconds_range_text([0.00004, 1234.5])
     ('0.71 s', '0.00004–1234 s')
     """
     ends = (

@@ -5,7 +5,7 @@ from mcde_batch.report.tables.table import NO_VALUE
 from mcde_batch.results.study import Outcome
 
 
-def value_of(name: str, outcome: Outcome) -> float | None:
+def column_value(name: str, outcome: Outcome) -> float | None:
     """Return the column's value, rounded as it is printed, or None if the runs give none."""
     measure = COLUMNS[name]
     value = measure.value(outcome.sample) if outcome.records else None
@@ -22,9 +22,9 @@ def is_upper_bound(name: str, outcome: Outcome) -> bool:
     return COLUMNS[name].is_until_omega and has_untraced_success(outcome)
 
 
-def figure(name: str, outcome: Outcome, thousands: str = "") -> str:
+def format_column_value(name: str, outcome: Outcome, thousands: str = "") -> str:
     """Print the column's value. `thousands` may be a comma."""
-    value = value_of(name, outcome)
+    value = column_value(name, outcome)
     if value is None:
         return NO_VALUE
     text = f"{value:{thousands}.{COLUMNS[name].decimals}f}"

@@ -19,7 +19,7 @@ NAME = "tables.json"
 _MOST_RUNS = 20 * MAX_RUNS  # in a row, which merging may fill from several jobs
 
 
-class Listed(NamedTuple):
+class IndexRow(NamedTuple):
     """One row of a table, as the index lists it."""
 
     graph: str
@@ -32,25 +32,25 @@ def render_index(study: Study, with_sizes: bool = True) -> str:
     """A line for each row, which keeps a version-control diff short."""
     tables = []
     for section in study.sections:
-        listed = (_entry(outcome, with_sizes) for outcome in section.outcomes)
+        listed = (_row_as_json(outcome, with_sizes) for outcome in section.outcomes)
         rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in listed)
         tables.append(f"  {json.dumps(section.id, ensure_ascii=False)}: [\n{rows}\n  ]")
     return "{\n" + ",\n".join(tables) + "\n}\n"
 
 
-def _entry(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
+def _row_as_json(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
     names = {"graph": outcome.graph.label, "algorithm": outcome.row.algorithm}
     sizes = {"sizes": Counter(sorted(outcome.sizes))} if with_sizes else {}
     return names | {"runs": outcome.row.runs} | sizes
 
 
-def read_index(folder: Path) -> dict[str, list[Listed]] | None:
+def read_index(folder: Path) -> dict[str, list[IndexRow]] | None:
     path = folder / NAME
     content = content_of(path)
     return None if content is None else parse_index(content, path)
 
 
-def parse_index(content: bytes, path: Path) -> dict[str, list[Listed]]:
+def parse_index(content: bytes, path: Path) -> dict[str, list[IndexRow]]:
     try:
         tables = json.loads(decode(content, path))
         return {stem: list(map(_parse_row, rows)) for stem, rows in tables.items()}
@@ -66,7 +66,7 @@ def parse_index(content: bytes, path: Path) -> dict[str, list[Listed]]:
         raise InputError(cause, path, getattr(error, "lineno", None)) from None
 
 
-def _parse_row(row: Any) -> Listed:
+def _parse_row(row: Any) -> IndexRow:
     sizes = None
     if "sizes" in row:
         sizes = tuple((int(size), count) for size, count in row["sizes"].items())
@@ -76,4 +76,4 @@ def _parse_row(row: Any) -> Listed:
             raise ValueError("not sizes and their counts")
         if sum(count for _, count in sizes) > _MOST_RUNS:
             raise ValueError("too many runs")
-    return Listed(str(row["graph"]), str(row["algorithm"]), int(row["runs"]), sizes)
+    return IndexRow(str(row["graph"]), str(row["algorithm"]), int(row["runs"]), sizes)

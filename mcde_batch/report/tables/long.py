@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
-from mcde_batch.report.tables.figures import figure
+from mcde_batch.report.tables.figures import format_column_value
 from mcde_batch.report.tables.notes import column_notes, run_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, Column, Sizes, Table
 from mcde_batch.results.study import Outcome, Section
@@ -18,7 +18,7 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
     }
     if all(outcome.graph.parts for outcome in outcomes):
         layout[Column(_parts_heading(outcomes), False)] = lambda o: o.graph.label
-        layout[Column("Cliques", False)] = _cliques
+        layout[Column("Cliques", False)] = _chain_clique_sizes
     else:
         layout[Column("Benchmark", False)] = lambda o: o.graph.label
     layout[Column("V")] = lambda o: str(o.graph.vertices)
@@ -28,8 +28,8 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
         layout[Column("Algorithm", False)] = lambda o: o.row.algorithm
     if len({outcome.row.runs for outcome in outcomes}) > 1:
         layout[Column("Runs")] = lambda o: str(o.row.runs)
-    layout |= {Column(name): partial(figure, name) for name in shown}
-    layout[Column("NS")] = _ns
+    layout |= {Column(name): partial(format_column_value, name) for name in shown}
+    layout[Column("NS")] = _successes_cell
     shows_work = any(COLUMNS[name].is_work for name in columns)
     if shows_work and any(outcome.row.unit != "evaluations" for outcome in outcomes):
         layout[Column("Unit", False)] = lambda o: o.unit or NO_VALUE
@@ -44,7 +44,7 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
     )
 
 
-def _ns(outcome: Outcome) -> str:
+def _successes_cell(outcome: Outcome) -> str:
     """NS is also where a row says that it is incomplete."""
     if outcome.omega is None:
         return f"{NO_VALUE} ({INCOMPLETE}: ω not found yet)"
@@ -54,7 +54,7 @@ def _ns(outcome: Outcome) -> str:
     return str(outcome.successes)
 
 
-def _cliques(outcome: Outcome) -> Sizes:
+def _chain_clique_sizes(outcome: Outcome) -> Sizes:
     """The sizes of a chain's parts, with that of each two joined parts between them."""
     first, *rest = outcome.graph.parts
     sizes = [first]

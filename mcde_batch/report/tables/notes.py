@@ -14,7 +14,7 @@ from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 
-def beaten_warnings(section: Section) -> list[str]:
+def omega_exceeded_warnings(section: Section) -> list[str]:
     """Name each graph on which a run found more than the ω that was given for it."""
     kinds = {"job": "the job's omega", "published": "the published ω"}
     return [
@@ -27,13 +27,13 @@ def beaten_warnings(section: Section) -> list[str]:
 
 def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
     """Say what is missing, unproved or not repeatable in a table with these columns."""
-    outcomes, notes = section.outcomes, beaten_warnings(section)
+    outcomes, notes = section.outcomes, omega_exceeded_warnings(section)
     if not all(outcome.complete for outcome in outcomes):
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
     if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
         notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
-        notes.append(f"Where ω is ≥ k it is not proved{_meaning_of_success(columns)}.")
+        notes.append(f"Where ω is ≥ k it is not proved{_unproved_omega_clause(columns)}.")
     notes += [*limit_note(outcomes), *ending_notes(outcomes)]
     shows_times = any(COLUMNS[name].is_timing for name in columns)
     if shows_times or any(outcome.row.time_limit for outcome in outcomes):
@@ -41,7 +41,7 @@ def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
     return notes
 
 
-def _meaning_of_success(columns: Sequence[str]) -> str:
+def _unproved_omega_clause(columns: Sequence[str]) -> str:
     """Return a clause on what one of the columns means where ω is only a lower bound, k."""
     affected = (name for name in columns if COLUMNS[name].if_omega_unproved)
     # A count of successes says it more plainly than the work to reach them.
@@ -119,9 +119,9 @@ def units_note(section: Section, figures: str) -> list[str]:
     return [f"Work is counted in {unit}." for unit in units]
 
 
-def method(comparison: Comparison) -> str:
+def describe_test(comparison: Comparison) -> str:
     """Name the test on each graph, its level and its correction."""
-    rules, tests = comparison.section.presentation, len(comparison.duels)
+    rules, tests = comparison.section.presentation, len(comparison.graph_tests)
     if rules.test == "sign":
         test = "a sign test on the clique sizes of runs with the same seed"
     else:
@@ -142,7 +142,7 @@ def verdict_notes(comparison: Comparison) -> list[str]:
             f"The baseline {rules.baseline} is not among these results, "
             f"so {comparison.baseline} stands in for it."
         )
-    verdicts = Counter(duel.verdict for duel in comparison.duels.values())
+    verdicts = Counter(graph_test.verdict for graph_test in comparison.graph_tests.values())
     if short := verdicts["too few runs"]:
         runs = "runs that share a seed" if rules.test == "sign" else "runs"
         notes.append(

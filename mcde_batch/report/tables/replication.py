@@ -1,6 +1,12 @@
 """`replication.md`: published figures beside ours."""
 
-from mcde_batch.report.statistics.inference import ALPHA, fisher, format_p, format_rate, holm
+from mcde_batch.report.statistics.inference import (
+    ALPHA,
+    fisher_exact_p,
+    format_p,
+    format_rate,
+    holm_adjusted,
+)
 from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, Column, Table
 from mcde_batch.report.wording import in_words
@@ -26,7 +32,9 @@ def replication_table(study: Study) -> Table | None:
     for algorithm in study.algorithms:
         tested = [o for o in outcomes if o.row.algorithm == algorithm and o.complete]
         p_values = list(map(_p_value, tested))
-        for outcome, p_value, adjusted in zip(tested, p_values, holm(p_values), strict=True):
+        for outcome, p_value, adjusted in zip(
+            tested, p_values, holm_adjusted(p_values), strict=True
+        ):
             verdicts[id(outcome)] = format_p(p_value), _verdict(outcome, p_value, adjusted)
         agreeing = sum(p_value >= ALPHA for p_value in p_values)
         summary.append(f"{algorithm}: {agreeing} of {len(tested)} rows are consistent")
@@ -38,11 +46,13 @@ def replication_table(study: Study) -> Table | None:
     rows = []
     for outcome in outcomes:
         labels = [outcome.graph.label, outcome.row.algorithm] if several else [outcome.graph.label]
-        rows.append((*labels, *_figures(outcome), *verdicts[id(outcome)]))
+        rows.append((*labels, *_figure_cells(outcome), *verdicts[id(outcome)]))
     notes = [f"With {'; with '.join(summary)}.", *_METHOD]
     if any(outcome.row.time_limit for outcome in outcomes):
         notes.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
-    if older := [o.graph.label for o in outcomes if o.omega and _target(o) < o.omega.value]:
+    if older := [
+        o.graph.label for o in outcomes if o.omega and _published_target(o) < o.omega.value
+    ]:
         graphs_named = in_words(list(dict.fromkeys(older)))
         notes.append(
             f"On {graphs_named} the published NS counts a smaller clique than our ω, "
@@ -53,22 +63,24 @@ def replication_table(study: Study) -> Table | None:
     return Table("replication", title, (*columns, Column("Verdict", False)), tuple(rows), (*notes,))
 
 
-def _target(outcome: Outcome) -> int:
+def _published_target(outcome: Outcome) -> int:
     """The size that was a success for those who published."""
     theirs, omega = outcome.graph.published, outcome.stated_omega
     assert theirs is not None and omega is not None
     return min(theirs.max, omega.value) if theirs.max and theirs.ns else omega.value
 
 
-def _successes(outcome: Outcome) -> int:
-    target = _target(outcome)
+def _successes_at_published_target(outcome: Outcome) -> int:
+    target = _published_target(outcome)
     return sum(size >= target for size in outcome.sizes)
 
 
 def _p_value(outcome: Outcome) -> float:
     theirs = outcome.graph.published
     assert theirs is not None
-    return fisher(theirs.ns, theirs.runs, _successes(outcome), outcome.row.runs)
+    return fisher_exact_p(
+        theirs.ns, theirs.runs, _successes_at_published_target(outcome), outcome.row.runs
+    )
 
 
 def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
@@ -76,17 +88,17 @@ def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
     assert theirs is not None
     if p_value >= ALPHA:
         return "consistent"
-    higher = _successes(outcome) * theirs.runs > theirs.ns * outcome.row.runs
+    higher = _successes_at_published_target(outcome) * theirs.runs > theirs.ns * outcome.row.runs
     verdict = "ours is higher" if higher else "ours is lower"
     return verdict if adjusted < ALPHA else f"{verdict} (weak)"
 
 
-def _figures(outcome: Outcome) -> tuple[str, ...]:
+def _figure_cells(outcome: Outcome) -> tuple[str, ...]:
     theirs, sizes = outcome.graph.published, outcome.sizes
     assert theirs is not None
     published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"
     if not sizes or outcome.omega is None:
         return published, str(theirs.runs), NO_VALUE, str(len(sizes)), NO_VALUE
-    ours = f"{min(sizes)} / {max(sizes)} / {_successes(outcome)}"
-    rate = format_rate(_successes(outcome), len(sizes))
+    ours = f"{min(sizes)} / {max(sizes)} / {_successes_at_published_target(outcome)}"
+    rate = format_rate(_successes_at_published_target(outcome), len(sizes))
     return published, str(theirs.runs), ours, str(len(sizes)), rate

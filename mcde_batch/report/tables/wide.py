@@ -7,11 +7,11 @@ from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.statistics.inference import format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables import notes
-from mcde_batch.report.tables.budgets import fairness
-from mcde_batch.report.tables.endings import stopped_itself
-from mcde_batch.report.tables.figures import figure, is_upper_bound, value_of
+from mcde_batch.report.tables.budgets import compare_budgets
+from mcde_batch.report.tables.endings import stopped_early
+from mcde_batch.report.tables.figures import column_value, format_column_value, is_upper_bound
 from mcde_batch.report.tables.table import NO_VALUE, Column, FooterRow, Score, Table
-from mcde_batch.report.wording import amount, in_words, span
+from mcde_batch.report.wording import in_words, range_text, range_with_unit
 from mcde_batch.results.study import Outcome
 
 DEFAULT_COLUMNS = ("Mean", "SD")
@@ -39,14 +39,14 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
     for g, graph in enumerate(section.graphs):
         row: list[str | Score] = [graph[0].graph.label, str(graph[0].omega or NO_VALUE)]
         if runs_differ:
-            row.append(span([outcome.row.runs for outcome in graph]))
-        best = {name: _best(name, graph) for name in names}
+            row.append(range_text([outcome.row.runs for outcome in graph]))
+        best = {name: _best_algorithms(name, graph) for name in names}
         withheld |= {name for name in names if best[name] is None}
         outcomes = {outcome.row.algorithm: outcome for outcome in graph}
         for label in section.algorithms:
             for name in names:
-                text = _text(name, outcomes.get(label), spreads.get(name), name == marked)
-                mark = _mark(comparison, g, label) if name == marked else ""
+                text = _cell_text(name, outcomes.get(label), spreads.get(name), name == marked)
+                mark = _significance_mark(comparison, g, label) if name == marked else ""
                 row.append(Score(text, label in (best[name] or ()), mark))
         rows.append(tuple(row))
 
@@ -68,21 +68,25 @@ def _spread_columns(columns: Sequence[str]) -> dict[str, str]:
     return {place.after: name for name, place in declared if place and place.after in columns}
 
 
-def _text(name: str, outcome: Outcome | None, spread: str | None, counts_runs: bool) -> str:
+def _cell_text(name: str, outcome: Outcome | None, spread: str | None, counts_runs: bool) -> str:
     if outcome is None or not outcome.records:
         return NO_VALUE
-    text = "∞" if value_of(name, outcome) == math.inf else figure(name, outcome, ",")
-    if spread and value_of(spread, outcome) is not None:
-        text += f" ± {figure(spread, outcome)}"
+    text = (
+        "∞" if column_value(name, outcome) == math.inf else format_column_value(name, outcome, ",")
+    )
+    if spread and column_value(spread, outcome) is not None:
+        text += f" ± {format_column_value(spread, outcome)}"
     if counts_runs and len(outcome.records) < outcome.row.runs:
         text += f" ({len(outcome.records)}/{outcome.row.runs} runs)"
     return text
 
 
-def _best(name: str, graph: Sequence[Outcome]) -> set[str] | None:
+def _best_algorithms(name: str, graph: Sequence[Outcome]) -> set[str] | None:
     """Return the algorithms with the best value as printed, or None if that would be no win."""
     measure = COLUMNS[name]
-    found = [(o, value) for o in graph if o.complete and (value := value_of(name, o)) is not None]
+    found = [
+        (o, value) for o in graph if o.complete and (value := column_value(name, o)) is not None
+    ]
     if measure.best is None or len(found) < 2:
         return set()
     values = [value for _, value in found]
@@ -105,25 +109,25 @@ def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
         return False
     if measure.is_whole_run or measure.is_until_omega:  # both of which quitting early can lower
         users = (outcome for outcome in outcomes if not outcome.is_built_in)
-        if any(stopped_itself(outcome, record) for outcome in users for record in outcome.records):
+        if any(stopped_early(outcome, record) for outcome in users for record in outcome.records):
             return False
     if measure.grows_with_runs and len({outcome.row.runs for outcome in outcomes}) > 1:
         return False
     return not any(is_upper_bound(name, outcome) for outcome in outcomes)
 
 
-def _mark(comparison: Comparison, graph: int, algorithm: str) -> str:
-    duel = comparison.duels.get((graph, algorithm))
-    return _MARKS.get(duel.verdict, _NO_DIFFERENCE) if duel else ""
+def _significance_mark(comparison: Comparison, graph: int, algorithm: str) -> str:
+    graph_test = comparison.graph_tests.get((graph, algorithm))
+    return _MARKS.get(graph_test.verdict, _NO_DIFFERENCE) if graph_test else ""
 
 
 def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
     algorithms, ranks = comparison.section.algorithms, comparison.ranks
-    if not comparison.duels:
+    if not comparison.graph_tests:
         return ()
     tallies = {comparison.baseline: Score("baseline")}
     for label in algorithms:
-        if tally := comparison.tally(label):
+        if tally := comparison.wins_ties_losses(label):
             tallies[label] = Score(" / ".join(map(str, tally)))
     best = min(ranks.values(), default=None)
     mean_ranks = {label: Score(f"{rank:.2f}", rank == best) for label, rank in ranks.items()}
@@ -146,7 +150,10 @@ def _caption(
             shown.append(f"{meaning} ± {spread.meaning}")
         else:
             shown.append(f"{meaning} ({name})" if len(names) > 1 else meaning)
-    what, runs = in_words(shown, len(shown)), amount([o.row.runs for o in section.outcomes], "runs")
+    what, runs = (
+        in_words(shown, len(shown)),
+        range_with_unit([o.row.runs for o in section.outcomes], "runs"),
+    )
     caption = f"{what[0].upper()}{what[1:]} over {runs}."
     if len(section.algorithms) > 1 and any(COLUMNS[name].best for name in names):
         caption += " The best is in bold."
@@ -155,11 +162,11 @@ def _caption(
         is_traced = any(COLUMNS[name].is_until_omega for name in withheld)
         close = " or differ by under a generation" if is_traced else ""
         caption += f" No {which} is bold where the figures cannot be compared{close}."
-    if comparison.duels:
+    if comparison.graph_tests:
         caption += (
             f" +, ≈ and − mark cliques that are significantly larger than those of "
             f"{comparison.baseline}, not significantly different, and significantly smaller: "
-            f"{notes.method(comparison)}."
+            f"{notes.describe_test(comparison)}."
         )
     return caption
 
@@ -167,13 +174,13 @@ def _caption(
 def _notes(comparison: Comparison, names: list[str]) -> tuple[str, ...]:
     section, found = comparison.section, []
     if len(section.algorithms) > 1:
-        found += [fairness(section).sentence, *notes.verdict_notes(comparison)]
+        found += [compare_budgets(section).sentence, *notes.verdict_notes(comparison)]
     across = []
     if comparison.overall:
         corrected = section.presentation.correction == "holm" and len(comparison.overall) > 1
         holm = ", and has Holm's correction" if corrected else ""
         across.append(f"The signed-rank test is on the graphs' mean sizes{holm}.")
-    if comparison.duels and comparison.ranking:
+    if comparison.graph_tests and comparison.ranking:
         across.append("Ranks are by mean size, and 1 is best.")
         if comparison.ranking.p is not None:
             across.append(notes.friedman_sentence(comparison))

@@ -28,7 +28,7 @@ class JobGraphs:
             self.by_key[cell.key] = cell.instance
         # The folder may have been made with other settings, or merged with another job's.
         for facts in manifest.graphs:
-            for instance in self._listings_of(facts)[:1]:
+            for instance in self._instances_of(facts)[:1]:
                 for row in facts.rows:
                     self.by_key.setdefault(row.key, instance)
 
@@ -48,10 +48,12 @@ class JobGraphs:
     def notes(self) -> Iterator[str]:
         """Say where the tables are not the job's, as after `--only`, an edit or a merge."""
         manifest, rows = self._manifest, [(g, r) for g in self._manifest.graphs for r in g.rows]
-        if others := _listed(r.algorithm for _, r in rows if r.key not in self._cells):
+        if others := _first_names_text(r.algorithm for _, r in rows if r.key not in self._cells):
             yield f"runs of {others} were made with another graph, settings or code than the job's"
         renamed = ((g.label, r.algorithm) for g, r in rows if r.key in self._cells)
-        if names := _listed(f"{row[1]} on {row[0]}" for row in renamed if row not in self._rows):
+        if names := _first_names_text(
+            f"{row[1]} on {row[0]}" for row in renamed if row not in self._rows
+        ):
             yield f"the job has other labels for these rows: {names}"
         if lacking := len(self._rows - {(facts.label, row.algorithm) for facts, row in rows}):
             yield f"the tables lack {counted(lacking, 'row')} of the job"
@@ -61,26 +63,26 @@ class JobGraphs:
             if row.key in self._cells
             and manifest.series_of(row) not in map(self._series_of, self._cells[row.key])
         )
-        if names := _listed(other_runs):
+        if names := _first_names_text(other_runs):
             yield f"the job has another seed or number of runs for these rows: {names}"
         published = (
             facts.label
             for facts in manifest.graphs
             if facts.published
-            and all(one.entry.published != facts.published for one in self._listings_of(facts))
+            and all(one.entry.published != facts.published for one in self._instances_of(facts))
         )
-        if names := _listed(published):
+        if names := _first_names_text(published):
             yield f"the job has other `published` figures for {names}"
 
     def _series_of(self, cell: Cell) -> tuple[Series, ...]:
         return (Series(self._plan.job.seed, cell.instance.entry.runs or self._plan.job.runs),)
 
-    def _listings_of(self, facts: GraphFacts) -> list[Instance]:
+    def _instances_of(self, facts: GraphFacts) -> list[Instance]:
         """Prefer the graph that has this label, and else the same graph under another."""
         return self._by_label.get(facts.label) or self._by_fingerprint.get(facts.fingerprint, [])
 
     def _fault_in_graph(self, facts: GraphFacts) -> str | None:
-        if not (listings := self._listings_of(facts)):
+        if not (listings := self._instances_of(facts)):
             return "its runs cannot be checked, since the job does not list this graph"
         now = listings[0].summary
         sizes = f"V = {now.vertices} and E = {now.edges}"
@@ -124,6 +126,6 @@ class JobGraphs:
         return None
 
 
-def _listed(names: Iterable[str]) -> str:
+def _first_names_text(names: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(names))
     return "; ".join([*distinct[:3], f"{len(distinct) - 3:,} more"] if distinct[4:] else distinct)

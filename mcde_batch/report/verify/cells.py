@@ -71,16 +71,19 @@ class CellCheck:
             if content is None:
                 self.faults.append(f"{folder / name}: the file is missing")
             else:
-                self._compare(folder / name, content, expected[name])
+                self._compare_file(folder / name, content, expected[name])
 
-    def _compare(self, path: Path, found: bytes, expected: bytes) -> None:
+    def _compare_file(self, path: Path, found: bytes, expected: bytes) -> None:
         self.checked += 1
         found_rows, found_text = _parse(found, path.suffix)
         expected_rows, expected_text = _parse(expected, path.suffix)
         faults = list(_differences(found_rows, expected_rows))
         is_worded_otherwise = found_text != expected_text
         if faults and self.only_figures and path.suffix in (".md", ".tex"):
-            found_rows, expected_rows = _unstyled(found_rows), _unstyled(expected_rows)
+            found_rows, expected_rows = (
+                _without_styling(found_rows),
+                _without_styling(expected_rows),
+            )
             if path.suffix == ".tex":
                 found_rows, expected_rows = map(_with_headings_once, (found_rows, expected_rows))
                 heading = expected_rows[0].cells
@@ -102,7 +105,7 @@ class CellCheck:
         self.notes.append(f"{path}: this version divides it anew, so no cell's place is checked")
 
 
-def _unstyled(rows: list[_Row]) -> list[_Row]:
+def _without_styling(rows: list[_Row]) -> list[_Row]:
     return [row._replace(cells=tuple(_STYLE.sub("", cell) for cell in row.cells)) for row in rows]
 
 
@@ -151,11 +154,11 @@ def _differences(found: list[_Row], expected: list[_Row]) -> Iterator[str]:
         else:
             for heading, cell, right in zip(wanted.headings, row.cells, wanted.cells, strict=True):
                 if cell != right:
-                    what = f"{_name_of(wanted)}{heading or 'a cell'}"
+                    what = f"{_row_label(wanted)}{heading or 'a cell'}"
                     yield f'{row.number}: {what} is "{cell}", and the runs give "{right}"'
 
 
-def _name_of(row: _Row) -> str:
+def _row_label(row: _Row) -> str:
     """Name a row by its graph and its algorithm, where it has them."""
     if row.cells == row.headings:
         return "the heading "

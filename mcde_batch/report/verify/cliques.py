@@ -15,7 +15,7 @@ from mcde_batch.results.record import Clique, StoredRun, StoredSearch, run_name
 
 
 @dataclass(frozen=True, slots=True)
-class _Claim:
+class _StoredClique:
     """A line that says that some vertices are a clique."""
 
     where: str  # the line, and its run
@@ -31,28 +31,28 @@ class CliqueCheck:
     def __init__(self, graphs: JobGraphs, manifest: Manifest) -> None:
         self._graphs = graphs
         self._repeatable = {row.key for row in manifest.rows if row.time_limit is None}
-        self._claims: dict[tuple[str, str], tuple[Instance, list[_Claim]]] = {}  # by graph
+        self._claims: dict[tuple[str, str], tuple[Instance, list[_StoredClique]]] = {}  # by graph
         self._first_answers: dict[tuple[str, int], tuple[Clique, float, str]] = {}
         self.faults: list[str] = []
         self.searches: set[str] = set()  # the keys of those whose cliques are stored
         self.checked = self.unchecked = 0  # runs
 
-    def watch(self, lines: Iterable[Line]) -> Iterator[Line]:
+    def collect_from(self, lines: Iterable[Line]) -> Iterator[Line]:
         for line in lines:
             entry = None if line.is_set_aside else line.entry
             if line.entry is None:
                 advice = "restore the line, or delete it and run the job again"
-                self.faults.append(f"{line.place}: {_damage_in(line.text)}; {advice}")
+                self.faults.append(f"{line.place}: {_describe_damage(line.text)}; {advice}")
             elif isinstance(entry, StoredRun):
-                self._note_run(entry, line.place)
+                self._collect_run(entry, line.place)
             elif isinstance(entry, StoredSearch) and entry.search_key in self._graphs.by_key:
                 instance = self._graphs.by_key[entry.search_key]
                 where = f"{line.place}: {instance.label}, the search for ω"
-                self._add(instance, _Claim(where, entry.clique, entry.proved, False, False))
+                self._add(instance, _StoredClique(where, entry.clique, entry.proved, False, False))
                 self.searches.add(entry.search_key)
             yield line
 
-    def _note_run(self, run: StoredRun, place: str) -> None:
+    def _collect_run(self, run: StoredRun, place: str) -> None:
         where = f"{place}: {run_name(run.graph, run.algorithm, run.run, run.seed)}"
         answer = run.clique, run.objective, place
         first = self._first_answers.setdefault((run.key, run.seed), answer)
@@ -60,22 +60,22 @@ class CliqueCheck:
             self.faults.append(f"{where}: another answer than in {first[2]}")
         is_unknown, is_first = run.key not in self._graphs.by_key, first is answer
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
-            self._add(instance, _Claim(where, run.clique, run.optimal, is_first, is_unknown))
+            self._add(instance, _StoredClique(where, run.clique, run.optimal, is_first, is_unknown))
         else:
             self.unchecked += is_first
 
-    def _add(self, instance: Instance, claim: _Claim) -> None:
+    def _add(self, instance: Instance, claim: _StoredClique) -> None:
         graph = instance.summary.fingerprint, instance.summary.labels_digest
         self._claims.setdefault(graph, (instance, []))[1].append(claim)
 
     def check(self) -> None:
         for instance, claims in self._claims.values():
-            self._check_on(instance, claims)
+            self._check_graph(instance, claims)
 
-    def _check_on(self, instance: Instance, claims: list[_Claim]) -> None:
+    def _check_graph(self, instance: Instance, claims: list[_StoredClique]) -> None:
         graph = instance.graph
         numbers = {label: number for number, label in enumerate(graph.labels)}
-        fault_in = cache(lambda clique: _fault_in(clique, graph, numbers))
+        fault_in = cache(lambda clique: _fault_in_clique(clique, graph, numbers))
         largest = max((len(c.clique) for c in claims if not fault_in(c.clique)), default=0)
         for claim in claims:
             fault = fault_in(claim.clique)
@@ -89,7 +89,7 @@ class CliqueCheck:
                 self.faults.append(f"{claim.where}: {fault}")
 
 
-def _damage_in(text: bytes) -> str:
+def _describe_damage(text: bytes) -> str:
     """Name the run of a line that does not parse, if all that is wrong is its size."""
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         run = json.loads(text)
@@ -99,7 +99,7 @@ def _damage_in(text: bytes) -> str:
     return "not a run record"
 
 
-def _fault_in(clique: Clique, graph: Graph, numbers: dict[Label, int]) -> str | None:
+def _fault_in_clique(clique: Clique, graph: Graph, numbers: dict[Label, int]) -> str | None:
     if not clique:
         return "the clique has no vertices"
     if strangers := [label for label in clique if label not in numbers]:

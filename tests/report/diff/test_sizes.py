@@ -17,7 +17,7 @@ from support import cli, run, write
 import mcde_batch
 from benchmarks import gate
 from mcde_batch import InputError
-from mcde_batch.report.diff.chance import judge
+from mcde_batch.report.diff.chance import find_significant_losses
 from mcde_batch.report.diff.render import as_text
 from mcde_batch.report.diff.sizes import RowSizes, p_of_smaller_sizes
 
@@ -28,7 +28,7 @@ COLUMNS = [(), ("mean",), ("median",), ("mean", "sd"), ("mean", "sd", "median", 
 
 def told(sizes, omega, columns=COLUMNS[-1]):
     """Return what a side knows of these runs if it has only these further columns."""
-    whole = RowSizes.counted(Counter(map(int, sizes)), omega)
+    whole = RowSizes.from_counts(Counter(map(int, sizes)), omega)
     printed = replace(whole, mean=round(whole.mean, 2), sd=whole.sd and round(whole.sd, 2))
     return replace(printed, **{name: None for name in COLUMNS[-1] if name not in columns})
 
@@ -138,7 +138,7 @@ def test_many_runs_of_unequal_sides_are_not_left_to_the_normal_tail():
     ranks = np.cumsum(pooled) - (pooled - 1) / 2
     dealt = np.random.default_rng(0).multivariate_hypergeometric(pooled, 20, size=50_000)
     true_p = np.mean(dealt @ ranks <= ranks @ [after[size] for size in sizes])
-    p_value = p_of_smaller_sizes(*(RowSizes.counted(side, 99) for side in (before, after)))
+    p_value = p_of_smaller_sizes(*(RowSizes.from_counts(side, 99) for side in (before, after)))
     assert p_value >= 0.9 * true_p
 
 
@@ -165,7 +165,10 @@ def test_where_every_run_of_a_succeeded_the_gate_is_as_keen_as_fishers_test_alon
     others = [(told([7] * 20, 7), told([7] * 20, 7))] * 26
     for lost, fails in ((7, False), (8, True)):
         after = told([7] * (20 - lost) + [6, 5, 4, 6, 5, 4, 6, 5][:lost], 7)
-        assert bool(judge([(told([7] * 20, 7), after), *others], 0.05)[0].losses) == fails
+        assert (
+            bool(find_significant_losses([(told([7] * 20, 7), after), *others], 0.05)[0].losses)
+            == fails
+        )
 
 
 def test_with_counts_p_is_scipys_one_sided_rank_sum_test():
@@ -206,7 +209,9 @@ def test_over_all_ways_to_deal_the_same_runs_at_most_alpha_fail(columns, first):
         p_values = Counter()
         for some, ways in dealt.items():
             sides = some, list((Counter(pool) - Counter(some)).elements())
-            (judgement,) = judge([tuple(told(side, 9, columns) for side in sides)], alpha=1)
+            (judgement,) = find_significant_losses(
+                [tuple(told(side, 9, columns) for side in sides)], alpha=1
+            )
             p_values[min(judgement.losses.values())] += ways
         for alpha in (p for p in p_values if p <= 0.2):
             alarms = sum(ways for p, ways in p_values.items() if p <= alpha)

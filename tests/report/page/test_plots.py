@@ -5,7 +5,7 @@ from report.studies import outcome, section, study
 
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.report.page import curves, gallery
-from mcde_batch.report.page.result import findings
+from mcde_batch.report.page.result import comparison_views
 
 GOOD, FAIR = [7] * 4, [7, 6, 6, 6]
 OWN = {"unit": "own units", "budget": None}
@@ -35,8 +35,8 @@ def test_no_axis_mixes_units_and_seconds_have_plots_of_their_own():
     outcomes += [outcome("g", "m", GOOD, unit="steps")]
     outcomes += [with_records(outcome("g", x, GOOD, **OWN), objective_trace=()) for x in "xy"]
     mixed = study(section(*outcomes))
-    (card,) = gallery.cards(mixed)
-    found = axes_and_legends([*gallery.share_plots(mixed), *card.plots])
+    (card,) = gallery.graph_cards(mixed)
+    found = axes_and_legends([*gallery.time_to_target_plots(mixed), *card.plots])
     assert found["evaluations-to-target"] == ("evaluations", ["a", "b"])
     assert found["convergence-1-g-evaluations"] == found["objective-1-g-evaluations"]
     assert {(unit, *labels) for unit, labels in found.values()} == {
@@ -59,7 +59,7 @@ def test_a_solver_without_a_trace_is_one_point_and_no_curve():
 
 def test_curves_rise_when_the_runs_did_and_end_with_their_work():
     runs = outcome("g", "a", [7, 7, 7, 6, 5])
-    sizes, values = curves.convergence(runs, in_seconds=False), curves.objective(runs)
+    sizes, values = curves.convergence(runs, in_seconds=False), curves.objective_band(runs)
     assert set(sizes.median[sizes.x < 100]) == {1}
     assert set(values.median[values.x < 100]) == {0.1}
     assert set(values.median[values.x > 101]) == {(1 - 1 / 7) / 2}
@@ -74,7 +74,7 @@ def test_each_graph_weighs_the_same_in_the_share_of_runs_that_hold_omega():
 
 def test_that_share_is_over_the_graphs_that_every_algorithm_ran_on():
     outcomes = [outcome("g", "a", GOOD), outcome("g", "b", GOOD), outcome("h", "a", [5] * 4)]
-    plot, _ = gallery.share_plots(study(section(*outcomes)))
+    plot, _ = gallery.time_to_target_plots(study(section(*outcomes)))
     assert "over 1 graph," in plot.caption
     assert {line.get_ydata()[-1] for line in plot.draw().axes[0].lines} == {1}
 
@@ -83,8 +83,8 @@ def test_that_share_is_over_the_graphs_that_every_algorithm_ran_on():
 def test_only_a_proved_size_is_labelled_omega(proved):
     omega = Omega(7, proved, "search")
     both = study(section(*(outcome("g", a, FAIR, omega=omega) for a in "ab")))
-    (card,) = gallery.cards(both)
-    for plot in [*gallery.share_plots(both), *card.plots]:
+    (card,) = gallery.graph_cards(both)
+    for plot in [*gallery.time_to_target_plots(both), *card.plots]:
         (axes,) = plot.draw().axes
         text = " ".join([axes.get_xlabel(), axes.get_ylabel(), *(t.get_text() for t in axes.texts)])
         assert ("ω" in text, "best known" in text) == (proved, not proved)
@@ -93,7 +93,7 @@ def test_only_a_proved_size_is_labelled_omega(proved):
 def test_the_result_names_the_leader_and_draws_the_ranks():
     sizes = {"a": [6] * 12, "b": [7] * 12, "c": [5] * 12}
     outcomes = [outcome(f"g{g}", a, sizes[a]) for g in range(8) for a in sizes]
-    (finding,) = findings(study(section(*outcomes, layout="long")))
+    (finding,) = comparison_views(study(section(*outcomes, layout="long")))
     assert finding.headline == (
         "b has the best mean rank over 8 graphs, 1.00. "
         "It is significantly better than a on 8 graphs, and worse on none."

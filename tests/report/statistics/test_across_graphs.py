@@ -39,7 +39,7 @@ def test_the_published_ranks_critical_difference_and_post_hoc_tests():
     assert ranking.critical_difference == pytest.approx(1.25, abs=5e-3)
     post_hoc = [ranking.post_hoc_p(0, other) for other in (3, 1, 2)]
     assert post_hoc == pytest.approx([0.016, 0.019, 0.607], abs=2e-3)
-    assert ranking.alike() == [(min(ranking.ranks), max(ranking.ranks))]
+    assert ranking.indistinguishable_spans() == [(min(ranking.ranks), max(ranking.ranks))]
 
 
 def test_the_published_signed_ranks():
@@ -97,5 +97,5 @@ def test_friedmans_test_agrees_with_scipy(graphs, algorithms):
 def test_bars_join_the_widest_groups_within_the_critical_difference():
     ranking = Ranking((5.0, 1.0, 2.0, 3.0, 3.1), graphs=20, p=0.001)
     assert 1.1 < ranking.critical_difference < 1.9
-    assert ranking.alike() == [(1.0, 2.0), (2.0, 3.1)]
-    assert Ranking(ranking.ranks, graphs=20, p=0.2).alike() == [(1.0, 5.0)]
+    assert ranking.indistinguishable_spans() == [(1.0, 2.0), (2.0, 3.1)]
+    assert Ranking(ranking.ranks, graphs=20, p=0.2).indistinguishable_spans() == [(1.0, 5.0)]

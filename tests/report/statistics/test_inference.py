@@ -5,9 +5,14 @@ from scipy.stats import binomtest, fisher_exact
 from support import run, write
 
 from mcde_batch.report.statistics.across_graphs import friedman
-from mcde_batch.report.statistics.inference import fisher, holm, sign_test, wilson
+from mcde_batch.report.statistics.inference import (
+    fisher_exact_p,
+    holm_adjusted,
+    sign_test,
+    wilson_interval,
+)
 from mcde_batch.report.tables.comparison import comparison_tables
-from mcde_batch.report.tables.figures import value_of
+from mcde_batch.report.tables.figures import column_value
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.results.study import open_study
 
@@ -16,10 +21,14 @@ counts = st.integers(1, 300).flatmap(lambda runs: st.tuples(st.integers(0, runs)
 
 @given(counts, counts)
 def test_wilson_and_fisher_agree_with_scipy(ours, theirs):
-    assert wilson(*ours) == pytest.approx(tuple(binomtest(*ours).proportion_ci(method="wilson")))
+    assert wilson_interval(*ours) == pytest.approx(
+        tuple(binomtest(*ours).proportion_ci(method="wilson"))
+    )
     table = [[k, n - k] for k, n in (ours, theirs)]
-    assert fisher(*ours, *theirs) == pytest.approx(fisher_exact(table).pvalue)
-    assert fisher(*ours, *theirs, lower=True) == pytest.approx(fisher_exact(table, "less").pvalue)
+    assert fisher_exact_p(*ours, *theirs) == pytest.approx(fisher_exact(table).pvalue)
+    assert fisher_exact_p(*ours, *theirs, lower=True) == pytest.approx(
+        fisher_exact(table, "less").pvalue
+    )
 
 
 @given(counts)
@@ -29,8 +38,8 @@ def test_the_sign_test_agrees_with_scipy(count):
 
 
 def test_worked_examples():
-    assert fisher(1, 4, 3, 4, lower=True) == pytest.approx(17 / 70)  # the lady tasting tea
-    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert fisher_exact_p(1, 4, 3, 4, lower=True) == pytest.approx(17 / 70)  # the lady tasting tea
+    assert holm_adjusted([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
     assert sign_test(8, 2) == pytest.approx(2 * (1 + 10 + 45) / 1024)
     # Rank sums 4, 9 and 11 over 4 rows give chi-squared 6.5 on 2 degrees: p = exp(-3.25).
     ranking = friedman([[9, 5, 1], [9, 5, 1], [9, 5, 1], [9, 1, 5]])
@@ -73,7 +82,7 @@ def test_expected_evaluations_charge_the_failures_to_the_successes(tmp_path):
     """
     solver = write(tmp_path / "mine.py", code)
     run({"runs": 5, "algorithm": f"{solver}:solve", "graphs": ["myciel3"]}, tmp_path)
-    assert value_of("ERT", open_study(tmp_path, print).outcomes[0]) == (2 * 10 + 3 * 100) / 2
+    assert column_value("ERT", open_study(tmp_path, print).outcomes[0]) == (2 * 10 + 3 * 100) / 2
 
 
 def test_replication_gives_a_plain_verdict_for_each_row(tmp_path):

@@ -6,7 +6,7 @@ from report.studies import outcome, section, study
 from support import ROOT, run, write
 
 from mcde_batch.report.formats import markdown
-from mcde_batch.report.tables.budgets import fairness
+from mcde_batch.report.tables.budgets import compare_budgets
 from mcde_batch.report.tables.comparison import comparison_tables
 from mcde_batch.results.study import open_study
 
@@ -105,14 +105,14 @@ OWN = {"unit": "own units", "budget": None}
 def test_budgets_are_shown_and_said_to_differ_when_they_do(first, second, expected):
     outcomes = outcome("g", "a", GOOD, **first), outcome("g", "b", GOOD, **second)
     assert re.search(expected, compared(*outcomes)[0].notes[0])
-    assert fairness(section(*outcomes)).equal == ("same" in expected)
+    assert compare_budgets(section(*outcomes)).equal == ("same" in expected)
 
 
 def test_equal_budgets_are_not_equal_if_a_time_limit_stops_the_slower_algorithm():
     fast, slow = (outcome("g", label, GOOD, time_limit=1.0) for label in ("fast", "slow"))
-    assert fairness(section(fast, slow)).equal
+    assert compare_budgets(section(fast, slow)).equal
     slow = replace(slow, records=tuple(replace(r, evaluations=400) for r in slow.records))
-    found = fairness(section(fast, slow))
+    found = compare_budgets(section(fast, slow))
     assert not found.equal
     assert found.sentence.endswith("the time ran out first for slow.")
 
