@@ -11,7 +11,7 @@ import mcde_batch
 from benchmarks.measuring import MCDE, ROOT, measure, show
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.shards import Shard
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.folder import JOURNALS, RUNS
 from mcde_batch.results.journals.writing import Journal
 from mcde_batch.results.record import format_line
@@ -44,7 +44,7 @@ def main() -> None:
         for name, count in (("One invocation", 1), (f"{INVOCATIONS:,} invocations", INVOCATIONS)):
             empty()
             for number in range(count):
-                with claiming(out, print) as claim, closing(Journal(claim)) as journal:
+                with claim_folder(out, print) as claim, closing(Journal(claim)) as journal:
                     journal.append(lines[number::count])
             assert mcde_batch.run(JOB, out=out, runs=RUNS_A_GRAPH, quiet=True).made == 0
             assert mcde_batch.status(out).tables_current
@@ -53,7 +53,9 @@ def main() -> None:
         mcde_batch.run(JOB, out=out, runs=RUNS_A_GRAPH, shard=(1, SHARDS), quiet=True)
         empty()
         for number in range(SHARDS):
-            claim = claims.enter_context(claiming(out, print, Shard(number + 1, SHARDS), "digest"))
+            claim = claims.enter_context(
+                claim_folder(out, print, Shard(number + 1, SHARDS), "digest")
+            )
             with closing(Journal(claim)) as journal:
                 journal.append(lines[number::SHARDS])
         assert mcde_batch.status(out).done == len(lines)

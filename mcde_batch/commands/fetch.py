@@ -30,7 +30,7 @@ def list_graphs(names: Sequence[str]) -> str:
     from tabulate import tabulate
 
     rows = [
-        [one.name, _suites_of(one), one.vertices, one.edges, _omega(one), _state(one)]
+        [one.name, _suites_of(one), one.vertices, one.edges, _omega_text(one), _cache_state(one)]
         for one in _benchmarks(names or list(catalogue.suites()))
     ]
     if not rows:
@@ -41,16 +41,16 @@ def list_graphs(names: Sequence[str]) -> str:
 
 
 def _benchmarks(names: Sequence[str]) -> list[Benchmark]:
-    return list(dict.fromkeys(one for name in names for one in _named_by(name)))
+    return list(dict.fromkeys(one for name in names for one in _benchmarks_named_by(name)))
 
 
-def _named_by(text: str) -> list[Benchmark]:
+def _benchmarks_named_by(text: str) -> list[Benchmark]:
     if suite := catalogue.suite_name(text):
         return catalogue.select(suite)
     if matches := catalogue.matching(text, list(catalogue.benchmarks().values())):
         return matches
     if os.path.isfile(text) or text.lower().endswith((".yaml", ".yml")):  # noqa: PTH113
-        return _of_job(Path(text))
+        return _benchmarks_of_job(Path(text))
     if Source.of_name(text):
         return []
     if advice := name_advice(text):
@@ -58,7 +58,7 @@ def _named_by(text: str) -> list[Benchmark]:
     raise InputError(f'no graph, job file or suite "{text}"{suggestion(text, catalogue.suites())}')
 
 
-def _of_job(file: Path) -> list[Benchmark]:
+def _benchmarks_of_job(file: Path) -> list[Benchmark]:
     from mcde_batch.job.loading.job import load_job
 
     sources = [entry.source for table in load_job(file).tables for entry in table.graphs]
@@ -73,11 +73,11 @@ def _suites_of(benchmark: Benchmark) -> str:
     return ",".join(suite for suite, members in catalogue.suites().items() if benchmark in members)
 
 
-def _omega(benchmark: Benchmark) -> str:
+def _omega_text(benchmark: Benchmark) -> str:
     return str(Omega(benchmark.omega, benchmark.proved, "published")) if benchmark.omega else "-"
 
 
-def _state(benchmark: Benchmark) -> str:
+def _cache_state(benchmark: Benchmark) -> str:
     if not _needs_a_file(benchmark):
         return "generated"
     return "cached" if cache.is_cached(benchmark) else "to fetch"

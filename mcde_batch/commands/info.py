@@ -3,7 +3,7 @@
 import json
 
 from mcde_batch.commands.graph_argument import Say
-from mcde_batch.commands.solve import run_here
+from mcde_batch.commands.solve import run_in_this_process
 from mcde_batch.execution.worker.messages import search_assignment
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.graphs.suites.families import Generated
@@ -20,7 +20,7 @@ def describe_graph(made: Generated, as_json: bool, say: Say) -> str:
     """Return the lines that `info` prints, after a search for ω if it is not known."""
     graph = made.graph
     if (omega := made.known_omega()) is None:
-        found = run_here(search_assignment(graph, graph.name), graph, 0, say)
+        found = run_in_this_process(search_assignment(graph, graph.name), graph, 0, say)
         omega = Omega(found.size, found.optimal, "search").at_least(made.planted)
     facts = {"name": graph.name, "vertices": graph.vertices, "edges": graph.edges}
     if as_json:

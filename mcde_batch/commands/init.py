@@ -7,7 +7,7 @@ from mcde_batch.results.folder import writing
 _FOLDERS = ("jobs", "graphs", "slurm")
 
 
-def initialise(target: Path) -> tuple[list[Path], list[Path]]:
+def copy_bundled_files(target: Path) -> tuple[list[Path], list[Path]]:
     """Return the files written, and those left alone because they exist."""
     package = Path(__file__).parent.parent
     # A wheel has them inside the package, and a checkout beside it.

@@ -9,18 +9,18 @@ from mcde_batch.errors import InputError, counted
 from mcde_batch.report.files import reserve_file_names, table_file_names
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
-from mcde_batch.results.claims import claiming
-from mcde_batch.results.folder import advising_out, again_if_replaced, replace_file
-from mcde_batch.results.journals.reading import Journals, Line, RunSummary, Stored, join_lines
+from mcde_batch.results.claims import claim_folder
+from mcde_batch.results.folder import replace_file, retry_if_replaced, suggest_out_if_unwritable
+from mcde_batch.results.journals.reading import Journals, Line, RunSummary, Stored, collect_lines
 from mcde_batch.results.journals.writing import Journal, rescue_from_copies
 from mcde_batch.results.manifest import (
     NAME,
     Manifest,
-    left_out_note,
     read_manifest,
     render_manifest,
+    runs_in_no_table_note,
 )
-from mcde_batch.results.merging import Part, join_parts
+from mcde_batch.results.merging import FolderContent, merge_contents
 from mcde_batch.results.record import StoredRun, format_line, parse_line
 from mcde_batch.results.study import require_manifest
 
@@ -47,7 +47,7 @@ class Merged:
         return said
 
 
-@advising_out()
+@suggest_out_if_unwritable()
 def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None]) -> Merged:
     """The folders are only read. What `out` holds already is merged with them."""
     if not folders:
@@ -55,45 +55,45 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     if any(folder.resolve() == out.resolve() for folder in folders):
         cause = "--out is also among the folders, which merge leaves as they are"
         raise InputError(f"{cause}; to add to it, name it only as --out", out)
-    parts = [_read(folder, require_manifest(folder), warn)[0] for folder in folders]
-    joined = join_parts(parts)  # before anything is created
+    contents = [_read_folder(folder, require_manifest(folder), warn)[0] for folder in folders]
+    merged = merge_contents(contents)  # before anything is created
 
-    with claiming(out, warn) as claim:
-        reserve_file_names(claim, _file_names(joined.manifest))
+    with claim_folder(out, warn) as claim:
+        reserve_file_names(claim, _file_names(merged.manifest))
         # Runs without a manifest have no tables of their own, but they stay.
         manifest = read_manifest(out)
-        own, stored = _read(out, manifest or joined.manifest, warn)
+        own, stored = _read_folder(out, manifest or merged.manifest, warn)
         if own.runs or manifest:
-            joined = join_parts([own, *parts])
-            reserve_file_names(claim, _file_names(joined.manifest))
-        replace_file(out / NAME, render_manifest(joined.manifest), claim.scratch)
+            merged = merge_contents([own, *contents])
+            reserve_file_names(claim, _file_names(merged.manifest))
+        replace_file(out / NAME, render_manifest(merged.manifest), claim.scratch)
         rescue_from_copies(claim, stored.journals, stored.only_in_copies)
-        new = (line for line, run in joined.runs if run.seed not in stored.runs.get(run.key, ()))
+        new = (line for line, run in merged.runs if run.seed not in stored.runs.get(run.key, ()))
         with closing(Journal(claim)) as journal:
             journal.append(_in_generation(line, stored.generation) for line in new)
         publisher = Publisher(claim)
         tables = publisher.publish()
 
     study = publisher.snapshot.study
-    if joined.differing:
+    if merged.differing:
         what = "duplicates that differ, as runs with a time limit may"
-        warn(f"{what}: {joined.differing:,}. The first folder's answer counts.")
-    if note := left_out_note(study.manifest, publisher.snapshot.stored.runs, out):
+        warn(f"{what}: {merged.differing:,}. The first folder's answer counts.")
+    if note := runs_in_no_table_note(study.manifest, publisher.snapshot.stored.runs, out):
         warn(note)
     missing = sum(outcome.row.runs - len(outcome.records) for outcome in study.outcomes)
-    return Merged(out, tuple(tables), len(joined.runs), joined.duplicates, missing)
+    return Merged(out, tuple(tables), len(merged.runs), merged.duplicates, missing)
 
 
-@again_if_replaced
-def _read(
+@retry_if_replaced
+def _read_folder(
     folder: Path, manifest: Manifest, warn: Callable[[str], None]
-) -> tuple[Part, Stored[RunSummary]]:
+) -> tuple[FolderContent, Stored[RunSummary]]:
     journals = Journals(folder)
     lines = list(journals.lines())
-    stored = join_lines(journals, lines, warn, RunSummary.of)
+    stored = collect_lines(journals, lines, warn, RunSummary.of)
     live = (line for line in lines if not line.is_set_aside)
     runs = [(line, line.entry) for line in live if isinstance(line.entry, StoredRun)]
-    return Part(folder, manifest.with_searches(stored.searches), runs), stored
+    return FolderContent(folder, manifest.with_searches(stored.searches), runs), stored
 
 
 def _in_generation(line: Line, generation: int) -> bytes:

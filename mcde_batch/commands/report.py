@@ -6,17 +6,17 @@ from pathlib import Path
 from mcde_batch.report.files import PAGE, reserve_file_names, save_page
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.record import ScoredRecord
 from mcde_batch.results.study import open_study, require_manifest
 
 
-def rebuild(
+def rebuild_report(
     folder: Path, figures: Path | None, say: Callable[[str], None]
 ) -> tuple[list[Table], Path]:
     """Return the tables, and where the page is."""
     require_manifest(folder)  # before the claim creates anything
-    with claiming(folder, say) as claim:
+    with claim_folder(folder, say) as claim:
         reserve_file_names(claim, [PAGE])
         tables = Publisher(claim).publish()
         study = open_study(folder, say)

@@ -24,11 +24,11 @@ def choose_runs(plan: Plan, study: Study, count: int) -> list[Record]:
     rows = list({one.row.key: one.records for one in outcomes if one.records}.values())
     if count < len(rows):
         rows = [rows[k * len(rows) // count] for k in range(count)]
-    in_turns = (run for turn in zip_longest(*rows) for run in turn if run)
-    return list(islice(in_turns, count))
+    interleaved = (run for same_number in zip_longest(*rows) for run in same_number if run)
+    return list(islice(interleaved, count))
 
 
-def make_again(
+def rerun_and_compare(
     plan: Plan,
     study: Study,
     runs: list[Record],
@@ -36,17 +36,17 @@ def make_again(
     say: Callable[[str], None],
 ) -> list[str]:
     """Make these runs and searches one after another, and say which gave another answer."""
-    demands = [*map(queued_search, searches.values()), *_demands(plan, study, runs)]
+    queued = [*map(queued_search, searches.values()), *_queued_cells(plan, study, runs)]
     results: list[Result] = []
-    if demands:
+    if queued:
         say(f"making {counted(len(runs), 'run')} again")
         supply = GraphSupply(cell.instance for cell in plan.cells)
         with serial_pool(say, "debuggable") as pool:
-            dispatch(RunQueue(demands), pool, supply, results.extend, lambda: False, say)
+            dispatch(RunQueue(queued), pool, supply, results.extend, lambda: False, say)
     again = {(result.key, result.seed): result for result in results}
     faults = []
     for run in runs:
-        if difference := _difference(run, again.get((run.key, run.seed))):
+        if difference := _difference_in_run(run, again.get((run.key, run.seed))):
             name = run_name(run.graph, run.algorithm, run.run, run.seed)
             faults.append(f"{name}: made again, it {difference}")
     for key, instance in searches.items():
@@ -55,7 +55,7 @@ def make_again(
     return faults
 
 
-def _demands(plan: Plan, study: Study, runs: list[Record]) -> Iterator[QueuedCell]:
+def _queued_cells(plan: Plan, study: Study, runs: list[Record]) -> Iterator[QueuedCell]:
     cells = {cell.key: cell for cell in plan.cells}
     omegas = {one.row.key: study.manifest.omega_of(one.graph) for one in study.outcomes}
     waiting: defaultdict[str, deque[PlannedRun]] = defaultdict(deque)
@@ -67,7 +67,7 @@ def _demands(plan: Plan, study: Study, runs: list[Record]) -> Iterator[QueuedCel
         yield QueuedCell(assignment, cell.cost / 1e6, planned, cell.instance.is_read_on_demand)
 
 
-def _difference(stored: Record, again: Result | None) -> str | None:
+def _difference_in_run(stored: Record, again: Result | None) -> str | None:
     if not isinstance(again, Record):
         return _why_no_answer(again)
     for name in ("clique", "objective", "evaluations", "optimal"):

@@ -25,11 +25,11 @@ from mcde_batch.report.publish import Publisher, Snapshot
 from mcde_batch.report.tables.notes import omega_exceeded_warnings
 from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.describe import describe
-from mcde_batch.results.folder import SUMMARIES, advising_out, log_path
-from mcde_batch.results.heartbeat import BEAT_SECONDS, first_sign_of_life
-from mcde_batch.results.manifest import FORMAT_VERSION, left_out_note
+from mcde_batch.results.folder import SUMMARIES, log_path, suggest_out_if_unwritable
+from mcde_batch.results.heartbeat import BEAT_SECONDS, wait_for_live_process
+from mcde_batch.results.manifest import FORMAT_VERSION, runs_in_no_table_note
 from mcde_batch.results.record import Failure
 from mcde_batch.results.study import Study
 
@@ -86,15 +86,15 @@ def planned(
     seed = None if seed is None else whole_number("a job's seed", seed, 0, 2**32 - 1)
     check_options(options)
     job = job if seed is None else replace(job, seed=seed)
-    say, summaries = None if quiet else Progress().warn, folder_of(job, out) / SUMMARIES
+    say, summaries = None if quiet else Progress().warn, results_folder_of(job, out) / SUMMARIES
     plan = make_plan(job, only, runs, download, say, only_algorithm, summaries)
     check_runnable(plan, options.backend, memory_for_a_run(options))
     return plan
 
 
-@advising_out()
+@suggest_out_if_unwritable()
 def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Summary:
-    named, progress, start = folder_of(plan.job, out), Progress(quiet), time.monotonic()
+    named, progress, start = results_folder_of(plan.job, out), Progress(quiet), time.monotonic()
     _show_notes(plan, progress)
     if options.array:
         options = replace(options, shard=options.array.take_shard(named))
@@ -104,11 +104,11 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     with suppress(OSError):  # there is no such folder
         remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")
 
-    with claiming(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
+    with claim_folder(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
         reserve_file_names(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
         runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
-        study, tables = _finish(runner)
+        study, tables = _write_final_tables(runner)
     for section in study.sections if study else ():
         for warning in omega_exceeded_warnings(section):
             progress.warn(f"WARNING: {warning}")
@@ -125,34 +125,38 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     )
 
 
-def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
+def _write_final_tables(runner: Runner) -> tuple[Study | None, list[Table]]:
     """Read back what the folder holds, and write the tables unless a later shard will."""
     claim, publisher = runner.claim, Publisher(runner.claim)
     claim.check()
     # Each shard says this before it looks at the others, so the last to say it waits for none.
     claim.heartbeat.announce(finishing=True)
-    tables = publisher.publish(another_will=lambda: _another_is_at_work(runner))
+    tables = publisher.publish(another_will=lambda: _another_shard_is_running(runner))
     snapshot = publisher.snapshot
-    if not runner.stopped and not runner.failures and (lost := _missing(runner.share, snapshot)):
+    if (
+        not runner.stopped
+        and not runner.failures
+        and (lost := _describe_missing(runner.share, snapshot))
+    ):
         cause = f"{runner.folder} lacks {lost}: something removed or set aside what was stored"
         raise Stopped(f"{cause}; the same command makes them again")
     if not tables:
         return None, []
-    note = left_out_note(snapshot.study.manifest, snapshot.stored.runs, runner.folder)
+    note = runs_in_no_table_note(snapshot.study.manifest, snapshot.stored.runs, runner.folder)
     if note and not runner.explained:
         runner.progress.note(note)
     return snapshot.study, tables
 
 
-def _another_is_at_work(runner: Runner) -> bool:
+def _another_shard_is_running(runner: Runner) -> bool:
     """Whether another shard is seen to be at work. A mistake only writes the tables twice."""
     at_work = [other for other in runner.claim.others() if not other.holder.finishing]
     if runner.stopped:  # there is no time to watch
         return bool(at_work)
-    return first_sign_of_life(at_work, 2 * BEAT_SECONDS, runner.progress.note) is not None
+    return wait_for_live_process(at_work, 2 * BEAT_SECONDS, runner.progress.note) is not None
 
 
-def _missing(share: Share, snapshot: Snapshot) -> str:
+def _describe_missing(share: Share, snapshot: Snapshot) -> str:
     """Word what the folder lacks of this share, if anything."""
     stored = snapshot.stored.runs
     runs = sum(
@@ -166,7 +170,7 @@ def _missing(share: Share, snapshot: Snapshot) -> str:
     return f"ω of {counted(searches, 'graph')}" if searches else ""
 
 
-def folder_of(job: Job, out: Path | None) -> Path:
+def results_folder_of(job: Job, out: Path | None) -> Path:
     return out or Path("results", job.name)
 
 
@@ -175,7 +179,7 @@ def _file_names(plan: Plan) -> list[str]:
     return table_file_names((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
 
 
-def _readings(plan: Plan) -> Iterator[str]:
+def _read_as_lines(plan: Plan) -> Iterator[str]:
     """Yield a line for each kind of reading, with the first graph that was read so."""
     by_kind: dict[str, dict[str, str]] = {}  # each graph's reading, by its label
     for cell in plan.cells:
@@ -188,7 +192,7 @@ def _readings(plan: Plan) -> Iterator[str]:
 
 
 def _show_notes(plan: Plan, progress: Progress) -> None:
-    for line in _readings(plan):
+    for line in _read_as_lines(plan):
         progress.note(line)
     notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
     for note in dict.fromkeys(notes):
@@ -204,7 +208,7 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
 
 def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False) -> Table:
     """Say what is done and what remains. Nothing is written, and no job's code is run."""
-    folder, progress = folder_of(plan.job, out), Progress(quiet)
+    folder, progress = results_folder_of(plan.job, out), Progress(quiet)
     _show_notes(plan, progress)
     shard = options.array.shard_by_index if options.array else options.shard
     pending = find_pending(Share(plan, shard), folder, options, progress.warn)

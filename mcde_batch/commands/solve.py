@@ -129,18 +129,23 @@ def solve_once(
     key = run_key(graph, name, parameters, limit, target)
     labels = graph.name, variant.label
     assignment = Assignment(key, graph_id(graph), *labels, name, parameters, backend, limit, target)
-    record = run_here(assignment, graph, seed, say, warn, isolation)
+    record = run_in_this_process(assignment, graph, seed, say, warn, isolation)
     if late := seconds_late(record, limit):
         warn(f"the run gave its best clique {late:.2g} s after the time limit of {limit:g} s")
     finished = record.optimal or (target is not None and record.size >= target)
-    if limit and record.seconds < limit and not finished and _spent(record, name, parameters):
+    if (
+        limit
+        and record.seconds < limit
+        and not finished
+        and _ended_by_budget(record, name, parameters)
+    ):
         keys = [key for key in ("steps", "evaluations", "ng") if getattr(parameters, key, None)]
         advice = f"--set {' or '.join(keys)} raises it"
         warn(f"the run used its whole budget before the time limit; {advice}")
     return record
 
 
-def _spent(record: Record, name: str, parameters: Parameters) -> bool:
+def _ended_by_budget(record: Record, name: str, parameters: Parameters) -> bool:
     """Whether its budget ended an unfinished run. Only a user's code may stop for no reason."""
     algorithm = solvers.algorithm(name)
     if algorithm.locate is None:
@@ -178,7 +183,7 @@ def _unit_of(algorithm: Entry) -> str:
     ).unit
 
 
-def run_here(
+def run_in_this_process(
     assignment: Assignment,
     graph: Graph,
     seed: int,

@@ -11,7 +11,7 @@ from mcde_batch.execution.estimate import Estimate, Workload, estimate
 from mcde_batch.job.shards import Division, Load, Shard
 from mcde_batch.report.publish import stamp_of_finished_job, tables_are_current
 from mcde_batch.results.claims import read_claims, shard_of
-from mcde_batch.results.folder import not_a_folder
+from mcde_batch.results.folder import not_a_folder_message
 from mcde_batch.results.heartbeat import SILENT_SECONDS, Heartbeat
 from mcde_batch.results.journals.reading import (
     Journals,
@@ -20,7 +20,7 @@ from mcde_batch.results.journals.reading import (
     read_journals,
     writer_of,
 )
-from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
+from mcde_batch.results.manifest import NAME, Manifest, RowFacts, read_manifest, runs_in_no_table
 from mcde_batch.results.record import Failure
 
 _Stage = Literal["done", "failed", "remaining"]
@@ -84,7 +84,7 @@ class Status:
 def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     # In this order, a job that ends meanwhile shows as running, and never as stopped short.
     claims = read_claims(folder)
-    written = _manifest(folder, starting=bool(claims))
+    written = _require_manifest(folder, starting=bool(claims))
     finished = stamp_of_finished_job(folder)
     found: Stored[RunSummary] = Stored(Journals(folder), generation=0)
     if not finished:
@@ -95,7 +95,7 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     failed = {
         run: failure
         for run, (failure, journal) in found.failures.items()
-        if not _is_tried_again(journal, heard)
+        if not _is_being_retried(journal, heard)
     }
     stored = defaultdict(dict, found.runs)
 
@@ -114,7 +114,7 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
 
     work = estimate(_workload(rows[k], stored[k], by_key[k]["remaining"]) for k in rows)
     timed = work.done > 0 or total["remaining"] == 0
-    shards = _shards(manifest, stages, claims)
+    shards = _shard_statuses(manifest, stages, claims)
     still_failed = (
         one for one in failed.values() if stages.get(one.key, {}).get(one.seed) == "failed"
     )
@@ -129,24 +129,24 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
         worker_seconds_left=work.left if timed else None,
         untimed=work.guessed > 0,
         searches_left=len({g.search_key for g in manifest.graphs if manifest.omega_of(g) is None}),
-        left_out=finished.left_out if finished else len(left_out(manifest, stored)),
-        tables=_tables(manifest, stages),
+        left_out=finished.left_out if finished else len(runs_in_no_table(manifest, stored)),
+        tables=_table_statuses(manifest, stages),
         shards=shards,
-        processes=tuple(map(_process, sorted(claims, key=_shard_number))),
-        failures=_examples(still_failed),
+        processes=tuple(map(_process_status, sorted(claims, key=_shard_number))),
+        failures=_example_failures(still_failed),
     )
 
 
-def _manifest(folder: Path, starting: bool) -> Manifest:
+def _require_manifest(folder: Path, starting: bool) -> Manifest:
     if manifest := read_manifest(folder):
         return manifest
     if starting:
         raise InputError(f"a job is starting here, and has not written {NAME} yet", folder)
     cause = f"no {NAME} here, so no job has started in this folder"
-    raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
+    raise InputError(cause if folder.is_dir() else not_a_folder_message(folder), folder)
 
 
-def _is_tried_again(journal: Path, running: list[str]) -> bool:
+def _is_being_retried(journal: Path, running: list[str]) -> bool:
     """Whether a failure in this journal is left over from before the claims with these names."""
     writer = writer_of(journal)
     if not running or writer in running:
@@ -162,7 +162,9 @@ def _workload(row: RowFacts, stored: dict[int, RunSummary], left: int) -> Worklo
     return Workload(row.algorithm, guess, row.time_limit, len(stored), seconds, left)
 
 
-def _tables(manifest: Manifest, stages: dict[str, dict[int, _Stage]]) -> tuple[TableStatus, ...]:
+def _table_statuses(
+    manifest: Manifest, stages: dict[str, dict[int, _Stage]]
+) -> tuple[TableStatus, ...]:
     tables = []
     for table in manifest.tables:
         rows = (row for graph in table.graphs for row in graph.rows)
@@ -171,7 +173,7 @@ def _tables(manifest: Manifest, stages: dict[str, dict[int, _Stage]]) -> tuple[T
     return tuple(tables)
 
 
-def _shards(
+def _shard_statuses(
     manifest: Manifest, stages: dict[str, dict[int, _Stage]], claims: list[Heartbeat]
 ) -> tuple[ShardStatus, ...]:
     """Divide the job as the shards that last worked here did."""
@@ -221,7 +223,7 @@ def _shard_number(claim: Heartbeat) -> int:
     return shard.number if shard else 0
 
 
-def _process(claim: Heartbeat) -> ProcessStatus:
+def _process_status(claim: Heartbeat) -> ProcessStatus:
     holder, shard = claim.holder, shard_of(claim.path.name)
     name = str(shard) if shard else None
     return ProcessStatus(
@@ -229,7 +231,7 @@ def _process(claim: Heartbeat) -> ProcessStatus:
     )
 
 
-def _examples(failures: Iterable[Failure]) -> tuple[str, ...]:
+def _example_failures(failures: Iterable[Failure]) -> tuple[str, ...]:
     by_cause: dict[str, Failure] = {}
     for failure in failures:
         by_cause.setdefault(failure.cause, failure)

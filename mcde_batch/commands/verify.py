@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from mcde_batch.commands.rerun import choose_runs, make_again
-from mcde_batch.commands.run import folder_of
+from mcde_batch.commands.rerun import choose_runs, rerun_and_compare
+from mcde_batch.commands.run import results_folder_of
 from mcde_batch.errors import InputError, counted, whole_number
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, make_plan
@@ -22,12 +22,12 @@ from mcde_batch.report.verify.against_job import JobGraphs
 from mcde_batch.report.verify.cells import CellCheck
 from mcde_batch.report.verify.cliques import CliqueCheck
 from mcde_batch.results.claims import read_claims
-from mcde_batch.results.folder import RUNS, again_if_replaced
+from mcde_batch.results.folder import RUNS, retry_if_replaced
 from mcde_batch.results.journals.copies import copy_is_current
-from mcde_batch.results.journals.reading import Journals, Stored, join_lines
-from mcde_batch.results.manifest import Manifest, left_out_note
+from mcde_batch.results.journals.reading import Journals, Stored, collect_lines
+from mcde_batch.results.manifest import Manifest, runs_in_no_table_note
 from mcde_batch.results.record import Record
-from mcde_batch.results.study import Study, join, require_manifest
+from mcde_batch.results.study import Study, build_study, require_manifest
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,19 @@ def verify_folder(
     job: Job, out: Path | None, rerun: int, say: Callable[[str], None]
 ) -> Verification:
     rerun = whole_number("rerun", rerun, 0, MAX_RUNS)
-    folder = folder_of(job, out)
+    folder = results_folder_of(job, out)
     manifest = require_manifest(folder)
-    plan = _plan_of(job, manifest, folder)
+    plan = _plan_without_downloads(job, manifest, folder)
     graphs = JobGraphs(plan, manifest)
     if not any(row.key in graphs.by_key for row in manifest.rows):
         cause = f'it holds the job "{manifest.name}", which has no graph in common with this one'
         raise InputError(f"{cause}; name the job's own folder with --out", folder)
 
-    cliques, stored = _read(folder, graphs, manifest)
+    cliques, stored = _read_cliques_and_runs(folder, graphs, manifest)
     if not stored.runs and not cliques.faults:
         raise InputError("no run is stored here, so there is nothing to check", folder)
     cliques.check()
-    study = join(manifest.with_searches(stored.searches), stored.runs)
+    study = build_study(manifest.with_searches(stored.searches), stored.runs)
     files = files_to_compare(study, folder)
     refuse_bad_names(files, folder)
     cells = CellCheck(only_figures=has_old_style_tables(folder))
@@ -80,8 +80,8 @@ def verify_folder(
     searched = [g.search_key for g in manifest.graphs if g.search_key in study.manifest.searches]
     searches = {key: graphs.by_key[key] for key in searched if key in graphs.by_key}
     again = dict(islice(searches.items(), rerun))
-    faults += make_again(plan, study, chosen, again, say)
-    notes = [*_notes(study, stored, cliques.unchecked), *graphs.notes(), *cells.notes]
+    faults += rerun_and_compare(plan, study, chosen, again, say)
+    notes = [*_folder_notes(study, stored, cliques.unchecked), *graphs.notes(), *cells.notes]
     if believed := len(searches.keys() - cliques.searches - again.keys()):
         count = counted(believed, "graph")
         notes.append(f"ω of {count} is taken from the manifest; --rerun searches for it again")
@@ -97,7 +97,7 @@ def verify_folder(
     )
 
 
-def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
+def _plan_without_downloads(job: Job, manifest: Manifest, folder: Path) -> Plan:
     """Read every graph anew, and download none."""
     plan = make_plan(job, runs=1, download=False)  # its own counts may be over the limit
     shown = {graph.label for graph in manifest.graphs}
@@ -108,16 +108,16 @@ def _plan_of(job: Job, manifest: Manifest, folder: Path) -> Plan:
     return plan
 
 
-@again_if_replaced
-def _read(
+@retry_if_replaced
+def _read_cliques_and_runs(
     folder: Path, graphs: JobGraphs, manifest: Manifest
 ) -> tuple[CliqueCheck, Stored[Record]]:
     cliques, journals = CliqueCheck(graphs, manifest), Journals(folder)
     lines = cliques.collect_from(journals.lines())
-    return cliques, join_lines(journals, lines, lambda warning: None, Record.for_tables)
+    return cliques, collect_lines(journals, lines, lambda warning: None, Record.for_tables)
 
 
-def _notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str]:
+def _folder_notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str]:
     folder = stored.journals.folder
     if read_claims(folder):
         yield "a job is running here, or was killed, so the tables may be behind the runs"
@@ -127,5 +127,5 @@ def _notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str
         yield f"not checked: {counted(unchecked, 'run')} on graphs that the job no longer has"
     if not copy_is_current(stored):
         yield f"{folder / RUNS} is not a copy of the runs that count; report writes it anew"
-    if note := left_out_note(study.manifest, stored.runs, folder):
+    if note := runs_in_no_table_note(study.manifest, stored.runs, folder):
         yield note

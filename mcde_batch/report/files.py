@@ -21,12 +21,12 @@ from mcde_batch.results.folder import (
     SET_ASIDE,
     content_of,
     is_file,
-    unless_absent,
+    suppress_missing_file,
     writing,
 )
 from mcde_batch.results.journals.reading import holds_runs
 from mcde_batch.results.manifest import read_manifest
-from mcde_batch.results.our_files import OwnedFiles, stays_inside
+from mcde_batch.results.our_files import OwnedFiles, is_plain_file_name
 from mcde_batch.results.study import Study
 
 PAGE = "report.html"
@@ -87,7 +87,7 @@ def compact_ownership_lists(claim: Claim) -> None:
     """Leave one list of our files, unless another process may still be relying on its own."""
     ours = OwnedFiles(claim.folder, claim.scratch)
     if not claim.others():
-        ours.shorten_lists()
+        ours.compact_lists()
 
 
 def save_page(claim: Claim, page: str) -> None:
@@ -108,10 +108,10 @@ def save_figures(folder: Path, figures: dict[str, bytes]) -> None:
         )
         for name in unlisted:
             if (content := (folder / name).read_bytes()) != figures[name]:
-                ours.keep_aside(name, content, "not known to be a figure of mcde-batch")
+                ours.back_up(name, content, "not known to be a figure of mcde-batch")
         ours.adopt(unlisted)
         ours.write(figures)
-        ours.shorten_lists()
+        ours.compact_lists()
 
 
 def table_file_names(ids: Iterable[str], published: bool, compared: bool) -> list[str]:
@@ -160,7 +160,7 @@ def _owned_files(claim: Claim) -> OwnedFiles:
         # Runs are a record themselves, and the job is resumed from them.
         vouched += [name for name in (RUNS, SET_ASIDE) if holds_runs(folder / name)]
     vouched += [name for name in likely if _HEADINGS[name] in _first_bytes(folder / name)]
-    ours.adopt(name for name in vouched if stays_inside(name) and is_file(folder / name))
+    ours.adopt(name for name in vouched if is_plain_file_name(name) and is_file(folder / name))
     return ours
 
 
@@ -179,14 +179,14 @@ def _file_names_of(ids: Iterable[str]) -> list[str]:
 
 def refuse_bad_names(names: Iterable[str], folder: Path) -> None:
     for name in names:
-        if not stays_inside(name):  # a manifest may come from anyone
+        if not is_plain_file_name(name):  # a manifest may come from anyone
             raise InputError(f'the table file "{name}" would lie outside the folder', folder)
         if fault := fault_in_file_name(name):  # or from another system
             raise InputError(f'cannot write the table file "{name}": {fault}', folder)
 
 
 def _first_bytes(path: Path) -> bytes:
-    with unless_absent(path), path.open("rb") as file:
+    with suppress_missing_file(path), path.open("rb") as file:
         return file.read(4096)
     return b""
 

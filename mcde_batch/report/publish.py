@@ -25,10 +25,16 @@ from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import RUNS, content_of, digest, is_file, replace_file
 from mcde_batch.results.journals.copies import copy_is_current, update_copies
 from mcde_batch.results.journals.reading import Journals, Stored, read_journals
-from mcde_batch.results.manifest import NAME, Manifest, left_out, parse_manifest, render_manifest
+from mcde_batch.results.manifest import (
+    NAME,
+    Manifest,
+    parse_manifest,
+    render_manifest,
+    runs_in_no_table,
+)
 from mcde_batch.results.record import Record
 from mcde_batch.results.stamp import Stamp, read_stamp
-from mcde_batch.results.study import Study, join
+from mcde_batch.results.study import Study, build_study
 
 _MOST_ATTEMPTS = 5
 
@@ -60,7 +66,7 @@ class Publisher:
         stored = read_journals(self._claim.folder, lambda warning: None, Record.for_tables)
         manifest = written.with_searches(stored.searches)
         lacks_searches = manifest.searches != written.searches
-        return Snapshot(content, lacks_searches, stored, join(manifest, stored.runs))
+        return Snapshot(content, lacks_searches, stored, build_study(manifest, stored.runs))
 
     def publish(self, another_will: Callable[[], bool] = lambda: False) -> list[Table]:
         """Write until the folder is seen to be up to date, and return the tables.
@@ -95,19 +101,23 @@ class Publisher:
         digests = {name: digest(content) for name, content in files.items()}
         stamp = Stamp(digests | {NAME: digest(manifest), RUNS: stored.digest})
         if snapshot.study.is_complete and not stored.has_bad_lines:
-            unshown = len(left_out(snapshot.study.manifest, stored.runs))
+            unshown = len(runs_in_no_table(snapshot.study.manifest, stored.runs))
             names = tuple(path.name for path in stored.journals.listed)
             stamp = Stamp(stamp.files, stored.journals.digest(), unshown, names)
         if stored.journals.have_changed():
             return None
         stamp.write(folder, claim.scratch)
-        return tables if stamp.is_true_of(folder) and not stored.journals.have_changed() else None
+        return (
+            tables
+            if stamp.matches_files_in(folder) and not stored.journals.have_changed()
+            else None
+        )
 
 
 def stamp_of_finished_job(folder: Path) -> Stamp | None:
     """Return the stamp if it says that the job is complete, and no file has changed since."""
     stamp = read_stamp(folder)
-    if stamp and stamp.complete_journals and stamp.is_true_of(folder):
+    if stamp and stamp.complete_journals and stamp.matches_files_in(folder):
         return stamp if stamp.complete_journals == Journals(folder).digest() else None
     return None
 
@@ -117,12 +127,14 @@ def tables_are_current(folder: Path, manifest: Manifest, stored: Stored[Any]) ->
     if not copy_is_current(stored) or not stored.searches.keys() <= manifest.searches.keys():
         return False
     if stamp := read_stamp(folder):
-        return stamp.files.get(RUNS) == stored.digest and stamp.is_true_of(folder)
+        return stamp.files.get(RUNS) == stored.digest and stamp.matches_files_in(folder)
     # An older or a copied folder has no stamp, so its tables must be made to be compared.
     runs = read_journals(folder, lambda warning: None, Record.for_tables).runs
-    files = files_to_compare(join(manifest, runs), folder)
+    files = files_to_compare(build_study(manifest, runs), folder)
     if has_old_style_tables(folder):  # whose captions may differ
         if not all(is_file(folder / name) for name in files):
             return False
         files = {name: data for name, data in files.items() if name.endswith((".csv", ".json"))}
-    return Stamp({name: digest(content) for name, content in files.items()}).is_true_of(folder)
+    return Stamp({name: digest(content) for name, content in files.items()}).matches_files_in(
+        folder
+    )

@@ -37,15 +37,17 @@ def explain_changes(
         elif stored:
             continue  # the job is back to what it once was, and those runs are reused
         else:
-            reason = _reason(old_graph, old, graph, row)
+            reason = _why_key_changed(old_graph, old, graph, row)
         affected.setdefault(reason, []).append((graph.label, row.algorithm))
 
     every_graph = {graph.label for graph, _ in _rows(current)}
     lines = []
     for reason, cells in affected.items():
         graphs, algorithms = (list(dict.fromkeys(labels)) for labels in zip(*cells, strict=True))
-        where = "" if set(graphs) == every_graph else f" on {_listed(graphs)}"
-        lines.append(f"the stored runs of {_listed(algorithms)}{where} are not reused: {reason}")
+        where = "" if set(graphs) == every_graph else f" on {_first_names_text(graphs)}"
+        lines.append(
+            f"the stored runs of {_first_names_text(algorithms)}{where} are not reused: {reason}"
+        )
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 1 :] = [f"other runs have {len(lines) - _MOST_LINES + 1} more reasons"]
     return lines
@@ -55,7 +57,7 @@ def _rows(manifest: Manifest) -> Iterator[tuple[GraphFacts, RowFacts]]:
     return ((graph, row) for graph in manifest.graphs for row in graph.rows)
 
 
-def _reason(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, row: RowFacts) -> str:
+def _why_key_changed(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, row: RowFacts) -> str:
     if old_graph.fingerprint != graph.fingerprint:
         return "the graph changed"
     if old.name != row.name:
@@ -79,13 +81,13 @@ def _changed_files(old: RowFacts, row: RowFacts) -> list[str]:
         return [f"{next(iter(now))}{imports} changed"]
     edited = [name for name in now if name in before and before[name] != now[name]]
     if edited:
-        return [f"{_listed(edited)} changed"]
+        return [f"{_first_names_text(edited)} changed"]
     added, dropped = (
         [name for name in a if name not in b] for a, b in ((now, before), (before, now))
     )
     if added:
-        return [f"it now uses {_listed(added)}"]
-    return [f"it no longer uses {_listed(dropped)}"] if dropped else []
+        return [f"it now uses {_first_names_text(added)}"]
+    return [f"it no longer uses {_first_names_text(dropped)}"] if dropped else []
 
 
 def _settings(row: RowFacts) -> dict[str, Any]:
@@ -101,16 +103,16 @@ def _settings(row: RowFacts) -> dict[str, Any]:
 
 def _changed_values(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
     for key in {**before, **now}:
-        old, new = (_shown(values.get(key, _ABSENT)) for values in (before, now))
+        old, new = (_value_text(values.get(key, _ABSENT)) for values in (before, now))
         if old != new:
             yield f"{key.removeprefix('params.')} changed from {old} to {new}"
 
 
-def _shown(value: Any) -> str:
+def _value_text(value: Any) -> str:
     return "unset" if value is _ABSENT else json.dumps(value, ensure_ascii=False, sort_keys=True)
 
 
-def _listed(names: list[str]) -> str:
+def _first_names_text(names: list[str]) -> str:
     if len(names) > _MOST_NAMES + 1:
         names = [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"]
     *others, last = names

@@ -18,7 +18,12 @@ from mcde_batch.job.shards import Shard
 from mcde_batch.platforms.files import retry_while_file_in_use
 from mcde_batch.results import heartbeat
 from mcde_batch.results.folder import JOURNALS, SCRATCH, STATE, digest, listing, size_of, writing
-from mcde_batch.results.heartbeat import Heartbeat, OwnHeartbeat, first_sign_of_life, read_heartbeat
+from mcde_batch.results.heartbeat import (
+    Heartbeat,
+    OwnHeartbeat,
+    read_heartbeat,
+    wait_for_live_process,
+)
 
 _CLAIMS = Path(STATE, "claims")
 _MOST_ATTEMPTS = 8
@@ -56,30 +61,32 @@ class Claim:
         group = self.name.partition("_")[2]
         return self.others(lambda name: name.partition("_")[2] != group)
 
-    def displace(self, rivals: list[Heartbeat], say: Callable[[str], None]) -> Heartbeat | None:
+    def evict_if_dead(
+        self, rivals: list[Heartbeat], say: Callable[[str], None]
+    ) -> Heartbeat | None:
         """Return a rival that is alive. If all stay silent, remove their claims."""
-        if living := first_sign_of_life(rivals, heartbeat.SILENT_SECONDS, say):
+        if living := wait_for_live_process(rivals, heartbeat.SILENT_SECONDS, say):
             return living
         for rival in rivals:
-            _remove(rival.path)
-            _remove(self.folder / f"{SCRATCH}{rival.path.name}")
+            _remove_if_possible(rival.path)
+            _remove_if_possible(self.folder / f"{SCRATCH}{rival.path.name}")
         return None
 
-    def clear_up(self) -> None:
+    def remove_stale_files(self) -> None:
         """Remove what ended processes have left. A claim is made before its scratch files."""
         found = [*listing(self.folder), *listing(self.folder / JOURNALS)]
         claimed = set()
         for path in _claim_files(self.folder):
             if (other := read_heartbeat(path)) and other.is_alive is False:
-                _remove(path)
+                _remove_if_possible(path)
             else:  # one that has gone may be made again, by an owner that only stepped back
                 claimed.add(f"{SCRATCH}{path.name}")
         for path in found:
             if path.name.startswith(SCRATCH) and path.name not in claimed:
-                _remove(path)
+                _remove_if_possible(path)
         for path in listing(self.folder / STATE):
             if _FORMER_LOCKS.fullmatch(path.name):
-                _remove(path)
+                _remove_if_possible(path)
 
     def create(self) -> None:
         with writing(self.folder):
@@ -89,12 +96,12 @@ class Claim:
 
     def withdraw(self) -> None:
         self.heartbeat.stop()
-        _remove(self.scratch)
-        _remove(self._path)
+        _remove_if_possible(self.scratch)
+        _remove_if_possible(self._path)
 
 
 @contextmanager
-def claiming(
+def claim_folder(
     folder: Path,
     say: Callable[[str], None],
     shard: Shard | None = None,
@@ -113,8 +120,8 @@ def claiming(
         # Of two that come at once, at least one sees the other. It steps back, and tries again.
         for attempt in range(_MOST_ATTEMPTS):
             known = rivals()
-            if rival := claim.displace(known, say):
-                raise InputError(_refusal(rival, shard), folder)
+            if rival := claim.evict_if_dead(known, say):
+                raise InputError(_in_use_message(rival, shard), folder)
             claim.create()
             if {one.path for one in rivals()} <= {one.path for one in known}:
                 break
@@ -122,7 +129,7 @@ def claiming(
             time.sleep(random.uniform(0, 0.02 * 2**attempt))
         else:
             raise InputError("other mcde-batch commands keep starting here; try again", folder)
-        claim.clear_up()
+        claim.remove_stale_files()
         try:
             yield claim
         except (InputError, OutputError):
@@ -147,7 +154,7 @@ def _claim_files(folder: Path) -> list[Path]:
     return [path for path in listing(folder / _CLAIMS) if not path.name.startswith(".")]
 
 
-def _remove(path: Path) -> None:
+def _remove_if_possible(path: Path) -> None:
     """What cannot be removed, such as another user's file, only takes room."""
     with suppress(OSError):
         if path.is_dir():
@@ -161,7 +168,7 @@ def _are_shards_of_same_job(name: str, other_name: str) -> bool:
     return bool(ours and theirs and ours[3] == theirs[3] and ours[1] != theirs[1])
 
 
-def _refusal(rival: Heartbeat, shard: Shard | None) -> str:
+def _in_use_message(rival: Heartbeat, shard: Shard | None) -> str:
     theirs = shard_of(rival.path.name)
     who = f"shard {theirs}, {rival.holder}" if theirs else str(rival.holder)
     cause = f"in use by another mcde-batch ({who})"

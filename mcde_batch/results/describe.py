@@ -31,7 +31,7 @@ def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str])
     tables = []
     for table in plan.tables:
         groups = groupby(table.cells, lambda cell: cell.instance.number)
-        graphs = tuple(_graph(list(cells), plan) for _, cells in groups)
+        graphs = tuple(_graph_facts(list(cells), plan) for _, cells in groups)
         position = [entry.id for entry in plan.job.tables].index(table.id)
         tables.append(TableFacts(table.id, table.title, graphs, table.presentation, position))
     job = plan.job
@@ -40,7 +40,7 @@ def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str])
     )
 
 
-def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
+def _graph_facts(cells: list[Cell], plan: Plan) -> GraphFacts:
     instance = cells[0].instance
     graph = instance.summary
     drawing = None
@@ -50,7 +50,7 @@ def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
     return GraphFacts(
         number=instance.number,
         label=instance.label,
-        source=_printable(_source_in_words(instance.entry.source)),
+        source=_valid_unicode(_source_in_words(instance.entry.source)),
         vertices=graph.vertices,
         edges=graph.edges,
         fingerprint=graph.fingerprint,
@@ -60,8 +60,8 @@ def _graph(cells: list[Cell], plan: Plan) -> GraphFacts:
         search_key=None if instance.omega else search_key(graph),
         published=instance.entry.published,
         drawing=drawing,
-        rows=tuple(_row(cell, plan) for cell in cells),
-        read_as=_printable(graph.read_as),
+        rows=tuple(_row_facts(cell, plan) for cell in cells),
+        read_as=_valid_unicode(graph.read_as),
     )
 
 
@@ -71,7 +71,7 @@ def _source_in_words(source: Source) -> str:
     return words if threshold is None else f"{words}, threshold {threshold}"
 
 
-def _row(cell: Cell, plan: Plan) -> RowFacts:
+def _row_facts(cell: Cell, plan: Plan) -> RowFacts:
     variant, algorithm = cell.variant, solvers.algorithm(cell.variant.algorithm)
     return RowFacts(
         algorithm=variant.label,
@@ -98,12 +98,12 @@ def _digest(values: object) -> str:
 
 def gather_provenance(job_file: Path | None, scheduler: str, backend: str) -> dict[str, str]:
     facts = {
-        "job": _printable(str(job_file or "given from Python")),
+        "job": _valid_unicode(str(job_file or "given from Python")),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()} {platform.machine()}",
         "cpu": cpu_model(),
-        "scheduler": _printable(scheduler),
+        "scheduler": _valid_unicode(scheduler),
         "backend": backend,
         "git_commit": _git_commit(job_file.parent if job_file else Path()),
         "python": platform.python_version(),
@@ -128,6 +128,6 @@ def _git_commit(folder: Path) -> str:
     return done.stdout.strip() if done.returncode == 0 else "none"
 
 
-def _printable(path: str) -> str:
+def _valid_unicode(path: str) -> str:
     """A file name need not be Unicode, but JSON must be."""
     return path.encode(errors="replace").decode()

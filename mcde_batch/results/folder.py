@@ -44,7 +44,7 @@ def log_path(folder: Path, shard: Shard | None) -> Path:
     return folder / SHARDS / f"{shard.stem}.log" if shard else folder / LOG
 
 
-def not_a_folder(path: Path) -> str:
+def not_a_folder_message(path: Path) -> str:
     """Word why a path that should be a results folder is none."""
     if path.is_file():
         return "this is a file; give the results folder, which is results/<job name> by default"
@@ -52,7 +52,7 @@ def not_a_folder(path: Path) -> str:
 
 
 @contextmanager
-def unless_absent(path: Path) -> Iterator[None]:
+def suppress_missing_file(path: Path) -> Iterator[None]:
     """Leave the block if there is no such file, and turn any other failure into a message."""
     try:
         yield
@@ -63,7 +63,7 @@ def unless_absent(path: Path) -> Iterator[None]:
         raise kind(f"cannot read it: {error.strerror}", path) from None
 
 
-def again_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def retry_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     """Make a function start again if another machine replaces or removes a file that it reads."""
 
     @wraps(read)
@@ -77,35 +77,35 @@ def again_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, V
 
 
 def listing(folder: Path) -> list[Path]:
-    with unless_absent(folder):
+    with suppress_missing_file(folder):
         return sorted(folder.iterdir())
     return []
 
 
 def is_file(path: Path) -> bool:
-    with unless_absent(path):
+    with suppress_missing_file(path):
         return stat.S_ISREG(path.stat().st_mode)
     return False
 
 
-@again_if_replaced
+@retry_if_replaced
 def size_of(path: Path) -> int | None:
     """Return a file's size. Opening it makes NFS ask the server, where `stat` may not."""
-    with unless_absent(path), path.open("rb") as file:
+    with suppress_missing_file(path), path.open("rb") as file:
         return os.fstat(file.fileno()).st_size
     return None
 
 
-@again_if_replaced
+@retry_if_replaced
 def content_of(path: Path) -> bytes | None:
-    with unless_absent(path):
+    with suppress_missing_file(path):
         return path.read_bytes()
     return None
 
 
 def blocks_of(path: Path) -> Iterator[list[bytes]]:
     """Yield a file's lines, some hundreds at a time. Only the last of all may lack its end."""
-    with unless_absent(path), path.open("rb", buffering=_BLOCK_BYTES) as file:
+    with suppress_missing_file(path), path.open("rb", buffering=_BLOCK_BYTES) as file:
         while block := file.readlines(_BLOCK_BYTES):
             yield block
             if not block[-1].endswith(b"\n"):
@@ -116,18 +116,18 @@ def lines_of(path: Path) -> Iterator[bytes]:
     return chain.from_iterable(blocks_of(path))
 
 
-def shortened(sha256: Any) -> str:
+def short_hex(sha256: Any) -> str:
     return sha256.hexdigest()[:16]
 
 
 def digest(content: bytes) -> str:
-    return shortened(hashlib.sha256(content))
+    return short_hex(hashlib.sha256(content))
 
 
-@again_if_replaced
+@retry_if_replaced
 def digest_of(path: Path) -> str | None:
-    with unless_absent(path), path.open("rb") as file:
-        return shortened(hashlib.file_digest(file, "sha256"))
+    with suppress_missing_file(path), path.open("rb") as file:
+        return short_hex(hashlib.file_digest(file, "sha256"))
     return None
 
 
@@ -153,7 +153,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def advising_out() -> Iterator[None]:
+def suggest_out_if_unwritable() -> Iterator[None]:
     """For a command that has `--out`, advise that where a folder cannot be written."""
     try:
         yield
@@ -161,7 +161,7 @@ def advising_out() -> Iterator[None]:
         raise Unwritable(error.cause, "choose a writable folder with --out") from None
 
 
-class Draft:
+class AtomicFile:
     """A file that is written under a scratch name, and then takes its place all at once."""
 
     def __init__(self, path: Path) -> None:
@@ -176,18 +176,18 @@ class Draft:
                 written.update(piece)
             file.flush()
             os.fsync(file.fileno())
-        return shortened(written)
+        return short_hex(written)
 
-    def become(self, path: Path) -> None:
+    def move_to(self, path: Path) -> None:
         retry_while_file_in_use(self._path.replace, path)
 
 
 @contextmanager
-def drafting(path: Path, scratch_file: Path) -> Iterator[Draft]:
+def atomic_file(path: Path, scratch_file: Path) -> Iterator[AtomicFile]:
     """Give a draft of the file at `path`, and remove it unless it has taken its place."""
     with writing(path):
         try:
-            yield Draft(scratch_file)
+            yield AtomicFile(scratch_file)
         finally:
             with suppress(OSError):
                 retry_while_file_in_use(scratch_file.unlink)
@@ -196,6 +196,6 @@ def drafting(path: Path, scratch_file: Path) -> Iterator[Draft]:
 def replace_file(path: Path, content: bytes, scratch: Path) -> None:
     """Make the file hold this, all at once, by way of the caller's own `scratch` folder."""
     if content_of(path) != content:
-        with drafting(path, scratch / "draft") as draft:
+        with atomic_file(path, scratch / "draft") as draft:
             draft.write([content])
-            draft.become(path)
+            draft.move_to(path)

@@ -19,15 +19,15 @@ from typing import Any
 from mcde_batch.job.adapters import json_adapter
 from mcde_batch.platforms.machine import machine_identity
 from mcde_batch.platforms.processes import birth_time, is_alive
-from mcde_batch.results.folder import again_if_replaced, unless_absent
+from mcde_batch.results.folder import retry_if_replaced, suppress_missing_file
 
 BEAT_SECONDS = 3.0
 SILENT_SECONDS = 30.0  # without a beat, before a process counts as killed or paused
-_LOOK_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
-class Holder:
+class ProcessInfo:
     """What a process says of itself."""
 
     host: str = "an unknown host"
@@ -46,7 +46,7 @@ class Heartbeat:
     """Another process's file, as it was found."""
 
     path: Path
-    holder: Holder
+    holder: ProcessInfo
     size: int
     modified: float
     is_alive: bool | None  # None if the process cannot be looked up
@@ -63,17 +63,17 @@ class OwnHeartbeat:
     def __init__(self, path: Path) -> None:
         self._path, self._stopped, self._lock = path, Event(), Lock()
         host = os.environ.get("SLURMD_NODENAME") or platform.node()
-        self._holder = Holder(host, machine_identity(), os.getpid(), birth_time())
+        self._holder = ProcessInfo(host, machine_identity(), os.getpid(), birth_time())
 
     def start(self) -> None:
-        self._path.write_bytes(_line_of(self._holder))
+        self._path.write_bytes(_json_line(self._holder))
         self._stopped = Event()
         Thread(target=self._beat, args=[self._stopped], name="mcde-heartbeat", daemon=True).start()
 
     def announce(self, **facts: Any) -> None:
-        """Change some fields of the Holder that others see."""
+        """Change some fields of the ProcessInfo that others see."""
         holder = replace(self._holder, **facts)
-        if holder != self._holder and self._add(_line_of(holder)):
+        if holder != self._holder and self._append(_json_line(holder)):
             self._holder = holder
 
     def stop(self) -> None:
@@ -81,9 +81,9 @@ class OwnHeartbeat:
 
     def _beat(self, stopped: Event) -> None:
         while not stopped.wait(BEAT_SECONDS):
-            self._add(b"\n")
+            self._append(b"\n")
 
-    def _add(self, text: bytes) -> bool:
+    def _append(self, text: bytes) -> bool:
         """Append, but never bring back a file that has been removed."""
         with self._lock, suppress(OSError):
             with self._path.open("r+b") as file:
@@ -93,26 +93,26 @@ class OwnHeartbeat:
         return False
 
 
-def _line_of(holder: Holder) -> bytes:
+def _json_line(holder: ProcessInfo) -> bytes:
     return json.dumps(asdict(holder)).encode() + b"\n"
 
 
-@again_if_replaced
+@retry_if_replaced
 def read_heartbeat(path: Path) -> Heartbeat | None:
     """Return None if the file is gone."""
     # Opening makes NFS ask the server, where `stat` may not.
-    with unless_absent(path), path.open("rb") as file:
-        modified, content, holder = os.fstat(file.fileno()).st_mtime, file.read(), Holder()
+    with suppress_missing_file(path), path.open("rb") as file:
+        modified, content, holder = os.fstat(file.fileno()).st_mtime, file.read(), ProcessInfo()
         for line in filter(None, content.splitlines()):
             with suppress(ValueError):  # a line that is being written
-                holder = json_adapter(Holder).validate_json(line)
+                holder = json_adapter(ProcessInfo).validate_json(line)
         is_here = holder.machine == machine_identity()
         alive = is_alive(holder.pid, holder.born) if is_here else None
         return Heartbeat(path, holder, len(content), modified, alive)
     return None
 
 
-def first_sign_of_life(
+def wait_for_live_process(
     others: Sequence[Heartbeat], seconds: float, say: Callable[[str], None]
 ) -> Heartbeat | None:
     """Return one of these processes that is alive, after watching for so long if need be."""
@@ -125,10 +125,10 @@ def first_sign_of_life(
             f"waiting up to {seconds:g} s to see whether {watched[0].holder}{more} is still at work"
         )
     # Looks are counted, and not seconds, so that a pause of this process is no silence of theirs.
-    for _ in range(round(seconds / _LOOK_SECONDS)):
+    for _ in range(round(seconds / _POLL_SECONDS)):
         if not watched:
             break
-        time.sleep(_LOOK_SECONDS)
+        time.sleep(_POLL_SECONDS)
         for before in list(watched):
             if (now := read_heartbeat(before.path)) is None:
                 watched.remove(before)

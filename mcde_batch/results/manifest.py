@@ -143,7 +143,9 @@ class _Labelled(Protocol):
     def algorithm(self) -> str: ...
 
 
-def left_out(manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]) -> list[_Labelled]:
+def runs_in_no_table(
+    manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]
+) -> list[_Labelled]:
     """Return the stored runs that are in none of the tables."""
     shown: defaultdict[str, set[int]] = defaultdict(set)
     for row in manifest.rows:
@@ -151,11 +153,11 @@ def left_out(manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]) 
     return [run for key, runs in stored.items() for s, run in runs.items() if s not in shown[key]]
 
 
-def left_out_note(
+def runs_in_no_table_note(
     manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]], folder: Path
 ) -> str:
     """Return what to tell the user of those runs, if there are any."""
-    if not (runs := left_out(manifest, stored)):
+    if not (runs := runs_in_no_table(manifest, stored)):
         return ""
     rows = list(dict.fromkeys(f"{run.algorithm} on {run.graph}" for run in runs))
     examples = "; ".join([*rows[:3], "…"] if rows[3:] else rows)

@@ -27,7 +27,7 @@ _RELABEL = "give one another `label`, and run its job again, which makes no run 
 
 
 @dataclass(frozen=True)
-class Part:
+class FolderContent:
     """What one folder holds."""
 
     folder: Path
@@ -36,7 +36,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Joined:
+class MergedContent:
     """What the merged folder is to hold."""
 
     manifest: Manifest
@@ -45,35 +45,37 @@ class Joined:
     differing: int  # duplicates that are not repeatable and differ, of which the first counts
 
 
-class _From(NamedTuple, Generic[Fact]):
+class _WithSource(NamedTuple, Generic[Fact]):
     """A table, graph or row, and the part that it comes from."""
 
-    part: Part
+    content: FolderContent
     fact: Fact
 
 
-def join_parts(parts: Sequence[Part]) -> Joined:
+def merge_contents(contents: Sequence[FolderContent]) -> MergedContent:
     """Raise InputError where the parts contradict each other."""
-    _check_graph_labels(parts)
-    manifest = _manifest(parts)
-    _check_algorithm_labels(parts)
+    _check_graph_labels(contents)
+    manifest = _merge_manifests(contents)
+    _check_algorithm_labels(contents)
 
     repeatable = {row.key for row in manifest.rows if row.time_limit is None}
     firsts: dict[tuple[str, int], tuple[Line, Record]] = {}
     duplicates = differing = 0
-    for line, record in (run for part in parts for run in part.runs):
+    for line, record in (run for content in contents for run in content.runs):
         first_line, first = firsts.setdefault((record.key, record.seed), (line, record))
         if first is record:
             continue
         duplicates += 1
         if not first.same_answer(record):
             if record.key in repeatable:
-                raise InputError(_two_answers(first, first_line, record), line.path, line.number)
+                raise InputError(
+                    _conflicting_answers_message(first, first_line, record), line.path, line.number
+                )
             differing += 1
-    return Joined(manifest, list(firsts.values()), duplicates, differing)
+    return MergedContent(manifest, list(firsts.values()), duplicates, differing)
 
 
-def _two_answers(first: Record, first_line: Line, second: Record) -> str:
+def _conflicting_answers_message(first: Record, first_line: Line, second: Record) -> str:
     run = run_name(second.graph, second.algorithm, second.run, second.seed)
     here, there = (f"{list(r.clique)} with objective {r.objective!r}" for r in (second, first))
     return (
@@ -83,32 +85,42 @@ def _two_answers(first: Record, first_line: Line, second: Record) -> str:
     )
 
 
-def _manifest(parts: Sequence[Part]) -> Manifest:
-    first = parts[0].manifest
-    tables = (_From(part, table) for part in parts for table in part.manifest.tables)
+def _merge_manifests(contents: Sequence[FolderContent]) -> Manifest:
+    first = contents[0].manifest
+    tables = (
+        _WithSource(content, table) for content in contents for table in content.manifest.tables
+    )
     groups = _grouped(tables, lambda table: table.id, lambda table: table.position)
-    algorithms = (_From(part, row) for part in parts for row in part.manifest.rows)
+    algorithms = (
+        _WithSource(content, row) for content in contents for row in content.manifest.rows
+    )
     in_order = _grouped(algorithms, lambda row: row.algorithm, lambda row: row.position)
     order = [group[0].fact.algorithm for group in in_order]
-    sources = ", ".join(str(part.folder) for part in parts).encode(errors="replace").decode()
+    sources = (
+        ", ".join(str(content.folder) for content in contents).encode(errors="replace").decode()
+    )
     return replace(
         first,
         format_version=FORMAT_VERSION,
-        columns=tuple(dict.fromkeys(name for part in parts for name in part.manifest.columns)),
+        columns=tuple(
+            dict.fromkeys(name for content in contents for name in content.manifest.columns)
+        ),
         provenance=first.provenance | {"merged from": sources},
-        searches={key: omega for part in parts for key, omega in part.manifest.searches.items()},
-        tables=tuple(_table(group, order, first.seed) for group in groups),
+        searches={
+            key: omega for content in contents for key, omega in content.manifest.searches.items()
+        },
+        tables=tuple(_merge_tables(group, order, first.seed) for group in groups),
         shards=None,
     )
 
 
 def _grouped(
-    found: Iterable[_From[Fact]],
+    found: Iterable[_WithSource[Fact]],
     name: Callable[[Fact], str],
     position: Callable[[Fact], int | None],
-) -> list[list[_From[Fact]]]:
+) -> list[list[_WithSource[Fact]]]:
     """Group by name, in the order of appearance. Parts of one job go back into that job's order."""
-    by_name: defaultdict[str, list[_From[Fact]]] = defaultdict(list)
+    by_name: defaultdict[str, list[_WithSource[Fact]]] = defaultdict(list)
     for one in found:
         by_name[name(one.fact)].append(one)
     groups = list(by_name.values())
@@ -118,11 +130,11 @@ def _grouped(
     return sorted(groups, key=lambda group: position(group[0].fact) or 0)
 
 
-def _table(tables: list[_From[TableFacts]], order: list[str], seed: int) -> TableFacts:
+def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed: int) -> TableFacts:
     first = tables[0].fact
-    listed = (_From(part, graph) for part, table in tables for graph in table.graphs)
+    listed = (_WithSource(content, graph) for content, table in tables for graph in table.graphs)
     groups = _grouped(listed, lambda graph: graph.label, lambda graph: graph.number)
-    graphs = [_graph(group, order, seed) for group in groups]
+    graphs = [_merge_graphs(group, order, seed) for group in groups]
     if len({graph.number for graph in graphs}) < len(graphs):
         graphs = [replace(graph, number=number) for number, graph in enumerate(graphs, 1)]
     chosen = (table.presentation for _, table in tables if table.presentation != Presentation())
@@ -134,60 +146,64 @@ def _table(tables: list[_From[TableFacts]], order: list[str], seed: int) -> Tabl
     )
 
 
-def _graph(graphs: list[_From[GraphFacts]], order: list[str], seed: int) -> GraphFacts:
-    known = [(part, graph, graph.omega) for part, graph in graphs if graph.omega]
+def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed: int) -> GraphFacts:
+    known = [(content, graph, graph.omega) for content, graph in graphs if graph.omega]
     for (a, graph, omega), (b, _, other) in combinations(known, 2):
         if omega.value != other.value:
             cause = f'ω of "{graph.label}" is {omega} in {a.folder} and {other} in {b.folder}'
             raise InputError(f"{cause}; give both jobs the same `omega`, and run them again")
     best_known = known[0][1] if known else graphs[0].fact
-    rows: defaultdict[str, list[_From[RowFacts]]] = defaultdict(list)
-    for part, graph in graphs:
+    rows: defaultdict[str, list[_WithSource[RowFacts]]] = defaultdict(list)
+    for content, graph in graphs:
         for row in graph.rows:
-            rows[row.algorithm].append(_From(part, row))
+            rows[row.algorithm].append(_WithSource(content, row))
     return replace(
         best_known,
         number=graphs[0].fact.number,
         published=next((graph.published for _, graph in graphs if graph.published), None),
         read_as=next((graph.read_as for _, graph in graphs if graph.read_as), ""),
-        rows=tuple(_row(rows[label], best_known, seed) for label in order if label in rows),
+        rows=tuple(_merge_rows(rows[label], best_known, seed) for label in order if label in rows),
     )
 
 
-def _row(rows: list[_From[RowFacts]], graph: GraphFacts, seed: int) -> RowFacts:
-    first_part, first = rows[0]
+def _merge_rows(rows: list[_WithSource[RowFacts]], graph: GraphFacts, seed: int) -> RowFacts:
+    first_content, first = rows[0]
     most: dict[int, int] = {}  # runs, by job seed
-    for part, row in rows:
+    for content, row in rows:
         if row.key != first.key:
-            why = _differences(first, row, row.parameters) or "the vertices' names, or the target"
-            raise _two_algorithms(f'"{row.algorithm}" on {graph.label}', first_part, part, why)
-        for series in part.manifest.series_of(row):
+            why = (
+                _row_differences(first, row, row.parameters) or "the vertices' names, or the target"
+            )
+            raise _label_clash_error(
+                f'"{row.algorithm}" on {graph.label}', first_content, content, why
+            )
+        for series in content.manifest.series_of(row):
             most[series.seed] = max(series.runs, most.get(series.seed, 0))
     every = tuple(Series(*pair) for pair in sorted(most.items()))
     return replace(first, runs=sum(most.values()), series=() if list(most) == [seed] else every)
 
 
-def _check_graph_labels(parts: Sequence[Part]) -> None:
-    first_use: dict[str, _From[GraphFacts]] = {}
-    for part in parts:
-        for graph in part.manifest.graphs:
-            other_part, other = first_use.setdefault(graph.label, _From(part, graph))
+def _check_graph_labels(contents: Sequence[FolderContent]) -> None:
+    first_use: dict[str, _WithSource[GraphFacts]] = {}
+    for content in contents:
+        for graph in content.manifest.graphs:
+            other_content, other = first_use.setdefault(graph.label, _WithSource(content, graph))
             if other.fingerprint != graph.fingerprint:
                 a, b = (f"{g.source}, V={g.vertices}, E={g.edges}" for g in (other, graph))
-                cause = f'"{graph.label}" is one graph in {other_part.folder} ({a})'
-                raise InputError(f"{cause} and another in {part.folder} ({b}); {_RELABEL}")
+                cause = f'"{graph.label}" is one graph in {other_content.folder} ({a})'
+                raise InputError(f"{cause} and another in {content.folder} ({b}); {_RELABEL}")
 
 
-def _check_algorithm_labels(parts: Sequence[Part]) -> None:
+def _check_algorithm_labels(contents: Sequence[FolderContent]) -> None:
     """A label must also mean the same in two folders that have no graph in common."""
-    first_use: dict[str, tuple[Part, list[tuple[GraphFacts, RowFacts]]]] = {}
-    for part in parts:
-        for label, rows in _rows_by_label(part.manifest).items():
-            other_part, others = first_use.setdefault(label, (part, rows))
+    first_use: dict[str, tuple[FolderContent, list[tuple[GraphFacts, RowFacts]]]] = {}
+    for content in contents:
+        for label, rows in _rows_by_label(content.manifest).items():
+            other_content, others = first_use.setdefault(label, (content, rows))
             if {row.key for _, row in rows} & {row.key for _, row in others}:
                 continue
-            if why := _unlike(others, rows):
-                raise _two_algorithms(f'"{label}"', other_part, part, why)
+            if why := _entry_differences(others, rows):
+                raise _label_clash_error(f'"{label}"', other_content, content, why)
 
 
 def _rows_by_label(manifest: Manifest) -> dict[str, list[tuple[GraphFacts, RowFacts]]]:
@@ -198,20 +214,20 @@ def _rows_by_label(manifest: Manifest) -> dict[str, list[tuple[GraphFacts, RowFa
     return rows
 
 
-def _unlike(
+def _entry_differences(
     ours: list[tuple[GraphFacts, RowFacts]], theirs: list[tuple[GraphFacts, RowFacts]]
 ) -> str:
     """Say how the entries behind two folders' rows differ, if they do."""
     (_, a), (_, b) = ours[0], theirs[0]
-    if why := _differences(a, b, ()):
+    if why := _row_differences(a, b, ()):
         return why
     if a.settings and b.settings:
         same = a.settings == b.settings
-        return "" if same else _differences(a, b, a.parameters) or "their parameters"
+        return "" if same else _row_differences(a, b, a.parameters) or "their parameters"
     # Format 1 has only each graph's own values, in which `params` may have had a hand. So one
     # pair of rows that agree is enough.
     reasons = [
-        _differences(a, b, set_in_a | set_in_b)
+        _row_differences(a, b, set_in_a | set_in_b)
         for a, set_in_a in _with_set_parameters(ours)
         for b, set_in_b in _with_set_parameters(theirs)
     ]
@@ -233,7 +249,7 @@ def _with_set_parameters(
         yield row, {k for k, value in row.parameters.items() if (k, value) not in defaults.items()}
 
 
-def _differences(a: RowFacts, b: RowFacts, parameters: Iterable[str]) -> str:
+def _row_differences(a: RowFacts, b: RowFacts, parameters: Iterable[str]) -> str:
     if a.name != b.name:
         return f"{a.name} and {b.name}"
     facts = ("revision", "time_limit", "stop_at_omega")
@@ -243,6 +259,6 @@ def _differences(a: RowFacts, b: RowFacts, parameters: Iterable[str]) -> str:
     return "; ".join(f"{name} {x} and {y}" for name, (x, y) in pairs.items() if x != y)
 
 
-def _two_algorithms(what: str, a: Part, b: Part, why: str) -> InputError:
+def _label_clash_error(what: str, a: FolderContent, b: FolderContent, why: str) -> InputError:
     cause = f"{what} is one algorithm in {a.folder} and another in {b.folder} ({why})"
     return InputError(f"{cause}; {_RELABEL}")

@@ -49,8 +49,8 @@ class OwnedFiles:
 
     def adopt(self, names: Iterable[str]) -> None:
         """Count these files as ours, on other evidence than the lists."""
-        for name in filter(stays_inside, names):
-            self._note(name, [])
+        for name in filter(is_plain_file_name, names):
+            self._record_digests(name, [])
 
     def refuse_foreign(self, names: Iterable[str]) -> None:
         present = [name for name in names if is_file(self.folder / name)]
@@ -66,12 +66,12 @@ class OwnedFiles:
         edited = [name for name in changing if self._is_edited(name, present[name])]
         for name, content in files.items():
             if not self._digests.get(name) and (before := present[name]) is not None:
-                self._note(name, [digest(before)])  # so that it is still ours after a kill
-            self._note(name, [digest(content)])
+                self._record_digests(name, [digest(before)])  # so it is still ours after a kill
+            self._record_digests(name, [digest(content)])
         self._is_saved = self._is_saved and not changing  # others' lists may be shortened
         self.save()
         for name in edited:
-            self.keep_aside(name, present[name] or b"", "changed since mcde-batch wrote it")
+            self.back_up(name, present[name] or b"", "changed since mcde-batch wrote it")
         for name in changing:
             replace_file(self.folder / name, files[name], self._scratch)
 
@@ -81,11 +81,11 @@ class OwnedFiles:
             if (content := content_of(self.folder / name)) is not None:
                 self._read_lists()
                 if self._is_edited(name, content):
-                    self.keep_aside(name, content, "changed since mcde-batch wrote it")
+                    self.back_up(name, content, "changed since mcde-batch wrote it")
                 with writing(self.folder / name):
                     retry_while_file_in_use((self.folder / name).unlink, missing_ok=True)
 
-    def keep_aside(self, name: str, content: bytes, reason: str) -> None:
+    def back_up(self, name: str, content: bytes, reason: str) -> None:
         """Save what a file held under a name that is free, or that holds just this already."""
         for number in count():
             spare = self.folder / f"{name}.kept{number or ''}"
@@ -105,7 +105,7 @@ class OwnedFiles:
             self._lists.add(path)
             self._is_saved = True
 
-    def shorten_lists(self) -> None:
+    def compact_lists(self) -> None:
         """Leave one list, of what is there now. Those who wrote the others must be done."""
         outdated, shorter = set(self._lists), {}
         for name, known in self._digests.items():
@@ -120,7 +120,7 @@ class OwnedFiles:
                 with suppress(OSError):
                     retry_while_file_in_use(path.unlink)
 
-    def _note(self, name: str, digests: list[str]) -> None:
+    def _record_digests(self, name: str, digests: list[str]) -> None:
         if name not in self._digests or not self._digests[name].issuperset(digests):
             self._digests.setdefault(name, set()).update(digests)
             self._is_saved = False
@@ -132,7 +132,7 @@ class OwnedFiles:
             for content in filter(None, map(content_of, new)):
                 with suppress(ValueError, AttributeError, TypeError):  # damaged, or not ours
                     for name, known in json.loads(content).items():
-                        if stays_inside(name):
+                        if is_plain_file_name(name):
                             self._digests.setdefault(name, set()).update(map(str, known))
 
     def _is_edited(self, name: str, content: bytes | None) -> bool:
@@ -140,6 +140,6 @@ class OwnedFiles:
         return bool(known and content is not None and digest(content) not in known)
 
 
-def stays_inside(name: str) -> bool:
+def is_plain_file_name(name: str) -> bool:
     """Whether a name that may come from anyone is that of a file in the folder itself."""
     return Path(name).name == name and name not in ("", "..") and "\0" not in name

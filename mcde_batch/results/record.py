@@ -49,14 +49,14 @@ class Record:
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Several times quicker to send than a frozen dataclass's own way.
         kind: Any = type(self)
-        return kind, _values_of(kind)(self)
+        return kind, _field_getter(kind)(self)
 
     def to_json(self) -> str:
         return _ENCODER.encode(self.as_dict())
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fields that every record has, as plain values."""
-        values = dict(zip(_names_of(Record), _values_of(Record)(self), strict=True))
+        values = dict(zip(_field_names(Record), _field_getter(Record)(self), strict=True))
         values["trace"] = tuple(self.trace)
         return values
 
@@ -66,7 +66,7 @@ class Record:
         Tables are made with every run in memory, so equal values are shared and traces packed.
         """
         kind: Any = type(self)
-        values = list(_values_of(kind)(self))
+        values = list(_field_getter(kind)(self))
         for position, shrink in _shrinkers_of(kind):
             values[position] = shrink(values[position])
         return kind(*values)
@@ -94,7 +94,7 @@ def run_name(graph: str, algorithm: str, run: int, seed: int) -> str:
 
 
 @lru_cache(maxsize=10_000)
-def _shared(value: Any) -> Any:
+def _interned(value: Any) -> Any:
     """Return an equal value that was seen lately, or else this one."""
     return value
 
@@ -103,21 +103,21 @@ def _shared(value: Any) -> Any:
 def _shrinkers_of(kind: Any) -> list[tuple[int, Callable[[Any], Any]]]:
     """Say what `for_tables` does to which field. It keeps any other as it is."""
     shrinkers: dict[str, Callable[[Any], Any]] = {
-        **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _shared),
+        **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _interned),
         "trace": PackedTrace,
         "objective_trace": lambda curve: (),
     }
-    return [(_names_of(kind).index(name), shrink) for name, shrink in shrinkers.items()]
+    return [(_field_names(kind).index(name), shrink) for name, shrink in shrinkers.items()]
 
 
 @cache
-def _names_of(kind: Any) -> list[str]:
+def _field_names(kind: Any) -> list[str]:
     return [field.name for field in fields(kind)]
 
 
 @cache
-def _values_of(kind: Any) -> Callable[[Record], Any]:
-    return attrgetter(*_names_of(kind))
+def _field_getter(kind: Any) -> Callable[[Record], Any]:
+    return attrgetter(*_field_names(kind))
 
 
 @dataclass(frozen=True, slots=True)

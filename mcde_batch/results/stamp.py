@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mcde_batch.job.adapters import json_adapter
 from mcde_batch.results.folder import STATE, content_of, digest_of, replace_file
-from mcde_batch.results.our_files import stays_inside
+from mcde_batch.results.our_files import is_plain_file_name
 
 _PATH = Path(STATE, "tables-made-from.json")
 
@@ -25,9 +25,11 @@ class Stamp:
     def write(self, folder: Path, scratch: Path) -> None:
         replace_file(folder / _PATH, json_adapter(Stamp).dump_json(self, indent=1) + b"\n", scratch)
 
-    def is_true_of(self, folder: Path) -> bool:
+    def matches_files_in(self, folder: Path) -> bool:
         files = self.files.items()
-        return all(stays_inside(name) and digest_of(folder / name) == one for name, one in files)
+        return all(
+            is_plain_file_name(name) and digest_of(folder / name) == one for name, one in files
+        )
 
 
 def read_stamp(folder: Path) -> Stamp | None:

@@ -13,15 +13,15 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.columns import Sample
 from mcde_batch.job.spec import Presentation
-from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder, size_of
+from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder_message, size_of
 from mcde_batch.results.journals.reading import Finished, read_journals
 from mcde_batch.results.manifest import (
     NAME,
     GraphFacts,
     Manifest,
     RowFacts,
-    left_out_note,
     read_manifest,
+    runs_in_no_table_note,
 )
 from mcde_batch.results.record import Record
 from mcde_batch.solvers.contract import MOST_WORK, Parameters
@@ -37,12 +37,12 @@ class Outcome:
     row: RowFacts
     records: tuple[Record, ...]  # the finished runs, in order, under today's labels
     omega: Omega | None  # raised to the best run on this graph, where one beat it
-    beaten: Omega | None  # the stated, formula or published ω that a run beat
+    exceeded_omega: Omega | None  # the stated, formula or published ω that a run beat
 
     @property
     def stated_omega(self) -> Omega | None:
         """The ω that was given for the graph if a run beat it, and else `omega`."""
-        return self.beaten or self.omega
+        return self.exceeded_omega or self.omega
 
     @property
     def sizes(self) -> list[int]:
@@ -110,7 +110,7 @@ class Outcome:
             for work, _, _ in record.trace[:1]
         )
 
-    def under(self, label: str) -> "Outcome":
+    def with_graph_label(self, label: str) -> "Outcome":
         """Return the same runs under another label for their graph."""
         records = tuple(replace(record, graph=label) for record in self.records)
         return replace(self, graph=replace(self.graph, label=label), records=records)
@@ -168,9 +168,11 @@ class Study:
     @cached_property
     def graphs(self) -> list[tuple[Outcome, ...]]:
         """Each graph's outcomes, from the listing with most runs where tables share its runs."""
-        return self.distinct(lambda facts: True, by=lambda facts: facts.omega and facts.omega.value)
+        return self.distinct_graphs(
+            lambda facts: True, by=lambda facts: facts.omega and facts.omega.value
+        )
 
-    def distinct(
+    def distinct_graphs(
         self, keep: Callable[[GraphFacts], object], by: Callable[[GraphFacts], Hashable]
     ) -> list[tuple[Outcome, ...]]:
         """Merge the listings that agree in label, settings and `by`.
@@ -186,7 +188,9 @@ class Study:
                     longest[same] = section.id, graph
         uses = Counter(label for label, *_ in longest)
         return [
-            tuple(o.under(f"{label} ({table})") for o in graph) if uses[label] > 1 else graph
+            tuple(o.with_graph_label(f"{label} ({table})") for o in graph)
+            if uses[label] > 1
+            else graph
             for (label, *_), (table, graph) in longest.items()
         ]
 
@@ -203,7 +207,7 @@ class Study:
         return algorithm_labels(one for section in self.sections for one in section.outcomes)
 
 
-def join(manifest: Manifest, finished: Finished) -> Study:
+def build_study(manifest: Manifest, finished: Finished) -> Study:
     """Give each row of the manifest its finished runs."""
 
     def records(graph: GraphFacts, row: RowFacts) -> Iterator[Record]:
@@ -214,13 +218,13 @@ def join(manifest: Manifest, finished: Finished) -> Study:
 
     def outcomes(graph: GraphFacts) -> tuple[Outcome, ...]:
         runs = [(row, tuple(records(graph, row))) for row in graph.rows]
-        omega, beaten = manifest.omega_of(graph), None
+        omega, exceeded = manifest.omega_of(graph), None
         best = max(((r.size, r.optimal) for _, done in runs for r in done), default=(0, False))
         if omega and best > (omega.value, omega.proved):
             claimed = omega.proved or omega.source == "published"
-            beaten = omega if claimed and best[0] > omega.value else None
+            exceeded = omega if claimed and best[0] > omega.value else None
             omega = Omega(*best, "runs")
-        return tuple(Outcome(graph, _with_budget(row), done, omega, beaten) for row, done in runs)
+        return tuple(Outcome(graph, _with_budget(row), done, omega, exceeded) for row, done in runs)
 
     sections = (
         Section(t.id, t.title, tuple(map(outcomes, t.graphs)), t.presentation)
@@ -248,7 +252,7 @@ def require_manifest(folder: Path) -> Manifest:
     manifest = read_manifest(folder)
     if manifest is None:
         cause = f"no {NAME} here; run the job into this folder first"
-        raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
+        raise InputError(cause if folder.is_dir() else not_a_folder_message(folder), folder)
     if size_of(folder / RUNS) is None and not listing(folder / JOURNALS):
         raise InputError(f"no {RUNS} here; running the job again makes the runs anew", folder)
     return manifest
@@ -259,6 +263,6 @@ def open_study(folder: Path, warn: Callable[[str], None]) -> Study:
     manifest = require_manifest(folder)
     stored = read_journals(folder, warn, keep=lambda run: run, with_curves=True)
     manifest = manifest.with_searches(stored.searches)
-    if note := left_out_note(manifest, stored.runs, folder):
+    if note := runs_in_no_table_note(manifest, stored.runs, folder):
         warn(note)
-    return join(manifest, stored.runs)
+    return build_study(manifest, stored.runs)

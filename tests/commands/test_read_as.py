@@ -9,7 +9,7 @@ from support import cli, run, write
 
 from mcde_batch import read_graph
 from mcde_batch.cli import cli as commands
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 from mcde_batch.execution.worker.isolation.graph_copy import GraphCopy
 
 QUICK = {"runs": 1, "algorithm": {"ng": 2}}
@@ -63,7 +63,7 @@ def test_the_report_keeps_the_reading(file, reading, tmp_path, capsys):
     assert f"g: read as {reading}\n" in capsys.readouterr().err
     graphs = json.loads((out / "manifest.json").read_bytes())["tables"][0]["graphs"]
     assert ("read_as" in graphs[0], graphs[1]["read_as"]) == (False, reading)
-    rebuild(out, None, print)
+    rebuild_report(out, None, print)
     page = (out / "report.html").read_text(encoding="utf-8")
     assert f"read as {html.escape(reading)}" in page
 

@@ -8,7 +8,7 @@ from support import cli, journal, journal_files, run, shrink, write
 import mcde_batch
 from mcde_batch import InputError, RunError
 from mcde_batch.job.shards import Shard
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.journals.writing import Journal
 
 JOB = {
@@ -55,7 +55,7 @@ def test_a_run_counts_as_failed_until_it_is_made(tmp_path, shard):
     made, state = len(journal(tmp_path / "o")), mcde_batch.status(tmp_path / "o")
     assert counts(state) == (made, 8 - made, 0)
     assert ["ValueError: odd" in failure for failure in state.failures] == [True]
-    with claiming(tmp_path / "o", print, shard and Shard(*shard), "digest"):  # as the next try
+    with claim_folder(tmp_path / "o", print, shard and Shard(*shard), "digest"):  # as the next try
         assert counts(mcde_batch.status(tmp_path / "o")) == (made, 0, 8 - made)
     (tmp_path / "mended").touch()
     run(job, tmp_path / "o")
@@ -68,7 +68,7 @@ def test_a_run_that_fails_again_counts_as_failed_while_the_job_goes_on(tmp_path)
     with pytest.raises(RunError):
         run(job, tmp_path / "o")
     again = journal_files(tmp_path / "o")[0].read_bytes().splitlines(keepends=True)[:3]
-    with claiming(tmp_path / "o", print) as claim, closing(Journal(claim)) as second:
+    with claim_folder(tmp_path / "o", print) as claim, closing(Journal(claim)) as second:
         second.append(again)
         assert counts(mcde_batch.status(tmp_path / "o")) == (0, 3, 1)
 
@@ -78,7 +78,7 @@ def test_a_shards_failures_stay_while_another_shard_runs(tmp_path):
     job = {"runs": 4, "algorithm": f"{solver}:solve", "graphs": ["myciel3"]}
     with pytest.raises(RunError):
         run(job, tmp_path / "o", shard=(1, 2))
-    with claiming(tmp_path / "o", print, Shard(2, 2), "digest"):
+    with claim_folder(tmp_path / "o", print, Shard(2, 2), "digest"):
         assert counts(mcde_batch.status(tmp_path / "o")) == (0, 2, 2)
 
 
@@ -86,7 +86,7 @@ def test_the_time_left_follows_the_timed_runs_and_the_workers(tmp_path):
     run(JOB, tmp_path, shard=(2, 2))
     slow = (json.dumps(record | {"seconds": 10.0}) + "\n" for record in journal(tmp_path))
     write(shrink(tmp_path) / "runs.jsonl", "".join(slow))
-    with claiming(tmp_path, print, Shard(1, 2), "digest") as claim:
+    with claim_folder(tmp_path, print, Shard(1, 2), "digest") as claim:
         claim.heartbeat.announce(workers=4)
         state = mcde_batch.status(tmp_path)
         assert (
@@ -118,5 +118,5 @@ def test_a_folder_without_a_job_is_explained(tmp_path):
         mcde_batch.status(tmp_path / "absent")
     with pytest.raises(InputError, match="no job has started"):
         mcde_batch.status(tmp_path)
-    with claiming(tmp_path, print), pytest.raises(InputError, match="a job is starting"):
+    with claim_folder(tmp_path, print), pytest.raises(InputError, match="a job is starting"):
         mcde_batch.status(tmp_path)

@@ -10,7 +10,7 @@ from support import cli, everything, journal, journal_files, run, shrink, write
 import mcde_batch
 from mcde_batch import InputError, verify
 from mcde_batch.report.publish import Publisher
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 
 JOB = """
     runs: 3
@@ -143,7 +143,7 @@ def forge(out, change):
     friends, random, queen = (graph for table in manifest["tables"] for graph in table["graphs"])
     change(SimpleNamespace(all=manifest, friends=friends, random=random, queen=queen))
     (out / "manifest.json").write_text(json.dumps(manifest))
-    with claiming(out, print) as claim:
+    with claim_folder(out, print) as claim:
         Publisher(claim).publish()
 
 

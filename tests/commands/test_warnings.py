@@ -12,7 +12,7 @@ from support import run, write
 
 import mcde_batch
 from mcde_batch import McdeWarning, OutputError
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 
 
 def heavy_path():
@@ -89,7 +89,7 @@ def test_only_a_command_that_has_out_advises_it_for_a_read_only_folder(tmp_path,
     with pytest.raises(
         OutputError, match=r"file system\); make it writable, or use another folder or a copy$"
     ):
-        rebuild(tmp_path / "o", None, print)
+        rebuild_report(tmp_path / "o", None, print)
     with pytest.raises(OutputError, match="choose a writable folder with --out"):
         run(job, tmp_path / "o")
     with pytest.raises(OutputError, match="choose a writable folder with --out"):

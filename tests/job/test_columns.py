@@ -7,7 +7,7 @@ import pytest
 from support import rows, run
 
 import mcde_batch
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 from mcde_batch.job.columns import COLUMNS, Measure, PlusMinus
 
 NOTE = "Total grows with the number of runs."
@@ -51,7 +51,7 @@ def test_a_new_column_is_in_both_layouts_and_every_format(run_with):
         assert cell in text_of(out / name) and NOTE in text_of(out / name)
     for name in ("wide.md", "wide.tex"):
         assert "Weighted sum of the sizes over 2 runs. The best is in bold." in text_of(out / name)
-    _, page = rebuild(out, None, print)
+    _, page = rebuild_report(out, None, print)
     assert "<td>4002.0</td>" in text_of(page) and NOTE in text_of(page)
 
 

@@ -5,7 +5,7 @@ import json
 import pytest
 from support import journal, rows, run, shrink
 
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 
 HUGE = 10**400
 
@@ -26,5 +26,5 @@ def test_the_tables_and_the_page_are_written(tmp_path, change, ert):
     out = shrink(run(job, tmp_path / "out", backend="numpy").folder)
     lines = [json.dumps(record | change) + "\n" for record in journal(out)]
     (out / "runs.jsonl").write_text("".join(lines))
-    _, page = rebuild(out, None, print)
+    _, page = rebuild_report(out, None, print)
     assert page.is_file() and rows(out / "table.csv")[0]["ERT"] == ert

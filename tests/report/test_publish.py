@@ -11,7 +11,7 @@ from support import cli, journal_files, run, shrink, tables
 import mcde_batch
 from mcde_batch.job.shards import Shard
 from mcde_batch.report import publish
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.journals import copies
 
 JOB = {"runs": 6, "algorithm": {"ng": 20}, "graphs": ["myciel3"]}
@@ -83,7 +83,7 @@ def test_a_shard_that_starts_while_the_tables_are_written_is_left_to_write_them(
     def while_another_stores(claim, files):
         calls.append(claim.name.split(".")[1])
         if len(calls) == 2:
-            others.enter_context(claiming(tmp_path, print, Shard(2, 2), calls[0]))
+            others.enter_context(claim_folder(tmp_path, print, Shard(2, 2), calls[0]))
         (tmp_path / "runs.jsonl.d").mkdir(exist_ok=True)
         with (tmp_path / "runs.jsonl.d/0009-other.jsonl").open("a") as growing:
             growing.write("\n")

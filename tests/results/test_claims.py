@@ -13,16 +13,16 @@ from support import cli, journal, journal_files, made, run, start, wait_for, wri
 import mcde_batch
 from mcde_batch import InputError
 from mcde_batch.results import heartbeat
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 
 COUNTER = """
 import os, pathlib, sys
 from mcde_batch import InputError
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 folder, steps = pathlib.Path(sys.argv[1]), 0
 while True:
     try:
-        with claiming(folder, print):
+        with claim_folder(folder, print):
             count = int((folder / "count").read_text())
             os.sched_yield()
             (folder / "count").write_text(str(count + 1))
@@ -132,9 +132,9 @@ def test_a_paused_driver_whose_folder_was_taken_over_adds_nothing(tmp_path, on_n
 
 
 def test_a_paused_process_on_this_machine_keeps_its_claim(tmp_path):
-    with claiming(tmp_path, print):
+    with claim_folder(tmp_path, print):
         a_minute_passes(tmp_path)
-        with pytest.raises(InputError, match="in use"), claiming(tmp_path, print):
+        with pytest.raises(InputError, match="in use"), claim_folder(tmp_path, print):
             pass
 
 
@@ -148,7 +148,7 @@ def test_a_silent_claim_is_watched_for_its_time_whatever_its_date(tmp_path, monk
     monkeypatch.setattr(heartbeat, "SILENT_SECONDS", 0.5)
     os.utime(other := claim_from_elsewhere(tmp_path), (time.time() + skew,) * 2)
     said = []
-    with claiming(tmp_path, said.append):
+    with claim_folder(tmp_path, said.append):
         assert not other.exists()
     assert said == ["waiting up to 0.5 s to see whether process 1 on far is still at work"]
 
@@ -178,7 +178,7 @@ def test_files_of_other_programs_and_of_format_2_make_nobody_wait(tmp_path):
     for name in ("claims/.nfs0001", "claims/.DS_Store", "turn/.nfs0002", "waiting-ab/ab"):
         (tmp_path / ".mcde-state" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / ".mcde-state" / name).touch()
-    with claiming(tmp_path, pytest.fail):
+    with claim_folder(tmp_path, pytest.fail):
         assert [path.name for path in (tmp_path / ".mcde-state").iterdir()] == ["claims"]
 
 
@@ -193,7 +193,7 @@ def test_a_silent_claim_that_cannot_be_removed_is_waited_for_once(tmp_path, monk
         unlink(path, **options)
 
     monkeypatch.setattr(os, "unlink", refusing)
-    with claiming(tmp_path, said.append):
+    with claim_folder(tmp_path, said.append):
         assert len(said) == 1 and other.exists()
 
 

@@ -6,7 +6,7 @@ import pytest
 from support import ROOT, run, tables, write
 
 from mcde_batch import InputError, merge
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 from mcde_batch.report.files import save_figures
 
 JOB = {
@@ -50,7 +50,7 @@ def test_lookalikes_of_files_that_the_job_does_not_write_are_not_removed(tmp_pat
     for runs in (1, 2):
         run({"runs": runs, "algorithm": {"ng": 5}, "graphs": ["myciel3"]}, tmp_path)
     with pytest.raises(InputError, match="not a file of mcde-batch"):
-        rebuild(tmp_path, None, print)
+        rebuild_report(tmp_path, None, print)
     assert {name: (tmp_path / name).read_text() for name in mine} == mine
 
 

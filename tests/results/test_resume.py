@@ -10,7 +10,7 @@ from support import cli, journal, journal_files, made, rows, run, shrink, tables
 
 import mcde_batch
 from mcde_batch import InputError
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.solvers import de
 
 JOB = {"runs": 4, "algorithm": {"ng": 20}, "graphs": ["queen5_5", "myciel3"]}
@@ -149,7 +149,7 @@ def test_a_damaged_line_is_named_and_costs_only_its_own_run(tmp_path, capsys, da
 
 def test_a_second_driver_is_refused(tmp_path):
     job = write(tmp_path / "job.yaml", json.dumps(JOB))
-    with claiming(tmp_path / "o", print):
+    with claim_folder(tmp_path / "o", print):
         assert "in use by another" in cli(job, "--out", tmp_path / "o", expect=2).stderr
 
 

@@ -234,9 +234,9 @@ def test_a_table_that_excel_has_open_costs_no_run(windows, tmp_path):
 def test_a_file_that_is_open_for_a_moment_is_waited_for(windows):
     code = """
 import pathlib, threading
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.folder import replace_file
-with claiming(pathlib.Path("o"), print) as claim:
+with claim_folder(pathlib.Path("o"), print) as claim:
     (file,) = pathlib.Path("o/.mcde-state/claims").iterdir()
     threading.Timer(0.3, open("one.py").close).start()
     replace_file(pathlib.Path("one.py"), b"new", claim.scratch)

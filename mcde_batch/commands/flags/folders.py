@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mcde_batch.commands.flags.terminal import PATH, say, show
+from mcde_batch.commands.flags.terminal import PATH, print_tables, say
 
 if TYPE_CHECKING:
     from mcde_batch.commands.status import Status
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 @click.option("--figures", type=PATH, metavar="DIR", help="Also save each plot as PDF and SVG.")
 def report(folder: Path, figures: Path | None) -> None:
     """Rebuild the tables and report.html from a results folder."""
-    from mcde_batch.commands.report import rebuild
+    from mcde_batch.commands.report import rebuild_report
 
-    tables, page = rebuild(folder, figures, say)
-    show(tables, sys.stdout)
+    tables, page = rebuild_report(folder, figures, say)
+    print_tables(tables, sys.stdout)
     say(f"\nWrote {page}" + (f", and the plots in {figures}" if figures else ""))
 
 
@@ -37,7 +37,7 @@ def merge(folders: tuple[Path, ...], out: Path) -> None:
     from mcde_batch.commands.merge import merge_folders
 
     merged = merge_folders(folders, out, say)
-    show(merged.tables, sys.stdout)
+    print_tables(merged.tables, sys.stdout)
     say(f"\n{merged}")
 
 
@@ -52,15 +52,15 @@ def status(folder: Path, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(asdict(found), indent=1))
         return
-    click.echo("\n".join(_sentences(found)) + "\n")
-    show(_tables(found), sys.stdout)
+    click.echo("\n".join(_status_lines(found)) + "\n")
+    print_tables(_status_tables(found), sys.stdout)
 
 
-def _sentences(found: "Status") -> list[str]:
+def _status_lines(found: "Status") -> list[str]:
     from mcde_batch.execution.progress import duration
 
     counts = f"{found.done:,} done, {found.failed:,} failed, {found.remaining:,} remaining"
-    lines = [f"{found.name}: {counts}", _activity(found)]
+    lines = [f"{found.name}: {counts}", _activity_line(found)]
     lines += [
         f"Process {one.pid} on {one.host} has gone silent: its last heartbeat is "
         f"{duration(one.heartbeat_age)} old. It was killed or is paused, unless the clocks differ."
@@ -74,7 +74,7 @@ def _sentences(found: "Status") -> list[str]:
     return [*lines, *found.failures]
 
 
-def _activity(found: "Status") -> str:
+def _activity_line(found: "Status") -> str:
     from mcde_batch.execution.progress import duration, time_left
 
     if found.running:
@@ -102,7 +102,7 @@ def _activity(found: "Status") -> str:
     return f"Nothing is running. Running the job again makes what is missing{work}.{outdated}"
 
 
-def _tables(found: "Status") -> list["Table"]:
+def _status_tables(found: "Status") -> list["Table"]:
     from mcde_batch.report.tables.table import Column, Table
 
     counts = tuple(map(Column, ("Done", "Failed", "Remaining")))

@@ -6,7 +6,13 @@ from typing import Any
 
 import click
 
-from mcde_batch.commands.flags.terminal import PATH, backend_option, reserve_stdout, say, show
+from mcde_batch.commands.flags.terminal import (
+    PATH,
+    backend_option,
+    print_tables,
+    reserve_stdout,
+    say,
+)
 from mcde_batch.platforms.command_line import shell_quote
 
 
@@ -73,14 +79,14 @@ def run(
             loaded, options, only, runs, seed, download, quiet, only_algorithm, out
         )
         if dry_run:
-            show([command.dry_run(plan, out, options, quiet)], sys.stdout)
+            print_tables([command.dry_run(plan, out, options, quiet)], sys.stdout)
             return
         stdout = reserve_stdout()
         summary = command.run_plan(plan, out, options, quiet)
     # A shard shows the tables only if it is the one that completes them.
     worth_showing = not summary.stopped and (summary.complete or not summary.shard)
     if worth_showing:
-        show(summary.tables, stdout)
+        print_tables(summary.tables, stdout)
     summary.raise_if_unfinished()
     if not quiet:
         hint = "For plots: mcde-batch report" if worth_showing else "Progress: mcde-batch status"
@@ -111,9 +117,9 @@ def verify(job: Path, out: Path | None, rerun: int) -> int:
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:
     """Write the bundled jobs/, graphs/ and slurm/, overwriting nothing."""
-    from mcde_batch.commands.init import initialise
+    from mcde_batch.commands.init import copy_bundled_files
 
-    written, kept = initialise(folder)
+    written, kept = copy_bundled_files(folder)
     say(f"Wrote {len(written)} files" + (f", and kept {len(kept)} that exist" if kept else ""))
     say(f"Try: mcde-batch {folder / 'jobs' / 'quick.yaml'}")
 

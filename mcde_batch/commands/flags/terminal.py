@@ -35,7 +35,7 @@ def reserve_stdout() -> TextIO:
     return ours
 
 
-def show(tables: Iterable["Table"], stdout: TextIO) -> None:
+def print_tables(tables: Iterable["Table"], stdout: TextIO) -> None:
     from mcde_batch.report.formats import markdown, terminal
 
     render = terminal.render if stdout.isatty() else markdown.render

@@ -30,7 +30,7 @@ def start_invocation(claim: Claim, pending: Pending, manifest: Manifest) -> None
 
 def refuse_to_discard_running_work(claim: Claim, say: Callable[[str], None]) -> None:
     """A `--fresh` that reaches past its own share must not meet shards that are no part of it."""
-    if other := claim.displace(claim.outside_its_fresh(), say):
+    if other := claim.evict_if_dead(claim.outside_its_fresh(), say):
         cause = f"--fresh would discard the work of {other.holder}, which is running"
         raise InputError(f"{cause}; wait for it, or cancel it", claim.folder)
 

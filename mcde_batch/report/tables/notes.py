@@ -19,9 +19,9 @@ def omega_exceeded_warnings(section: Section) -> list[str]:
     kinds = {"job": "the job's omega", "published": "the published ω"}
     return [
         f"A run on {o.graph.label} found a verified clique of {o.omega.value}, "
-        f"which beats {kinds.get(o.beaten.source, 'the computed ω')} of {o.beaten.value}."
+        f"which beats {kinds.get(given.source, 'the computed ω')} of {given.value}."
         for o, *_ in section.graphs
-        if o.beaten and o.omega
+        if (given := o.exceeded_omega) and o.omega
     ]
 
 

@@ -23,7 +23,9 @@ _METHOD = (
 
 def replication_table(study: Study) -> Table | None:
     """Return None if no graph has published figures."""
-    graphs = study.distinct(lambda one: one.published, by=lambda one: (one.published, one.omega))
+    graphs = study.distinct_graphs(
+        lambda one: one.published, by=lambda one: (one.published, one.omega)
+    )
     outcomes = [outcome for graph in graphs for outcome in graph]
     if not outcomes:
         return None

@@ -8,14 +8,14 @@ from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import (
     RUNS,
     SET_ASIDE,
-    again_if_replaced,
+    atomic_file,
     digest,
     digest_of,
-    drafting,
     lines_of,
+    retry_if_replaced,
     size_of,
 )
-from mcde_batch.results.journals.reading import Stored, ended
+from mcde_batch.results.journals.reading import Stored, with_newline
 from mcde_batch.results.journals.writing import journals_folder, rescue_from_copies
 
 
@@ -24,7 +24,7 @@ def copy_is_current(stored: Stored[Any]) -> bool:
     return stored.journals.copy_digest == stored.digest
 
 
-@again_if_replaced
+@retry_if_replaced
 def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
     """Return False, with `runs.jsonl` as it was, if the folder has changed since it was read."""
     path = claim.folder / RUNS
@@ -32,23 +32,23 @@ def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
     if copy_is_current(stored) and size_of(path) is not None:
         return True
     rescue_from_copies(claim, stored.journals, stored.only_in_copies)
-    with drafting(path, _draft_path(claim)) as draft:
+    with atomic_file(path, _draft_path(claim)) as draft:
         is_whole = draft.write(stored.journals.texts(stored.counted)) == stored.digest
         # Only the file that was read is known to hold nothing that the journals lack.
         if not is_whole or (digest_of(path) or digest(b"")) != stored.journals.copy_digest:
             return False
-        draft.become(path)
+        draft.move_to(path)
     return True
 
 
 def _add_set_aside(claim: Claim, stored: Stored[Any]) -> None:
     """The file only grows, since it alone holds what was set aside before a folder was shrunk."""
     path = claim.folder / SET_ASIDE
-    held = {hash(ended(text)) for text in lines_of(path)} if stored.set_aside else set()
+    held = {hash(with_newline(text)) for text in lines_of(path)} if stored.set_aside else set()
     if new := [line for line in stored.set_aside if line not in held]:
-        with drafting(path, _draft_path(claim)) as draft:
-            draft.write(chain(map(ended, lines_of(path)), stored.journals.texts(new)))
-            draft.become(path)
+        with atomic_file(path, _draft_path(claim)) as draft:
+            draft.write(chain(map(with_newline, lines_of(path)), stored.journals.texts(new)))
+            draft.move_to(path)
 
 
 def _draft_path(claim: Claim) -> Path:

@@ -17,14 +17,14 @@ from mcde_batch.results.folder import (
     RUNS,
     SHARDS,
     STATE,
-    again_if_replaced,
     blocks_of,
     content_of,
     digest,
     digest_of,
     lines_of,
     listing,
-    shortened,
+    retry_if_replaced,
+    short_hex,
     size_of,
 )
 from mcde_batch.results.journals import fresh
@@ -84,7 +84,7 @@ class Line:
         return f"{self.path}:{self.number}"
 
 
-def number_of(path: Path) -> int:
+def sequence_number_of(path: Path) -> int:
     """Return the number that a file in `JOURNALS` starts with, which gives their order."""
     found = re.match(r"[0-9]+", path.name)
     return int(found[0]) if found else 0
@@ -105,7 +105,7 @@ def list_journals(folder: Path) -> list[Path]:
     """Return the journals and notes in their order. Hidden files are other programs'."""
     paths = (path for path in listing(folder / JOURNALS) if not path.name.startswith("."))
     ours = (path for path in paths if path.name.endswith((".jsonl", fresh.SUFFIX)))
-    return sorted(ours, key=number_of)
+    return sorted(ours, key=sequence_number_of)
 
 
 class Journals:
@@ -128,7 +128,7 @@ class Journals:
         for path in [*listing(self.folder / _FORMER_FAILURES), *self._journals, *self._copies]:
             in_copy = path in self._copies
             for number, found in self._lines_of(path, unless_all_in=seen):
-                text = ended(found)
+                text = with_newline(found)
                 if (hashed := hash(text)) in seen or text.isspace():
                     continue
                 try:
@@ -154,12 +154,12 @@ class Journals:
                 content.update(b"".join(block))
         self._sizes[path] = size
         if is_copy_of_runs:
-            self.copy_digest = shortened(content)
+            self.copy_digest = short_hex(content)
 
     def texts(self, hashes: Iterable[int]) -> Iterator[bytes]:
         """Read lines again, by their hashes in the order in which `lines` gave them."""
         files = [*self._journals, *self._copies]
-        remaining = (ended(text) for path in files for text in lines_of(path))
+        remaining = (with_newline(text) for path in files for text in lines_of(path))
         for wanted in hashes:
             for text in remaining:
                 if hash(text) == wanted:
@@ -178,7 +178,7 @@ class Journals:
         return any(size_of(path) != self._sizes[path] for path in self._journals)
 
 
-@again_if_replaced
+@retry_if_replaced
 def holds_runs(path: Path) -> bool:
     """Whether a file is empty, or has a run record in it."""
     for text in lines_of(path):
@@ -188,7 +188,7 @@ def holds_runs(path: Path) -> bool:
     return size_of(path) == 0
 
 
-def ended(text: bytes) -> bytes:
+def with_newline(text: bytes) -> bytes:
     return text if text.endswith(b"\n") else text + b"\n"
 
 
@@ -214,7 +214,7 @@ class Stored(Generic[Kept]):
     only_in_copies: MutableSequence[int] = field(default_factory=_no_hashes)
 
 
-@again_if_replaced
+@retry_if_replaced
 def read_journals(
     folder: Path,
     warn: Callable[[str], None],
@@ -226,10 +226,10 @@ def read_journals(
     Of a run that was made twice, the first counts. A damaged line costs only its own run.
     """
     journals = Journals(folder)
-    return join_lines(journals, journals.lines(with_curves), warn, keep)
+    return collect_lines(journals, journals.lines(with_curves), warn, keep)
 
 
-def join_lines(
+def collect_lines(
     journals: Journals,
     lines: Iterable[Line],
     warn: Callable[[str], None],
@@ -261,10 +261,10 @@ def join_lines(
             stored.searches.setdefault(entry.search_key, entry.omega)
         else:
             stored.failures[entry.key, entry.seed] = entry, line.path
-    stored.digest, stored.has_bad_lines = shortened(counted), bool(damaged or disputed)
+    stored.digest, stored.has_bad_lines = short_hex(counted), bool(damaged or disputed)
     _refuse_mixed_folders(stored)
-    _warn_of(damaged, "skipped a line that is not a run record", warn)
-    _warn_of(disputed, "skipped a second, different answer for a run", warn)
+    _warn_of_lines(damaged, "skipped a line that is not a run record", warn)
+    _warn_of_lines(disputed, "skipped a second, different answer for a run", warn)
     return stored
 
 
@@ -279,12 +279,12 @@ def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
         return
     names = set(stamp.journal_names)
     known = [path for path in listed if path.name in names]
-    if len(known) < len(names) or not stamp.is_true_of(folder):
+    if len(known) < len(names) or not stamp.matches_files_in(folder):
         return
     # A process that is at work may have chosen its number before the stamp was written.
     at_work = {claim.path.name for claim in read_claims(folder)}
     unknown = [path for path in listed if path.name not in names]
-    early = [path for path in unknown if number_of(path) <= number_of(known[-1])]
+    early = [path for path in unknown if sequence_number_of(path) <= sequence_number_of(known[-1])]
     if any(writer_of(p) not in at_work and not writer_of(p).startswith(COPIED) for p in early):
         files = ", ".join(path.name for path in unknown)
         cause = "it mixes two folders, as when one is copied over another"
@@ -292,7 +292,7 @@ def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
         raise InputError(f"{cause}; {advice}", folder / JOURNALS)
 
 
-def _warn_of(places: list[str], what: str, warn: Callable[[str], None]) -> None:
+def _warn_of_lines(places: list[str], what: str, warn: Callable[[str], None]) -> None:
     if places:
         more = f", and {len(places) - 1:,} more" if places[1:] else ""
         warn(f"{places[0]}: {what}{more}. This is said until the line is deleted.")

@@ -10,14 +10,14 @@ from typing import BinaryIO
 from mcde_batch.results.claims import Claim
 from mcde_batch.results.folder import (
     JOURNALS,
-    again_if_replaced,
-    drafting,
+    atomic_file,
     replace_file,
-    unless_absent,
+    retry_if_replaced,
+    suppress_missing_file,
     writing,
 )
 from mcde_batch.results.journals import fresh
-from mcde_batch.results.journals.reading import COPIED, Journals, list_journals, number_of
+from mcde_batch.results.journals.reading import COPIED, Journals, list_journals, sequence_number_of
 
 _SYNC_SECONDS = 2.0  # at most this much is lost to a power cut; a kill loses nothing written
 
@@ -53,10 +53,10 @@ class Journal:
         An editor, `sed -i` and rsync all put a new file in the place of the one that we have open.
         """
         former = self._file
-        with unless_absent(self._path):
+        with suppress_missing_file(self._path):
             if former and os.path.samestat(os.fstat(former.fileno()), self._path.stat()):
                 return former
-        self._path = _new_path(self._claim, f"{self._claim.name}.jsonl")
+        self._path = _next_journal_path(self._claim, f"{self._claim.name}.jsonl")
         with writing(self._path):
             self._file = self._path.open("x+b", buffering=0)
             if former:
@@ -74,10 +74,10 @@ def _write_all(file: BinaryIO, data: bytes) -> None:
 
 
 def write_note(claim: Claim, note: fresh.FreshNote) -> None:
-    replace_file(_new_path(claim, claim.name + fresh.SUFFIX), note.render(), claim.scratch)
+    replace_file(_next_journal_path(claim, claim.name + fresh.SUFFIX), note.render(), claim.scratch)
 
 
-@again_if_replaced
+@retry_if_replaced
 def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: Sequence[int]) -> None:
     """Make a journal of the lines that only the copies hold, so that those may be replaced.
 
@@ -88,17 +88,17 @@ def rescue_from_copies(claim: Claim, journals: Journals, only_in_copies: Sequenc
         return
     place = journals_folder(claim)
     number = _number_after(journals.listed)
-    with drafting(place, claim.scratch / "draft") as draft:
+    with atomic_file(place, claim.scratch / "draft") as draft:
         content = draft.write(journals.texts(only_in_copies))
-        draft.become(place / f"{number:04}-{COPIED}{content}.jsonl")
+        draft.move_to(place / f"{number:04}-{COPIED}{content}.jsonl")
 
 
-def _new_path(claim: Claim, name: str) -> Path:
+def _next_journal_path(claim: Claim, name: str) -> Path:
     return journals_folder(claim) / f"{_number_after(list_journals(claim.folder)):04}-{name}"
 
 
 def _number_after(paths: list[Path]) -> int:
-    return max(map(number_of, paths), default=0) + 1
+    return max(map(sequence_number_of, paths), default=0) + 1
 
 
 def journals_folder(claim: Claim) -> Path:

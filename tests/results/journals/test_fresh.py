@@ -7,7 +7,7 @@ from support import journal_files, rows, run, shrink, tables, write
 
 import mcde_batch
 from mcde_batch import InputError
-from mcde_batch.commands.report import rebuild
+from mcde_batch.commands.report import rebuild_report
 from mcde_batch.results.journals.fresh import FreshNote, SetAside
 
 
@@ -117,7 +117,7 @@ def test_a_restarted_folder_that_is_copied_over_its_old_copy_is_refused(study, t
     study(3)
     shutil.copytree(tmp_path / "o", copy, dirs_exist_ok=True)
     with pytest.raises(InputError, match="copied over another"):
-        rebuild(copy, None, print)
+        rebuild_report(copy, None, print)
     assert tables(copy) == tables(tmp_path / "o")
 
 
