@@ -102,10 +102,10 @@ def test_windows_has_no_file_with_a_devices_name(windows_rules):
 
 
 def test_a_windows_command_keeps_its_backslashes(windows_rules):
-    words = arguments.split(r""".\bin\a.exe "C:\My runs\" \\host\x '\n' {graph}""")
+    words = arguments.split_command(r""".\bin\a.exe "C:\My runs\" \\host\x '\n' {graph}""")
     assert words == (r".\bin\a.exe", "C:\\My runs\\", r"\\host\x", r"\n", "{graph}")
     with pytest.raises(InputError, match="no shell runs it"):
-        arguments.split(r"a.exe out\ > log")
+        arguments.split_command(r"a.exe out\ > log")
 
 
 def test_windows_finds_a_program_without_its_suffix_and_runs_no_shell(windows_rules, tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 from mcde_batch.commands.graph_argument import Say
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.graphs.omega import Omega
-from mcde_batch.graphs.sources import Source, name_advice
+from mcde_batch.graphs.sources import Source, suggest_graph_name
 from mcde_batch.graphs.suites import cache, catalogue
 from mcde_batch.graphs.suites.catalogue import Benchmark
 
@@ -53,7 +53,7 @@ def _benchmarks_named_by(text: str) -> list[Benchmark]:
         return _benchmarks_of_job(Path(text))
     if Source.of_name(text):
         return []
-    if advice := name_advice(text):
+    if advice := suggest_graph_name(text):
         raise InputError(f'no graph, suite or job file "{text}" ({advice})')
     raise InputError(f'no graph, job file or suite "{text}"{suggestion(text, catalogue.suites())}')
 

@@ -9,7 +9,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Source, graph_of_object
 from mcde_batch.graphs.suites import cache
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 
 Say = Callable[[str], None]
 
@@ -24,7 +24,7 @@ def open_graph(
     complement: bool = False,
     say: Say = silent,
     **options: Any,
-) -> Generated:
+) -> LoadedGraph:
     """Build, fetch or read a graph. `options` are the further fields of `ReadOptions`.
 
     Of a file with several graphs, return the first, with a note that says so.
@@ -33,7 +33,7 @@ def open_graph(
         from mcde_batch.graphs.io.registry import format_name
 
         format = format_name(format)
-    source = Source.named(name).read_as(ReadOptions.parse(format=format, **options), complement)
+    source = Source.from_text(name).read_as(ReadOptions.parse(format=format, **options), complement)
     if source.benchmark:
         cache.fetch([source.benchmark], None if say is silent else say)
     first, *others = source.load()

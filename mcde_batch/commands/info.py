@@ -6,7 +6,7 @@ from mcde_batch.commands.graph_argument import Say
 from mcde_batch.commands.solve import run_in_this_process
 from mcde_batch.execution.worker.messages import search_assignment
 from mcde_batch.graphs.omega import Omega
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 
 _SOURCES = {
     "formula": "by the family's formula",
@@ -16,7 +16,7 @@ _SOURCES = {
 }
 
 
-def describe_graph(made: Generated, as_json: bool, say: Say) -> str:
+def describe_graph(made: LoadedGraph, as_json: bool, say: Say) -> str:
     """Return the lines that `info` prints, after a search for ω if it is not known."""
     graph = made.graph
     if (omega := made.known_omega()) is None:

@@ -21,7 +21,7 @@ from mcde_batch.execution.worker.messages import (
 )
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.limits import MAX_VERTICES
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 from mcde_batch.job.identity import run_key
 from mcde_batch.job.loading.checking import as_mapping
 from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse_yaml
@@ -153,7 +153,7 @@ def _ended_by_budget(record: Record, name: str, parameters: Parameters) -> bool:
     return record.evaluations is not None and record.evaluations == algorithm.budget(parameters)
 
 
-def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
+def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     """Word a run for the terminal. A label may be any text, so only `algorithm` says what ran."""
     omega = made.known_omega()
     if omega and record.size > omega.value:

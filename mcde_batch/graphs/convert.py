@@ -95,7 +95,7 @@ def from_stored(
     )
     if not is_weighted:
         return graph
-    return _with_advice(graph, bool((weights.real != np.trunc(weights.real)).any()))
+    return _with_threshold_advice(graph, bool((weights.real != np.trunc(weights.real)).any()))
 
 
 def _from_frame(frame: Any, threshold: float | None) -> Graph:
@@ -144,17 +144,17 @@ def _from_dense(obj: Any, threshold: float | None, labels: Sequence[Label] | Non
         raise InputError("the adjacency matrix must hold numbers")
     labels = labels or range(len(matrix))
     if threshold is None:
-        tails, heads = _positions(matrix)
+        tails, heads = _nonzero_positions(matrix)
         return from_stored(labels, tails, heads, matrix[tails, heads], None)
     missing = np.isnan(matrix) | np.ma.getmask(obj)
     kept = (matrix >= _least_weight(threshold, matrix.dtype)) & ~missing
     np.fill_diagonal(kept, False)
     np.fill_diagonal(missing, False)
     notes = [MISSING_IS_NO_EDGE] if missing.any() else []
-    return assemble(labels, *_positions(kept), directed=True, notes=notes)
+    return assemble(labels, *_nonzero_positions(kept), directed=True, notes=notes)
 
 
-def _positions(matrix: Any) -> tuple[Any, Any]:
+def _nonzero_positions(matrix: Any) -> tuple[Any, Any]:
     """Return the rows and columns of the entries that are not 0, unless there are too many."""
     check_graph_size(len(matrix), (int(np.count_nonzero(matrix)) - len(matrix)) // 2)
     tails, heads = np.nonzero(matrix)
@@ -185,7 +185,7 @@ def _check_square(shape: tuple[int, ...]) -> None:
     check_graph_size(shape[0])
 
 
-def _with_advice(graph: Graph, has_fractions: bool = False) -> Graph:
+def _with_threshold_advice(graph: Graph, has_fractions: bool = False) -> Graph:
     """Fractions, or weights on nearly every pair, may be similarities and not all edges."""
     pairs = graph.vertices * (graph.vertices - 1) // 2
     if not has_fractions and (graph.vertices <= 3 or graph.edges < 0.8 * pairs):
@@ -205,7 +205,9 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
         edges, notes = graph.edges(), list[str]()
         weighted = any(np.any(w != 1) for *_, w in graph.edges(data="weight", default=1))
     else:
-        weights = [(u, v, _weight(u, v, w)) for u, v, w in graph.edges(data="weight") if u != v]
+        weights = [
+            (u, v, _edge_weight(u, v, w)) for u, v, w in graph.edges(data="weight") if u != v
+        ]
         edges, weighted = [(u, v) for u, v, weight in weights if weight >= threshold], False
         notes = [MISSING_IS_NO_EDGE] if any(math.isnan(weight) for *_, weight in weights) else []
     ends = np.array([(place[label[u]], place[label[v]]) for u, v in edges], np.int64)
@@ -221,10 +223,10 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
         dropped=dropped_weights(weighted, has_node_weights),
         notes=notes,
     )
-    return _with_advice(converted) if weighted else converted
+    return _with_threshold_advice(converted) if weighted else converted
 
 
-def _weight(tail: Any, head: Any, given: Any) -> float:
+def _edge_weight(tail: Any, head: Any, given: Any) -> float:
     """Return the attribute `weight` of a NetworkX edge, as it prints."""
     if isinstance(given, bool) or not isinstance(given, Real | Decimal):
         found = 'no attribute "weight"' if given is None else f"the weight {given!r}"

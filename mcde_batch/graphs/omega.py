@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.suites.catalogue import Benchmark, benchmarks, folded
+from mcde_batch.graphs.suites.catalogue import Benchmark, benchmarks, normalise_name
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def known_omega(graph: Graph, formula: int | None = None, by_name: bool = False)
     """
     if formula is not None:
         return Omega(formula, True, "formula")
-    listed = _by_name_and_size().get((folded(graph.name), graph.vertices, graph.edges))
+    listed = _by_name_and_size().get((normalise_name(graph.name), graph.vertices, graph.edges))
     if listed and listed.omega and (by_name or listed.matches_files):
         return Omega(listed.omega, listed.proved, "published")
     return None
@@ -38,4 +38,6 @@ def known_omega(graph: Graph, formula: int | None = None, by_name: bool = False)
 
 @cache
 def _by_name_and_size() -> dict[tuple[str, int, int], Benchmark]:
-    return {(folded(one.name), one.vertices, one.edges): one for one in benchmarks().values()}
+    return {
+        (normalise_name(one.name), one.vertices, one.edges): one for one in benchmarks().values()
+    }

@@ -11,11 +11,11 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.suites import cache, catalogue, families
 from mcde_batch.graphs.suites.catalogue import Benchmark
-from mcde_batch.graphs.suites.families import Generated, Recipe
+from mcde_batch.graphs.suites.families import LoadedGraph, Recipe
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class CopiedGraph:
     """The graph of a Python object, as it was when the job was loaded."""
 
     graph: Graph
@@ -30,13 +30,13 @@ class Snapshot:
 class Source:
     """What a user asked for as a graph. Nothing is read, built or downloaded until `load`."""
 
-    origin: Path | Recipe | Benchmark | Snapshot
+    origin: Path | Recipe | Benchmark | CopiedGraph
     options: ReadOptions = field(default_factory=ReadOptions)  # of a file or an object
     complement: bool = False
     pick: int | None = None  # from 1: one graph of a file that holds several
 
     @classmethod
-    def named(cls, text: str, folder: Path = Path()) -> "Source":
+    def from_text(cls, text: str, folder: Path = Path()) -> "Source":
         """Read `text` as a file in `folder`, as `FILE#3`, or as a graph's name, in that order."""
         by_name = cls.of_name(text)
         for spelling in (text, text.replace("\\", "/")):
@@ -49,12 +49,12 @@ class Source:
             return cls(Path(picked[1]), pick=int(picked[2]))
         if by_name:
             return by_name
-        raise InputError(_not_found(text, path))
+        raise InputError(_not_found_message(text, path))
 
     @classmethod
     def of_name(cls, name: str) -> "Source | None":
         """Return the family or benchmark of this name. What can be generated is not downloaded."""
-        origin = families.recipe(name) or catalogue.benchmark(name)
+        origin = families.parse_family_name(name) or catalogue.benchmark(name)
         return cls(origin) if origin else None
 
     @classmethod
@@ -65,10 +65,12 @@ class Source:
         graph = graph_of_object(obj, options)
         labels = graph.labels
         if not isinstance(labels, range):
-            labels = tuple(int(label) if is_integer(label) else _as_text(label) for label in labels)
+            labels = tuple(
+                int(label) if is_integer(label) else _storable_label(label) for label in labels
+            )
         arrays = graph.indptr.copy(), graph.indices.copy()
         copy = Graph(*arrays, labels, name, graph.notes, graph.read_as)
-        return cls(Snapshot(copy, type(obj).__name__), options, complement)
+        return cls(CopiedGraph(copy, type(obj).__name__), options, complement)
 
     def read_as(self, options: ReadOptions, complement: bool) -> "Source":
         """Add what the user said of how to read it."""
@@ -91,18 +93,18 @@ class Source:
             return self.origin.large
         return isinstance(self.origin, Path) and self.origin.stat().st_size > 300_000
 
-    def load(self) -> list[Generated]:
+    def load(self) -> list[LoadedGraph]:
         """Return the graphs, each with what its origin says of it."""
         if isinstance(self.origin, Recipe):
             found = [self.origin.build()]
         elif isinstance(self.origin, Benchmark):
             found = [_read_benchmark(self.origin)]
-        elif isinstance(self.origin, Snapshot):
-            found = [Generated(self.origin.graph, None)]
+        elif isinstance(self.origin, CopiedGraph):
+            found = [LoadedGraph(self.origin.graph, None)]
         else:
             from mcde_batch.graphs.io.reading import read_graphs
 
-            found = [Generated(graph, None) for graph in read_graphs(self.origin, self.options)]
+            found = [LoadedGraph(graph, None) for graph in read_graphs(self.origin, self.options)]
         if self.pick is not None:
             if not 1 <= self.pick <= len(found):
                 raise InputError(f"no graph #{self.pick}: the file holds {len(found)}", str(self))
@@ -113,7 +115,7 @@ class Source:
             graphs = [one.graph.complement() for one in found]
         except InputError as error:
             raise InputError(f"as a complement, {error.cause}", str(self)) from None
-        return [Generated(replace(one, name=self.renamed(one.name)), None) for one in graphs]
+        return [LoadedGraph(replace(one, name=self.final_name(one.name)), None) for one in graphs]
 
     def name_without_loading(self) -> str | None:
         """Return the name of its graph, if it is quick to tell that it has one, and which."""
@@ -121,9 +123,9 @@ class Source:
             from mcde_batch.graphs.io.reading import name_of_only_graph
 
             return name_of_only_graph(self.origin, self.options)
-        return self.origin.name and self.renamed(self.origin.name)
+        return self.origin.name and self.final_name(self.origin.name)
 
-    def renamed(self, name: str) -> str:
+    def final_name(self, name: str) -> str:
         """Return what `load` calls a graph that its origin gives this name."""
         # A file keeps its name, since BHOSLIB's published values are those of the complement.
         if self.complement and not isinstance(self.origin, Path):
@@ -133,12 +135,12 @@ class Source:
     def __str__(self) -> str:
         if isinstance(self.origin, Benchmark):
             return self.origin.name
-        if isinstance(self.origin, Snapshot):
+        if isinstance(self.origin, CopiedGraph):
             return f"{self.origin.kind} given from Python"
         return self.origin.family if isinstance(self.origin, Recipe) else str(self.origin)
 
 
-def _as_text(label: object) -> str:
+def _storable_label(label: object) -> str:
     """Spell out what is not Unicode, as in a name from `os.listdir`, so that it can be stored."""
     return str(label).encode(errors="backslashreplace").decode()
 
@@ -163,7 +165,7 @@ def _refuse_file_options(options: ReadOptions, instead: str) -> None:
         raise InputError(f"only a file can be read with {' and '.join(given)}, and {instead}")
 
 
-def _read_benchmark(benchmark: Benchmark) -> Generated:
+def _read_benchmark(benchmark: Benchmark) -> LoadedGraph:
     """Read its file as a user's would be read, and return the clique instance."""
     from mcde_batch.graphs.io.reading import read_graphs
 
@@ -174,28 +176,30 @@ def _read_benchmark(benchmark: Benchmark) -> Generated:
     if (graph.vertices, graph.edges) != (benchmark.vertices, benchmark.edges):
         size = f"{benchmark.vertices:,} vertices and {benchmark.edges:,} edges"
         notes += (f"its published size is {size}, so its published ω is not used",)
-    return Generated(replace(graph, name=benchmark.name, notes=notes), None, by_name=True)
+    return LoadedGraph(replace(graph, name=benchmark.name, notes=notes), None, by_name=True)
 
 
-def name_advice(text: str, files: tuple[str, ...] = ()) -> str | None:
+def suggest_graph_name(text: str, files: tuple[str, ...] = ()) -> str | None:
     """Say what a user may have meant by a text that is no graph's name, nor one of these files."""
     if suite := catalogue.suite_name(text):
         listing = f"`mcde-batch fetch --list {suite}` shows its graphs"
         return f"that is a suite: {listing}, and a job takes them all as {{suite: {suite}}}"
     listed = [one.name for one in catalogue.benchmarks().values()]
-    if close := catalogue.closest(text, [*files, *families.respellings(text), *listed]):
+    if close := catalogue.closest_name(
+        text, [*files, *families.similar_family_names(text), *listed]
+    ):
         return f'did you mean "{close}"?'
     if len(text) > 2 and (longer := [n for n in listed if n.lower().startswith(text.lower())]):
         return f'did you mean "{longer[0]}"?'
     return None
 
 
-def _not_found(text: str, path: Path) -> str:
+def _not_found_message(text: str, path: Path) -> str:
     try:
         nearby = [str(Path(text).with_name(file.name)) for file in path.parent.iterdir()]
     except (OSError, ValueError):
         nearby = []
-    if advice := name_advice(text, tuple(sorted(nearby))):
+    if advice := suggest_graph_name(text, tuple(sorted(nearby))):
         return f'no file, family or benchmark "{text}" ({advice})'
     return (
         f'no file "{path}", and no family or benchmark of that name '

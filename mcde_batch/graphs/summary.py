@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from mcde_batch.graphs.omega import Omega
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class GraphSummary:
     planted: int
 
     @classmethod
-    def of(cls, made: Generated) -> Self:
+    def of(cls, made: LoadedGraph) -> Self:
         graph = made.graph
         return cls(
             name=graph.name,

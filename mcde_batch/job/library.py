@@ -15,7 +15,7 @@ from threading import Lock
 from mcde_batch import graphs
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.sources import Snapshot, Source
+from mcde_batch.graphs.sources import CopiedGraph, Source
 from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.job.adapters import json_adapter
 from mcde_batch.job.limits import MOST_DRAWN
@@ -115,7 +115,7 @@ class Library:
 
 def _summary_file_name(source: Source) -> str | None:
     origin: object = source.origin
-    if isinstance(origin, Snapshot):
+    if isinstance(origin, CopiedGraph):
         return None  # it is in memory, so no reading would be saved
     if isinstance(origin, Path):
         try:

@@ -95,7 +95,7 @@ class UserSolver(Parameters):
         """Return what is wrong with `params`, as far as can be told without running it."""
         return None
 
-    def found_again(self) -> Self:
+    def reload_source(self) -> Self:
         """Return what `locate` would find now. The caller carries the job's settings over."""
         return self
 

@@ -62,7 +62,7 @@ def test_what_can_be_generated_is_not_downloaded(mirror):
 def test_a_near_miss_suggests_the_right_name(tmp_path, typed, meant):
     (tmp_path / "mine.csv").touch()
     with pytest.raises(InputError) as raised:
-        Source.named(typed, tmp_path)
+        Source.from_text(typed, tmp_path)
     assert f'did you mean "{meant}"?' in str(raised.value)
 
 

@@ -152,5 +152,5 @@ def test_the_name_from_a_files_start_is_the_name_that_reading_gives(tmp_path):
     named = [name_of_only_graph(file, ReadOptions()) for file in files]
     assert named == [read_graphs(file)[0].name for file in files]
     for name in ("gnp30_0.5", "gnp30_1_planted4_seed2", "1dc.64"):
-        source = Source.named(name).read_as(ReadOptions(), complement=True)
+        source = Source.from_text(name).read_as(ReadOptions(), complement=True)
         assert source.name_without_loading() == source.load()[0].graph.name

@@ -101,32 +101,34 @@ def select(suite: str, only: Sequence[str] = ()) -> list[Benchmark]:
     chosen = set() if only else set(members)
     for pattern in only:
         if not (matches := matching(pattern, members)):
-            raise InputError(f'"{pattern}" matches no graph of {name} ({_advice(pattern, name)})')
+            raise InputError(
+                f'"{pattern}" matches no graph of {name} ({_no_match_advice(pattern, name)})'
+            )
         chosen.update(matches)
     return [one for one in members if one in chosen]
 
 
-def _advice(pattern: str, suite: str) -> str:
+def _no_match_advice(pattern: str, suite: str) -> str:
     if other := suite_with(pattern):
         return f"it is in the suite {other}"
     if matching(pattern + "*", suites()[suite]):
         return f'did you mean "{pattern}*"?'
-    if close := closest(pattern, [one.name for one in suites()[suite]]):
+    if close := closest_name(pattern, [one.name for one in suites()[suite]]):
         return f'did you mean "{close}"?'
     return f"`mcde-batch fetch --list {suite}` shows them"
 
 
-def folded(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Collections spell one benchmark as gen200_p0.9_44 and as gen200-p0-9-44."""
     return re.sub(r"[_.]", "-", name.casefold())
 
 
-def closest(text: str, names: Sequence[str]) -> str | None:
+def closest_name(text: str, names: Sequence[str]) -> str | None:
     """Return the name that a user most likely meant. Case and separators count for little.
 
-    >>> closest("phat300_1", ["p_hat300-1", "p_hat300-3"])
+    >>> closest_name("phat300_1", ["p_hat300-1", "p_hat300-3"])
     'p_hat300-1'
     """
-    by_folded = {folded(name): name for name in reversed(names)}
-    close = get_close_matches(folded(text), by_folded, n=1, cutoff=0.75)
+    by_folded = {normalise_name(name): name for name in reversed(names)}
+    close = get_close_matches(normalise_name(text), by_folded, n=1, cutoff=0.75)
     return by_folded[close[0]] if close else None

@@ -35,7 +35,7 @@ def _one_swap_in_a_ring(words: Words, bits: int) -> list[Words]:
     return [*_one_swap(words, bits), _swapped(words, 0, bits - 1)]
 
 
-def _one_lost_one(words: Words, bits: int) -> list[Words]:
+def _one_bit_cleared(words: Words, bits: int) -> list[Words]:
     return [words, *(words & ~(1 << i) for i in range(bits))]
 
 
@@ -45,7 +45,7 @@ CHANNELS: dict[str, Callable[[Words, int], list[Words]]] = {
     "2dc": _two_deletions,
     "1tc": _one_swap,
     "1et": _one_swap_in_a_ring,
-    "1zc": _one_lost_one,
+    "1zc": _one_bit_cleared,
 }
 
 

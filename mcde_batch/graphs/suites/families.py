@@ -21,7 +21,7 @@ Edges = NDArray[np.int64]  # one row (u, v) for each edge, from 0
 
 
 @dataclass(frozen=True)
-class Generated:
+class LoadedGraph:
     """A graph that has been built or read, with what its origin says of it."""
 
     graph: Graph
@@ -35,16 +35,18 @@ class Generated:
         return known_omega(self.graph, self.omega, self.by_name)
 
 
-def _generated(name: str, vertices: int, edges: Sequence[Edges], omega: int | None) -> Generated:
+def _from_edge_arrays(
+    name: str, vertices: int, edges: Sequence[Edges], omega: int | None
+) -> LoadedGraph:
     ends = np.concatenate([np.empty((0, 2), np.int64), *edges])
-    return Generated(Graph.from_edges(vertices, ends[:, 0], ends[:, 1], name=name), omega)
+    return LoadedGraph(Graph.from_edges(vertices, ends[:, 0], ends[:, 1], name=name), omega)
 
 
-def _clique(vertices: NDArray[np.int64]) -> Edges:
+def _clique_edges(vertices: NDArray[np.int64]) -> Edges:
     return vertices[np.column_stack(np.triu_indices(len(vertices), 1))]
 
 
-def _join(left: NDArray[np.int64], right: NDArray[np.int64]) -> Edges:
+def _edges_between(left: NDArray[np.int64], right: NDArray[np.int64]) -> Edges:
     return np.column_stack([np.repeat(left, len(right)), np.tile(right, len(left))])
 
 
@@ -53,18 +55,20 @@ def _require(condition: bool, cause: str) -> None:
         raise InputError(cause)
 
 
-def chain(*parts: int) -> Generated:
+def chain(*parts: int) -> LoadedGraph:
     """The paper's constructed graphs: a row of cliques, each fully joined to the next."""
     _require(len(parts) >= 2 and min(parts) >= 1, "a chain needs two or more parts, each from 1 up")
     size = sum(comb(part, 2) for part in parts) + sum(a * b for a, b in pairwise(parts))
     check_graph_size(sum(parts), size)
     members = np.split(np.arange(sum(parts)), np.cumsum(parts)[:-1])
-    edges = [*map(_clique, members), *(_join(a, b) for a, b in pairwise(members))]
+    edges = [*map(_clique_edges, members), *(_edges_between(a, b) for a, b in pairwise(members))]
     omega = max(a + b for a, b in pairwise(parts))
-    return replace(_generated(", ".join(map(str, parts)), sum(parts), edges, omega), parts=parts)
+    return replace(
+        _from_edge_arrays(", ".join(map(str, parts)), sum(parts), edges, omega), parts=parts
+    )
 
 
-def queen(rows: int, columns: int) -> Generated:
+def queen(rows: int, columns: int) -> LoadedGraph:
     """The squares of a board, adjacent where a queen moves between them."""
     _require(min(rows, columns) >= 1, "a board needs at least one row and one column")
     short, long = sorted((rows, columns))
@@ -77,10 +81,12 @@ def queen(rows: int, columns: int) -> Generated:
     ]
     # Off a single line, the largest cliques are a 2 × 2 block and a 3 × 3 block's cross.
     omega = max(long, {1: 1, 2: 4}.get(short, 5))
-    return _generated(f"queen{rows}_{columns}", board.size, list(map(_clique, lines)), omega)
+    return _from_edge_arrays(
+        f"queen{rows}_{columns}", board.size, list(map(_clique_edges, lines)), omega
+    )
 
 
-def _layered(name: str, layers: int, order: int, full: bool, omega: int) -> Generated:
+def _mycielski_graph(name: str, layers: int, order: int, full: bool, omega: int) -> LoadedGraph:
     """Apply the generalised Mycielski step order - 1 times to a single edge."""
     _require(order >= 1, f"{name} does not exist: the last number starts at 1")
     added = layers + 1 if full else 1
@@ -97,45 +103,50 @@ def _layered(name: str, layers: int, order: int, full: bool, omega: int) -> Gene
         new = layer.size + np.arange(added)
         shifts = n * np.arange(layers)[:, None, None]
         pieces = [(edges + shifts + up).reshape(-1, 2) for up in ([0, n], [n, 0])]
-        pieces.append(_join(new[:1], layer[-1]))
+        pieces.append(_edges_between(new[:1], layer[-1]))
         if full:
-            pieces += [_clique(new), np.column_stack([np.repeat(new[1:], n), layer[1:].ravel()])]
+            pieces += [
+                _clique_edges(new),
+                np.column_stack([np.repeat(new[1:], n), layer[1:].ravel()]),
+            ]
         n, edges = layer.size + added, np.concatenate([edges, *pieces])
-    return _generated(name, n, [edges], omega)
+    return _from_edge_arrays(name, n, [edges], omega)
 
 
-def myciel(order: int) -> Generated:
+def myciel(order: int) -> LoadedGraph:
     """Mycielski's graphs: no triangle, yet they need order + 1 colours."""
-    return _layered(f"myciel{order}", 1, order, full=False, omega=2)
+    return _mycielski_graph(f"myciel{order}", 1, order, full=False, omega=2)
 
 
-def insertions(k: int, order: int) -> Generated:
+def insertions(k: int, order: int) -> LoadedGraph:
     """Mycielski's graphs with k more layers in each step. They have no triangle either."""
-    return _layered(f"{k}-Insertions_{order}", k + 1, order, full=False, omega=2)
+    return _mycielski_graph(f"{k}-Insertions_{order}", k + 1, order, full=False, omega=2)
 
 
-def full_insertions(k: int, order: int) -> Generated:
+def full_insertions(k: int, order: int) -> LoadedGraph:
     """As `insertions`, but each step adds a clique of k + 2 in place of one vertex."""
     _require(k >= 1, "FullIns graphs start at 1-FullIns")
     omega = k + 2 if order > 1 else 2
-    return _layered(f"{k}-FullIns_{order}", k + 1, order, full=True, omega=omega)
+    return _mycielski_graph(f"{k}-FullIns_{order}", k + 1, order, full=True, omega=omega)
 
 
-def chvatal() -> Generated:
+def chvatal() -> LoadedGraph:
     """The smallest triangle-free graph that is 4-regular and needs 4 colours."""
     later = {0: "1 4 6 9", 1: "2 5 7", 2: "3 6 8", 3: "4 7 9", 4: "5 8"}
     later |= {5: "10 11", 6: "10 11", 7: "8 11", 8: "10", 9: "10 11"}
     edges = np.array([(u, int(v)) for u, heads in later.items() for v in heads.split()])
-    return _generated("chvátal", 12, [edges], 2)
+    return _from_edge_arrays("chvátal", 12, [edges], 2)
 
 
-def _far_apart(name: str, words: NDArray[np.uint64], distance: int, omega: int | None) -> Generated:
+def _distance_graph(
+    name: str, words: NDArray[np.uint64], distance: int, omega: int | None
+) -> LoadedGraph:
     """Join the words, rows of 64-bit pieces, that differ in at least `distance` bits."""
     adjacent = np.array([np.bitwise_count(words ^ word).sum(axis=1) >= distance for word in words])
-    return Generated(Graph.from_dense(adjacent, name=name), omega)
+    return LoadedGraph(Graph.from_dense(adjacent, name=name), omega)
 
 
-def hamming(bits: int, distance: int) -> Generated:
+def hamming(bits: int, distance: int) -> LoadedGraph:
     """All words of this many bits; a clique is a code with this minimum distance."""
     _require(1 <= distance <= bits, "hammingN-D needs a distance D from 1 to N")
     check_graph_size(2 ** min(bits, 64))
@@ -145,10 +156,10 @@ def hamming(bits: int, distance: int) -> Generated:
     words = np.arange(2**bits)
     flips = words[np.bitwise_count(words) >= distance]
     edges = np.column_stack([np.repeat(words, len(flips)), (words[:, None] ^ flips).ravel()])
-    return _generated(f"hamming{bits}-{distance}", 2**bits, [edges], omega)
+    return _from_edge_arrays(f"hamming{bits}-{distance}", 2**bits, [edges], omega)
 
 
-def johnson(bits: int, weight: int, distance: int) -> Generated:
+def johnson(bits: int, weight: int, distance: int) -> LoadedGraph:
     """The words with `weight` ones; a clique is a constant-weight code."""
     _require(1 <= weight <= bits <= 1024, "johnsonN-W-D needs 1 ≤ W ≤ N ≤ 1024")
     moves, most = (distance + 1) // 2, min(weight, bits - weight)
@@ -161,10 +172,10 @@ def johnson(bits: int, weight: int, distance: int) -> Generated:
     pieces = [[value >> shift & 2**64 - 1 for shift in range(0, bits, 64)] for value in values]
     omega = n if moves == 1 else bits // most if moves == most else None
     name = f"johnson{bits}-{weight}-{distance}"
-    return _far_apart(name, np.array(pieces, np.uint64), distance, omega)
+    return _distance_graph(name, np.array(pieces, np.uint64), distance, omega)
 
 
-def code(channel: str, words: int) -> Generated:
+def code(channel: str, words: int) -> LoadedGraph:
     """Sloane's code graphs, as clique instances: words are adjacent unless they conflict.
 
     Vertex w + 1 is the word that spells w in binary. A clique is an error-correcting code.
@@ -178,10 +189,10 @@ def code(channel: str, words: int) -> Generated:
     check_graph_size(words)
     _require(words <= 2**14, f"the graph would have {words:,} vertices; the limit is 16,384")
     adjacent = ~codes.conflicts(channel, bits)
-    return Generated(Graph.from_dense(adjacent, name=f"{channel}.{words}"), None)
+    return LoadedGraph(Graph.from_dense(adjacent, name=f"{channel}.{words}"), None)
 
 
-def _coin_flips(stream: np.random.PCG64, trials: int, p: float) -> NDArray[np.int64]:
+def _bernoulli_successes(stream: np.random.PCG64, trials: int, p: float) -> NDArray[np.int64]:
     """Return which of the trials succeed, in time proportional to the successes.
 
     The gaps are geometric. Their binary digits are independent, so each takes one comparison,
@@ -204,19 +215,21 @@ def _coin_flips(stream: np.random.PCG64, trials: int, p: float) -> NDArray[np.in
     return np.concatenate(found)
 
 
-def gnp(n: int, p: float, planted: int = 0, seed: int = 0) -> Generated:
+def gnp(n: int, p: float, planted: int = 0, seed: int = 0) -> LoadedGraph:
     """G(n, p), with a clique added on `planted` random vertices."""
     _require(n >= 1 and 0 <= p <= 1, "gnp needs n from 1 up and p from 0 to 1")
     _require(0 <= planted <= n, f"cannot plant a clique of {planted} in {n} vertices")
     check_graph_size(n)
     check_graph_size(n, comb(n, 2) * p + comb(planted, 2) * (1 - p))
     stream = np.random.PCG64(seed)
-    pairs = _coin_flips(stream, comb(n, 2), p)
+    pairs = _bernoulli_successes(stream, comb(n, 2), p)
     first_pair = np.arange(n) * (np.arange(n) - 1) // 2
     heads = np.searchsorted(first_pair, pairs, side="right") - 1
     members = np.argsort(stream.random_raw(n), kind="stable")[:planted]
-    edges = [np.column_stack([pairs - first_pair[heads], heads]), _clique(members)]
-    return replace(_generated(_gnp_name(n, p, planted, seed), n, edges, None), planted=planted)
+    edges = [np.column_stack([pairs - first_pair[heads], heads]), _clique_edges(members)]
+    return replace(
+        _from_edge_arrays(_gnp_name(n, p, planted, seed), n, edges, None), planted=planted
+    )
 
 
 def _gnp_name(n: float, p: float, planted: float = 0, seed: float = 0) -> str:
@@ -225,7 +238,7 @@ def _gnp_name(n: float, p: float, planted: float = 0, seed: float = 0) -> str:
 
 _N = r"(\d{1,30})"
 # Each family's builder, and the pattern whose groups are its arguments.
-_FAMILIES: dict[str, tuple[Callable[..., Generated], str]] = {
+_FAMILIES: dict[str, tuple[Callable[..., LoadedGraph], str]] = {
     "chain": (chain, r"chain[:_ ]*(\d{1,30}(?:[-_, ]+\d{1,30})*)"),
     "queen": (queen, rf"queen{_N}_{_N}"),
     "myciel": (myciel, rf"myciel{_N}"),
@@ -272,11 +285,11 @@ class Recipe:
             return f"{self.family}.{self.arguments[0]}"
         return _gnp_name(*self.arguments) if self.family == "gnp" else None
 
-    def build(self) -> Generated:
+    def build(self) -> LoadedGraph:
         return replace(_FAMILIES[self.family][0](*self.arguments), by_name=True)
 
 
-def recipe(name: str) -> Recipe | None:
+def parse_family_name(name: str) -> Recipe | None:
     """Read a name such as `queen6_6`, or return None if it is no family's."""
     folded = unicodedata.normalize("NFC", name).strip().lower()
     for family, (_, pattern) in _FAMILIES.items():
@@ -286,16 +299,16 @@ def recipe(name: str) -> Recipe | None:
     return None
 
 
-def respellings(name: str) -> list[str]:
+def similar_family_names(name: str) -> list[str]:
     """Return the family names that differ from this one in its word, or in its separators."""
     numbers = re.findall(r"\d+", name)
     patterns = (re.sub(r"\d+", "{}", example) for example in EXAMPLES)
     fitting = [pattern for pattern in patterns if pattern.count("{}") == len(numbers)]
-    return list(filter(recipe, (pattern.format(*numbers) for pattern in fitting)))
+    return list(filter(parse_family_name, (pattern.format(*numbers) for pattern in fitting)))
 
 
-def by_name(name: str) -> Generated:
+def by_name(name: str) -> LoadedGraph:
     """Build the graph of a family's name, such as `queen6_6`."""
-    if found := recipe(name):
+    if found := parse_family_name(name):
         return found.build()
     raise InputError(f'no family "{name}"{suggestion(name, EXAMPLES)}')

@@ -13,7 +13,7 @@ def reread(job: Job) -> Job:
     for variant in job.variants:
         if isinstance(old := variant.parameters, UserSolver):
             if (source := (variant.algorithm, old.origin)) not in current:
-                current[source] = old.found_again()
+                current[source] = old.reload_source()
             settings = {key: getattr(old, key) for key in ("params", *old.settings)}
             variant = replace(variant, parameters=current[source].model_copy(update=settings))
         variants.append(variant)

@@ -10,7 +10,7 @@ from pathlib import Path
 from mcde_batch.errors import InputError, suggestion
 from mcde_batch.graphs.convert import name_of
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.graphs.sources import Snapshot, Source, name_advice
+from mcde_batch.graphs.sources import CopiedGraph, Source, suggest_graph_name
 from mcde_batch.graphs.suites import catalogue, families
 from mcde_batch.graphs.suites.families import Recipe
 from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
@@ -141,7 +141,7 @@ class GraphReader:
             self.problems.add(line, "an empty entry; expected a file, a glob or a graph's name")
             return []
         try:
-            return [Source.named(text, self.folder)]
+            return [Source.from_text(text, self.folder)]
         except InputError as error:
             if not glob.has_magic(text):
                 self.problems.add(line, str(error))
@@ -176,7 +176,7 @@ class GraphReader:
         """Return the family or benchmark that the key `name` or `family` gives."""
         if source := Source.of_name(name):
             return [source]
-        advice = name_advice(name)
+        advice = suggest_graph_name(name)
         hint = f" ({advice})" if advice else suggestion(name, (*families.EXAMPLES, "brock200_2"))
         self.problems.add(line, f'unknown {key} "{name}"{hint}')
         return []
@@ -266,7 +266,7 @@ def labels_may_clash(tables: list[TableEntry]) -> bool:
 
     def rough_label(entry: GraphEntry) -> object:
         origin = entry.source.origin
-        name = origin.name.split(".")[0] if isinstance(origin, Path | Snapshot) else origin
+        name = origin.name.split(".")[0] if isinstance(origin, Path | CopiedGraph) else origin
         return entry.label or name, entry.label_suffix
 
     labels = [rough_label(entry) for table in tables for entry in table.graphs]

@@ -12,7 +12,7 @@ from mcde_batch.solvers.contract import SLOWDOWN, Algorithm, Answer, Backend, St
 from mcde_batch.solvers.de import cost
 from mcde_batch.solvers.de.parameters import DeParameters
 from mcde_batch.solvers.de.settings import Settings
-from mcde_batch.solvers.simplex.curve import thinned
+from mcde_batch.solvers.simplex.curve import last_in_each_bin
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.guarantee import Guarantee
 
@@ -31,7 +31,7 @@ def solve(
 
     guarantee = Guarantee(stop)
     while True:
-        guarantee.note(population.best_objective, population.evaluations)
+        guarantee.update(population.best_objective, population.evaluations)
         if population.spent or stop.reached(guarantee.size) or stop.due():
             break
         population.evolve(population.generation + at_once, until_above=guarantee.next_above)
@@ -42,7 +42,7 @@ def solve(
         population.best_objective,
         population.evaluations,
         guarantee.trace(len(clique), population.evaluations),
-        objective_trace=thinned(population.improvements),
+        objective_trace=last_in_each_bin(population.improvements),
     )
 
 
@@ -51,7 +51,7 @@ def _warm(backend: Backend) -> None:
     solve(Graph.from_edges(2, [0], [1]), DeParameters(np=4, ng=1), 0, Stop(), backend)
 
 
-def algorithm_named(name: str, parameters: type[DeParameters]) -> Algorithm:
+def make_de_algorithm(name: str, parameters: type[DeParameters]) -> Algorithm:
     """The DE under this name, with the defaults that the class gives."""
     return Algorithm(
         name=name,
@@ -69,4 +69,4 @@ def algorithm_named(name: str, parameters: type[DeParameters]) -> Algorithm:
     )
 
 
-ALGORITHM = algorithm_named("de", DeParameters)
+ALGORITHM = make_de_algorithm("de", DeParameters)

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar
 
 from mcde_batch.graphs.graph import Size
-from mcde_batch.solvers.de import algorithm_named
+from mcde_batch.solvers.de import make_de_algorithm
 from mcde_batch.solvers.de.parameters import DeParameters
 
 _PBEST_WITH_ARCHIVE = {"strategy": "current-to-pbest/1", "archive": True, "limit": None}
@@ -72,8 +72,8 @@ class DePlus(DeParameters):
     }
 
 
-JDE = algorithm_named("jde", Jde)
-JADE = algorithm_named("jade", Jade)
-SHADE = algorithm_named("shade", Shade)
-LSHADE = algorithm_named("lshade", Lshade)
-DE_PLUS = algorithm_named("de-plus", DePlus)
+JDE = make_de_algorithm("jde", Jde)
+JADE = make_de_algorithm("jade", Jade)
+SHADE = make_de_algorithm("shade", Shade)
+LSHADE = make_de_algorithm("lshade", Lshade)
+DE_PLUS = make_de_algorithm("de-plus", DePlus)

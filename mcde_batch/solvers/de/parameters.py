@@ -143,7 +143,7 @@ class DeParameters(Parameters):
         vars(self).update(unset)
 
     @model_validator(mode="after")
-    def _parts_fit_together(self) -> Self:
+    def _check_combination(self) -> Self:
         for key in ("f", "cr"):
             if self.adapt != "none" and key in self.model_fields_set:
                 cause = f"{key} would be ignored, since adapt: {self.adapt} chooses F and CR"

@@ -16,9 +16,9 @@ class Incumbent:
         self.steps, self.size = 0, 0
         self._budget, self._stop = budget, stop
         self._trace: list[Improvement] = []
-        self.offer(peeled.last_clique())
+        self.keep_if_larger(peeled.last_clique())
 
-    def offer(self, clique: Vertices | None) -> None:
+    def keep_if_larger(self, clique: Vertices | None) -> None:
         if clique is not None and len(clique) > self.size:
             self._clique, self.size = clique, len(clique)
             self._trace.append(Improvement(self.steps, self._stop.elapsed(), self.size))
@@ -40,7 +40,7 @@ class Incumbent:
                 self.size, min(left, _STEPS_AT_ONCE) * _WORK_IN_A_STEP
             )
             self.steps += -(-work // _WORK_IN_A_STEP)
-            self.offer(found)
+            self.keep_if_larger(found)
 
     def stuck_for(self, steps: int) -> bool:
         """Whether the exact search has spent so many steps on its present root."""

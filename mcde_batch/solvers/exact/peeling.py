@@ -23,7 +23,7 @@ class Peeled(NamedTuple):
     def of(cls, graph: Graph) -> "Peeled":
         return cls(*_peel(graph.indptr, graph.indices))
 
-    def later_than(self, vertex: int) -> Vertices:
+    def later_neighbours(self, vertex: int) -> Vertices:
         return self.later[self.starts[vertex] : self.starts[vertex + 1]]
 
     def first_that_can_beat(self, size: int) -> int:

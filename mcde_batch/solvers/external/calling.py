@@ -8,7 +8,7 @@ from typing import Any
 
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import SetupError, Stop
-from mcde_batch.solvers.external.loading import load
+from mcde_batch.solvers.external.loading import load_function
 from mcde_batch.solvers.external.sources import FILLED_IN, Code
 from mcde_batch.solvers.simplex.evaluator import Problem
 
@@ -25,9 +25,9 @@ _UNKNOWN_NAME = re.compile(
 _signatures: dict[int, tuple[Any, inspect.Signature, dict[str, inspect.Parameter]]] = {}
 
 
-def call(code: Code, subject: Graph | Problem, seed: int, stop: Stop) -> Any:
+def call_user_function(code: Code, subject: Graph | Problem, seed: int, stop: Stop) -> Any:
     """Return `function(subject, seed, **params)`. A slip that no run can pass is a SetupError."""
-    function = load(code)
+    function = load_function(code)
     signature, named = _signature_of(function)
     keywords = {  # one run must not change what the next is given
         name: copy.deepcopy(value) if isinstance(value, list | dict) else value
@@ -50,9 +50,9 @@ def call(code: Code, subject: Graph | Problem, seed: int, stop: Stop) -> Any:
     try:
         return function(*arguments, **keywords)
     except Exception as error:
-        if mismatch := _mismatch(code, signature, arguments, keywords):
+        if mismatch := _signature_mismatch(code, signature, arguments, keywords):
             raise SetupError(mismatch) from None
-        if advice := _advice(code, subject, seed, error):
+        if advice := _explain_exception(code, subject, seed, error):
             raise SetupError(advice) from error
         raise
 
@@ -66,7 +66,7 @@ def _signature_of(function: Any) -> tuple[inspect.Signature, dict[str, inspect.P
     return _signatures[id(function)][1:]
 
 
-def _mismatch(
+def _signature_mismatch(
     code: Code, signature: inspect.Signature, arguments: list[Any], keywords: dict[str, Any]
 ) -> str | None:
     """Say why the function cannot be called with these arguments, if it cannot."""
@@ -89,7 +89,9 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names) or "none"
 
 
-def _advice(code: Code, subject: Graph | Problem, seed: int, error: Exception) -> str | None:
+def _explain_exception(
+    code: Code, subject: Graph | Problem, seed: int, error: Exception
+) -> str | None:
     """Explain an exception from inside the function, if every run is sure to raise it too."""
     said = str(error).partition("\n")[0]
     if seed >= 2**32 and _SEED_TOO_LARGE.search(said):

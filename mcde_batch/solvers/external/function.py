@@ -20,8 +20,8 @@ from mcde_batch.solvers.contract import (
     Stop,
     clique_objective,
 )
-from mcde_batch.solvers.external.calling import call
-from mcde_batch.solvers.external.loading import load
+from mcde_batch.solvers.external.calling import call_user_function
+from mcde_batch.solvers.external.loading import load_function
 from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, Weights
@@ -31,7 +31,7 @@ _TRACE_ENTRY = "(evaluations, size) or (evaluations, seconds, size)"
 
 
 @dataclass(frozen=True)
-class Undecoded:
+class UndecodedVector:
     """A returned vector. The worker decodes it, so the solver's process need not load Numba."""
 
     x: Weights
@@ -42,12 +42,14 @@ class Undecoded:
         ends = self.x.astype(np.int64)[graph.edge_array()]
         objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
         clique = decode(graph, self.x, backend)
-        trace = _trace(self.progress, self.end._replace(size=len(clique)))
+        trace = _checked_trace(self.progress, self.end._replace(size=len(clique)))
         return Answer(clique, objective, self.end.evaluations, trace)
 
 
-def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> Answer | Undecoded:
-    result = call(code, graph, seed, stop)
+def solve(
+    graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend
+) -> Answer | UndecodedVector:
+    result = call_user_function(code, graph, seed, stop)
     seconds = stop.elapsed()
     if not isinstance(result, Mapping):
         result = {"answer": result}
@@ -57,12 +59,19 @@ def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> 
         )
     count = result.get("evaluations")
     if not (count is None or _is_count(count)):
-        raise RunError(f'"evaluations" is {_shown(count)}, not a count from 0 to {MOST_WORK:.0e}')
-    found, progress = _interpret(graph, result["answer"]), _points(result.get("trace"), seconds)
+        raise RunError(
+            f'"evaluations" is {_short_repr(count)}, not a count from 0 to {MOST_WORK:.0e}'
+        )
+    found, progress = (
+        _parse_answer(graph, result["answer"]),
+        _parse_trace(result.get("trace"), seconds),
+    )
     end = Improvement(None if count is None else int(count), seconds, len(found))
     if isinstance(found, np.ndarray):
-        return Undecoded(found, progress, end)
-    return Answer(found, clique_objective(len(found)), end.evaluations, _trace(progress, end))
+        return UndecodedVector(found, progress, end)
+    return Answer(
+        found, clique_objective(len(found)), end.evaluations, _checked_trace(progress, end)
+    )
 
 
 def memory(graph: Size, code: Code) -> int:
@@ -74,7 +83,7 @@ def _is_count(value: Any) -> TypeGuard[int]:
     return isinstance(value, Integral) and 0 <= int(value) <= MOST_WORK
 
 
-def _shown(value: Any) -> str:
+def _short_repr(value: Any) -> str:
     try:
         text = repr(value)
     except ValueError:  # Python refuses to print an integer of thousands of digits
@@ -82,14 +91,18 @@ def _shown(value: Any) -> str:
     return text if len(text) <= 60 else f"{text[:60]}…"
 
 
-def _points(entries: Any, run_seconds: float) -> list[Improvement]:
+def _parse_trace(entries: Any, run_seconds: float) -> list[Improvement]:
     try:
-        return [] if entries is None else [_point(entry, run_seconds) for entry in entries]
+        return (
+            [] if entries is None else [_parse_trace_entry(entry, run_seconds) for entry in entries]
+        )
     except TypeError:
-        raise RunError(f'"trace" is {_shown(entries)}; expected a list of {_TRACE_ENTRY}') from None
+        raise RunError(
+            f'"trace" is {_short_repr(entries)}; expected a list of {_TRACE_ENTRY}'
+        ) from None
 
 
-def _trace(points: list[Improvement], end: Improvement) -> tuple[Improvement, ...]:
+def _checked_trace(points: list[Improvement], end: Improvement) -> tuple[Improvement, ...]:
     """Keep the points at which the size grew. None may claim more than the run's `end`."""
     trace: list[Improvement] = []
     for point in points:
@@ -110,7 +123,7 @@ def _trace(points: list[Improvement], end: Improvement) -> tuple[Improvement, ..
     return tuple(trace)
 
 
-def _point(entry: Any, run_seconds: float) -> Improvement:
+def _parse_trace_entry(entry: Any, run_seconds: float) -> Improvement:
     """Read one entry. With no time of its own, it is only known to precede the run's end."""
     values = tuple(entry)
     if len(values) == 2:
@@ -119,11 +132,11 @@ def _point(entry: Any, run_seconds: float) -> Improvement:
     counted = count is None or _is_count(count)
     if not (isinstance(seconds, Real) and float(seconds) >= 0 and _is_count(size) and counted):
         cause = f"expected {_TRACE_ENTRY}, with whole numbers for the count and the clique's size"
-        raise RunError(f'"trace" has the entry {_shown(entry)}; {cause}')
+        raise RunError(f'"trace" has the entry {_short_repr(entry)}; {cause}')
     return Improvement(None if count is None else int(count), float(seconds), int(size))
 
 
-def _interpret(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
+def _parse_answer(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
     """Whole numbers are vertices, Booleans mark vertices, and floats are a simplex vector."""
     if type(result) is list and result and all(type(vertex) is int for vertex in result):
         return tuple(result)  # the usual answer, without NumPy
@@ -131,7 +144,7 @@ def _interpret(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
     try:
         values = np.asarray(result if isinstance(result, np.ndarray) else list(result))
     except (TypeError, ValueError):
-        raise RunError(f"the solver returned {_shown(result)}; expected {expected}") from None
+        raise RunError(f"the solver returned {_short_repr(result)}; expected {expected}") from None
     if values.size == 0:
         raise RunError("the solver returned no vertices")
     if values.dtype.kind == "b" and values.shape == (graph.vertices,) and values.any():
@@ -163,5 +176,5 @@ ALGORITHM = Algorithm(
     warm=_warm,
     solve=solve,
     locate=Code.locate,
-    set_up=lambda graph, code, backend: load(code),
+    set_up=lambda graph, code, backend: load_function(code),
 )

@@ -24,19 +24,23 @@ _loading = Lock()  # a worker may have several threads
 _imported: dict[str, str] = {}  # each installed module's digest when this process first used it
 
 
-def load(code: Code) -> Callable[..., Any]:
+def load_function(code: Code) -> Callable[..., Any]:
     """Import the function. Nothing else in mcde-batch runs a job's code."""
     # The command puts off collecting garbage, but a user's code may make a lot of it.
     gc.set_threshold(min(gc.get_threshold()[0], _MOST_UNCOLLECTED))
     with _loading:
-        module = _carried(code) if code.module is None else _installed(code.module, code.files)
+        module = (
+            _import_shipped(code)
+            if code.module is None
+            else _import_installed(code.module, code.files)
+        )
     function = getattr(module, code.function, None)
     if not callable(function):
         raise SetupError(f'{code.module or code.filename} has no function "{code.function}"')
     return function
 
 
-def _installed(name: str, watched: Mapping[str, str]) -> ModuleType:
+def _import_installed(name: str, watched: Mapping[str, str]) -> ModuleType:
     """Refuse other code than the driver hashed, whose runs would be stored as that code's."""
     module = import_module(name)
     for each, digest in watched.items():
@@ -50,20 +54,20 @@ def _installed(name: str, watched: Mapping[str, str]) -> ModuleType:
     return module
 
 
-def _carried(code: Code) -> ModuleType:
+def _import_shipped(code: Code) -> ModuleType:
     own_name = next(iter(code.sources))
     root = f"{_PREFIX}{code.digest}_{own_name}"
     if root not in _roots:
         if not _roots:
-            sys.meta_path.append(_Former())
+            sys.meta_path.append(_StaleModuleFinder())
         _roots.add(root)
         for stand_in in [name for name in list(sys.modules) if name.split(".")[0] == root]:
             del sys.modules[stand_in]
-        sys.meta_path.insert(0, _Carried(root, code.sources))
+        sys.meta_path.insert(0, _ShippedSourceImporter(root, code.sources))
     return sys.modules.get(f"{root}.{own_name}") or import_module(f"{root}.{own_name}")
 
 
-class _Former(MetaPathFinder):
+class _StaleModuleFinder(MetaPathFinder):
     """Numba's disk cache imports the module that compiled a function, by the name that it had.
 
     After an edit to another of the solver's files that name is gone, and an empty module will do.
@@ -74,7 +78,7 @@ class _Former(MetaPathFinder):
         return ModuleSpec(name, None, is_package=True) if gone else None
 
 
-class _Carried(MetaPathFinder, Loader):
+class _ShippedSourceImporter(MetaPathFinder, Loader):
     """Serves the sources that came with a job as a package, so two versions never meet."""
 
     def __init__(self, root: str, sources: Mapping[str, SourceFile]) -> None:

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from mcde_batch.graphs.graph import Graph, Size
 from mcde_batch.solvers.contract import Algorithm, Answer, Backend, Conflict, SetupError, Stop
-from mcde_batch.solvers.external.calling import call
+from mcde_batch.solvers.external.calling import call_user_function
 from mcde_batch.solvers.external.function import memory
-from mcde_batch.solvers.external.loading import load
+from mcde_batch.solvers.external.loading import load_function
 from mcde_batch.solvers.external.seeds import short_seed
 from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.jit.warming import prepare
@@ -32,10 +32,10 @@ def solve(graph: Graph, optimiser: Optimiser, seed: int, stop: Stop, backend: Ba
     assert optimiser.evaluations is not None
     problem = Problem(graph, optimiser.evaluations, stop, backend)
     try:
-        call(optimiser, problem, short_seed(seed), stop)
+        call_user_function(optimiser, problem, short_seed(seed), stop)
     except BaseException as error:
         # A library may wrap RunOver, or the refusal of a call, in an exception of its own.
-        if problem.refusal and problem.refusal[0] in _causes(error):
+        if problem.refusal and problem.refusal[0] in _exception_chain(error):
             raised, why = problem.refusal  # one wrong call has a line to show, and a habit has not
             raise why from (None if isinstance(why, SetupError) else raised)
         if not problem.ended:
@@ -45,7 +45,7 @@ def solve(graph: Graph, optimiser: Optimiser, seed: int, stop: Stop, backend: Ba
     return problem.answer()
 
 
-def _causes(error: BaseException | None) -> list[BaseException]:
+def _exception_chain(error: BaseException | None) -> list[BaseException]:
     """Return the exception, and those that led to it."""
     chain: list[BaseException] = []
     while error is not None and error not in chain:
@@ -62,7 +62,7 @@ def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
 
 def _set_up(graph: Graph, optimiser: Optimiser, backend: Backend) -> None:
     prepare([ALGORITHM.name], backend, lambda note: print(note, file=sys.stderr))
-    load(optimiser)
+    load_function(optimiser)
     objective_of(graph, backend)
 
 

@@ -48,8 +48,8 @@ class Code(UserSolver):
         if not place or not function.isidentifier() or not place.isprintable():
             raise InputError(f'found "{reference}"; expected {cls.expected}')
         if place.endswith(".py"):
-            return cls(**_in_file(folder / place, function))
-        return cls(**_in_module(place, function))
+            return cls(**_fields_for_file(folder / place, function))
+        return cls(**_fields_for_module(place, function))
 
     @property
     def filename(self) -> str:
@@ -69,7 +69,7 @@ class Code(UserSolver):
     def known_params(self) -> tuple[str, ...]:
         return self.arguments
 
-    def found_again(self) -> Self:
+    def reload_source(self) -> Self:
         return self.locate(self.origin, Path())
 
     def identity(self) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def digest_of(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
 
 
-def _in_file(path: Path, function: str) -> dict[str, Any]:
+def _fields_for_file(path: Path, function: str) -> dict[str, Any]:
     """Return the fields of a `Code` whose source travels with the job."""
     own_name = path.stem.replace(".", "-")
 
@@ -92,7 +92,7 @@ def _in_file(path: Path, function: str) -> dict[str, Any]:
         places = (stem / "__init__.py", stem.with_suffix(".py"))
         return path if name == own_name else next(filter(Path.is_file, places), None)
 
-    files = _reachable(own_name, beside)
+    files = _read_with_imports(own_name, beside)
     nodes = list(ast.walk(tree := _parse(*files[own_name])))
     names = {getattr(node, key, None) for node in nodes for key in ("name", "id", "asname")}
     if not names & {function, "*"}:
@@ -108,31 +108,31 @@ def _in_file(path: Path, function: str) -> dict[str, Any]:
             file.relative_to(path.parent).as_posix(): digest_of(sources[name].text.encode())
             for name, (file, _) in files.items()
         },
-        "arguments": _arguments(tree, function),
+        "arguments": _settable_arguments(tree, function),
         "sources": sources,
     }
 
 
-def _in_module(module: str, function: str) -> dict[str, Any]:
+def _fields_for_module(module: str, function: str) -> dict[str, Any]:
     """Return the fields of a `Code` that each worker must have installed."""
-    if _installed(module) is None:
+    if _installed_module_file(module) is None:
         raise InputError(f'no installed module "{module}"; for a file, write {module}.py')
 
     def in_package(name: str) -> Path | None:
-        return _installed(name) if name.split(".")[0] == module.split(".")[0] else None
+        return _installed_module_file(name) if name.split(".")[0] == module.split(".")[0] else None
 
-    files = _reachable(module, in_package)
+    files = _read_with_imports(module, in_package)
     watched = {name: digest_of(data) for name, (_, data) in files.items()}
     return {
         "function": function,
         "digest": digest_of("".join(watched.values()).encode()),
         "files": watched,
-        "arguments": _arguments(_parse(*files[module]), function),
+        "arguments": _settable_arguments(_parse(*files[module]), function),
         "module": module,
     }
 
 
-def _arguments(tree: ast.Module, function: str) -> tuple[str, ...]:
+def _settable_arguments(tree: ast.Module, function: str) -> tuple[str, ...]:
     """Name the arguments that a job can set."""
     for node in reversed(tree.body):
         if isinstance(node, ast.FunctionDef) and node.name == function:
@@ -142,7 +142,7 @@ def _arguments(tree: ast.Module, function: str) -> tuple[str, ...]:
     return ()
 
 
-def _reachable(start: str, find: Finder) -> dict[str, tuple[Path, bytes]]:
+def _read_with_imports(start: str, find: Finder) -> dict[str, tuple[Path, bytes]]:
     """Read the module, and each that it imports, directly or not, and that `find` knows."""
     files, seen, waiting = {}, set(), _with_parents(start)
     while waiting:
@@ -154,12 +154,14 @@ def _reachable(start: str, find: Finder) -> dict[str, tuple[Path, bytes]]:
         files[name] = path, (data := _read(path))
         package = name.split(".") if path.stem == "__init__" else name.split(".")[:-1]
         # Deep in a package, a file may be meant for another Python, and never be imported.
-        for imported in _imports(_parse(path, data, strict=name == start or not package), package):
+        for imported in _imported_names(
+            _parse(path, data, strict=name == start or not package), package
+        ):
             waiting += _with_parents(imported)
     return files
 
 
-def _imports(tree: ast.Module, package: list[str]) -> Iterator[str]:
+def _imported_names(tree: ast.Module, package: list[str]) -> Iterator[str]:
     """Yield every name that could be a module: in `from a import b`, `a.b` could."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -177,7 +179,7 @@ def _with_parents(name: str) -> list[str]:
     return list(accumulate(name.split("."), "{}.{}".format))
 
 
-def _installed(name: str) -> Path | None:
+def _installed_module_file(name: str) -> Path | None:
     """`find_spec` would import the packages above a dotted name, so walk down by hand."""
     top, *rest = name.split(".")
     if not top.isidentifier() or top == "__main__":

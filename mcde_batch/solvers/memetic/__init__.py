@@ -15,13 +15,13 @@ def solve(
     from mcde_batch.solvers.exact.peeling import Peeled
     from mcde_batch.solvers.memetic.search import search
 
-    budget = _budget(graph, parameters)
+    budget = _step_budget(graph, parameters)
     best = Incumbent(Peeled.of(graph), budget, stop)
     search(best, parameters, seed, until=budget)
     return best.answer()
 
 
-def _budget(graph: Size, parameters: MemeticParameters) -> int:
+def _step_budget(graph: Size, parameters: MemeticParameters) -> int:
     return parameters.steps or min(_STEPS_PER_VERTEX * graph.vertices, _MOST_STEPS)
 
 
@@ -42,8 +42,8 @@ ALGORITHM = Algorithm(
     unit="steps",
     backends=("numba",),
     parameters=MemeticParameters,
-    resolve=lambda graph, given: given.model_copy(update={"steps": _budget(graph, given)}),
-    seconds=lambda graph, parameters: 1.5e-7 * _budget(graph, parameters),
+    resolve=lambda graph, given: given.model_copy(update={"steps": _step_budget(graph, given)}),
+    seconds=lambda graph, parameters: 1.5e-7 * _step_budget(graph, parameters),
     memory=_memory,
     warm=_warm,
     solve=solve,

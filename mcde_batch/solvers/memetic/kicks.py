@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mcde_batch.solvers.exact.peeling import Vertices
 from mcde_batch.solvers.jit.bits import random_below
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.memetic.board import Bitset
+from mcde_batch.solvers.memetic.clique import Bitset
 
 _ARCS_IN_A_STEP = 24
 
@@ -30,16 +30,18 @@ class Complement(NamedTuple):
     waiting: Vertices
 
 
-def new_complement(apart: Bitset) -> Complement:
+def new_complement(non_adjacent: Bitset) -> Complement:
     """Of a board's bit matrix; an empty one gives a complement that is not to be used."""
-    rows = [np.flatnonzero(np.unpackbits(row.view(np.uint8), bitorder="little")) for row in apart]
+    rows = [
+        np.flatnonzero(np.unpackbits(row.view(np.uint8), bitorder="little")) for row in non_adjacent
+    ]
     starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
     arcs = np.concatenate([np.empty(0, int32), *rows]).astype(int32)
     return Complement(starts, arcs, *np.zeros((4, len(rows) + 1), int32))
 
 
 @step
-def _enter(graph: Complement, v: int) -> int:
+def _add_vertex(graph: Complement, v: int) -> int:
     graph.blockers[v] = -1
     for a in range(graph.starts[v], graph.starts[v + 1]):
         graph.blockers[graph.arcs[a]] += 1
@@ -47,7 +49,7 @@ def _enter(graph: Complement, v: int) -> int:
 
 
 @step
-def _leave(graph: Complement, v: int, waiting: int) -> int:
+def _remove_vertex(graph: Complement, v: int, waiting: int) -> int:
     """Returns the new number of waiting vertices: those that nothing blocks now."""
     graph.blockers[v] = 0
     for a in range(graph.starts[v], graph.starts[v + 1]):
@@ -72,7 +74,7 @@ def kick_walk(
     for v in range(n):
         graph.blockers[v] = 0
     for k in range(size):
-        _enter(graph, found[k])
+        _add_vertex(graph, found[k])
     # No one temperature suits every graph, so each walk draws its own.
     odds = 16 << random_below(stream, 8)
 
@@ -87,16 +89,16 @@ def kick_walk(
             evicted += graph.blockers[u] < 0
         for k in range(evicted):
             u = graph.evicted[k]
-            waiting = _leave(graph, u, waiting)
+            waiting = _remove_vertex(graph, u, waiting)
             work += graph.starts[u + 1] - graph.starts[u]
-        work += 2 * _enter(graph, v)
+        work += 2 * _add_vertex(graph, v)
         graph.added[0], added = v, 1
         while waiting:
             k = random_below(stream, waiting)
             waiting -= 1
             u, graph.waiting[k] = graph.waiting[k], graph.waiting[waiting]
             if graph.blockers[u] == 0:
-                work += _enter(graph, u)
+                work += _add_vertex(graph, u)
                 graph.added[added] = u
                 added += 1
 
@@ -105,9 +107,9 @@ def kick_walk(
             loss -= 1
         if loss > 0:
             for k in range(added):
-                _leave(graph, graph.added[k], 0)
+                _remove_vertex(graph, graph.added[k], 0)
             for k in range(evicted):
-                work += 2 * _enter(graph, graph.evicted[k])
+                work += 2 * _add_vertex(graph, graph.evicted[k])
             continue
         size += added - evicted
         if size > best:

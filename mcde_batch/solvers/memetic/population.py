@@ -8,18 +8,18 @@ from mcde_batch.solvers.exact.peeling import Peeled, Vertices
 from mcde_batch.solvers.jit.bits import random_below
 from mcde_batch.solvers.jit.compiling import kernel, routine, step
 from mcde_batch.solvers.jit.spans import Bundle
-from mcde_batch.solvers.memetic.board import (
+from mcde_batch.solvers.memetic.clique import (
     FAVOURED,
     FREE,
     SIZE,
-    Board,
+    CliqueState,
     clear,
+    contains,
     copy_members,
-    has,
     list_set,
     move,
-    new_board,
-    nobody,
+    new_clique_state,
+    no_vertex,
 )
 from mcde_batch.solvers.memetic.kicks import Complement, kick_walk, new_complement
 from mcde_batch.solvers.memetic.parameters import MemeticParameters
@@ -57,12 +57,12 @@ def trial_vector(x: Weights, i: int, u: Weights, support: Vertices, stream: Stre
 
 
 @routine
-def add(board: Board, v: int) -> None:
-    move(board, v, nobody(board))
+def add(clique: CliqueState, v: int) -> None:
+    move(clique, v, no_vertex(clique))
 
 
 @step
-def decode(board: Board, u: Weights, support: Vertices, count: int, stream: Stream) -> None:
+def decode(clique: CliqueState, u: Weights, support: Vertices, count: int, stream: Stream) -> None:
     """Take each vertex that fits, the heaviest first and equal ones in random order."""
     for k in range(count):
         other = random_below(stream, k + 1)
@@ -77,8 +77,8 @@ def decode(board: Board, u: Weights, support: Vertices, count: int, stream: Stre
             if u[v] < heaviest:
                 support[rest] = v
                 rest += 1
-            elif board.counts[SIZE] == 0 or has(board.sets[FREE], v):
-                add(board, v)
+            elif clique.counts[SIZE] == 0 or contains(clique.sets[FREE], v):
+                add(clique, v)
         count = rest
 
 
@@ -89,7 +89,7 @@ def evolve(
     vectors: Vertices,
     memories: Steps,
     clocks: Steps,
-    board: Board,
+    clique: CliqueState,
     complement: Complement,
     stream: Stream,
     use_de: bool,
@@ -99,7 +99,7 @@ def evolve(
     """Make trials until one beats `record`. Returns the last one's size, and the steps taken."""
     fitness, stalled, walks = members[0], members[1], members[2]
     u, support, found = vectors[0], vectors[1], vectors[2]
-    barred, penalty, pace, n = memories[0], memories[1], clocks[2:], x.shape[1]
+    tabu_until, penalty, pace, n = memories[0], memories[1], clocks[2:], x.shape[1]
     start = now = clocks[_NOW]
     size = 0
     while size <= record and now - start < min(budget, _STEPS_AT_ONCE):
@@ -107,25 +107,27 @@ def evolve(
         if stalled[i] >= _STALL_LIMIT:
             fitness[i] = 0
 
-        clear(board)
+        clear(clique)
         if use_de and fitness[i]:
-            decode(board, u, support, trial_vector(x, i, u, support, stream), stream)
-        if board.counts[SIZE] == 0:
-            add(board, random_below(stream, n))
+            decode(clique, u, support, trial_vector(x, i, u, support, stream), stream)
+        if clique.counts[SIZE] == 0:
+            add(clique, random_below(stream, n))
         while True:
-            count = list_set(board, FREE, barred, NEVER)
+            count = list_set(clique, FREE, tabu_until, NEVER)
             if count == 0:
                 break
-            add(board, board.listed[random_below(stream, count)])
-        now += board.counts[SIZE]
+            add(clique, clique.listed[random_below(stream, count)])
+        now += clique.counts[SIZE]
 
         end = min(now + (_KICK_STEPS * n if walks[i] == KICKS else _WALK_STEPS), start + budget)
         if walks[i] == TABU:
-            size, now = tabu_walk(board, barred, stream, found, record, now, end)
+            size, now = tabu_walk(clique, tabu_until, stream, found, record, now, end)
         elif walks[i] == PENALTY:
-            size, now = penalty_walk(board, barred, penalty, pace, stream, found, record, now, end)
+            size, now = penalty_walk(
+                clique, tabu_until, penalty, pace, stream, found, record, now, end
+            )
         else:
-            size = copy_members(board, found)
+            size = copy_members(clique, found)
             size, now = kick_walk(complement, stream, found, size, record, now, end)
 
         # Equal weights on a clique of k give (1 - 1/k)/2, so comparing sizes compares objectives.
@@ -146,9 +148,9 @@ class Population:
     def __init__(
         self, peeled: Peeled, vertices: Vertices, parameters: MemeticParameters, stream: Stream
     ) -> None:
-        n, board = len(vertices), new_board(peeled, vertices)
-        board.sets[FAVOURED] = -1
-        degree = int(np.bitwise_count(board.apart.view(np.uint32)).sum()) / n
+        n, clique = len(vertices), new_clique_state(peeled, vertices)
+        clique.sets[FAVOURED] = -1
+        degree = int(np.bitwise_count(clique.non_adjacent.view(np.uint32)).sum()) / n
         sparse = degree <= min(_SPARSE_DEGREE, n / 20)
         walks: tuple[int, ...]
         if sparse:
@@ -166,8 +168,8 @@ class Population:
             self._vectors,
             np.zeros((2, n), np.int64),
             np.array([0, -1, 0, 2], np.int64),
-            Bundle(board),
-            Bundle(new_complement(board.apart[: n if sparse else 0])),
+            Bundle(clique),
+            Bundle(new_complement(clique.non_adjacent[: n if sparse else 0])),
             stream,
             parameters.evolve,
         )

@@ -57,7 +57,7 @@ def _search_core(
     while (left := min(best.steps_left, until - best.steps)) > 0:
         found, steps = population.evolve(best.size, left)
         best.steps += steps
-        best.offer(found)
+        best.keep_if_larger(found)
         credit += proof_share * steps
         if credit >= 1:
             before = best.steps
@@ -74,10 +74,10 @@ def _search_neighbourhood(
 ) -> None:
     """Evolve among the later neighbours of a root that the exact search cannot settle quickly."""
     root = best.prover.root
-    population = Population(best.peeled, best.peeled.later_than(root), parameters, stream)
+    population = Population(best.peeled, best.peeled.later_neighbours(root), parameters, stream)
     end = best.steps + steps
     while (left := min(best.steps_left, end - best.steps)) > 0:
         found, spent = population.evolve(best.size - 1, left)
         best.steps += spent
-        best.offer(None if found is None else np.append(found, np.int32(root)))
+        best.keep_if_larger(None if found is None else np.append(found, np.int32(root)))
     best.prover.skip_root()

@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 from mcde_batch.solvers.exact.peeling import Vertices
 from mcde_batch.solvers.jit.bits import random_below
 from mcde_batch.solvers.jit.compiling import routine, step
-from mcde_batch.solvers.memetic.board import (
+from mcde_batch.solvers.memetic.clique import (
     FAVOURED,
     FREE,
     NEAR,
     SIZE,
-    Board,
+    CliqueState,
     clear,
-    conflict,
+    conflicting_member,
     copy_members,
     list_set,
     move,
-    nobody,
+    no_vertex,
     pick_from_both,
 )
 
@@ -36,8 +36,8 @@ _SWAPS_IN_A_CLIMB = 20
 
 @routine
 def tabu_walk(
-    board: Board,
-    barred: Steps,
+    clique: CliqueState,
+    tabu_until: Steps,
     stream: Stream,
     found: Vertices,
     record: int,
@@ -45,71 +45,71 @@ def tabu_walk(
     end: int,
 ) -> tuple[int, int]:
     """Add if possible, else swap, else drop. A vertex that leaves may not return for a while."""
-    none, best = nobody(board), copy_members(board, found)
+    none, best = no_vertex(clique), copy_members(clique, found)
     # Random graphs like a short tenure and highly symmetric ones a long one, so each walk draws.
     tenure = 5 + random_below(stream, 12)
     rising = False
     while rising or (now < end and best <= record):
         now += 1
         enters = leaves = none
-        size = board.counts[SIZE]
-        free = list_set(board, FREE, barred, NEVER if size == best else now)
-        near = 0 if free else list_set(board, NEAR, barred, now)
+        size = clique.counts[SIZE]
+        free = list_set(clique, FREE, tabu_until, NEVER if size == best else now)
+        near = 0 if free else list_set(clique, NEAR, tabu_until, now)
         if free:
-            enters = board.listed[random_below(stream, free)]
+            enters = clique.listed[random_below(stream, free)]
         elif near and random_below(stream, _SWAPS_TO_A_DROP):
-            enters = board.listed[random_below(stream, near)]
-            leaves = conflict(board, enters)
-            barred[leaves] = now + tenure + random_below(stream, near + 4)
+            enters = clique.listed[random_below(stream, near)]
+            leaves = conflicting_member(clique, enters)
+            tabu_until[leaves] = now + tenure + random_below(stream, near + 4)
         elif size:
-            leaves = board.members[random_below(stream, size)]
-            barred[leaves] = now + tenure
-        move(board, enters, leaves)
-        rising = board.counts[SIZE] > best
+            leaves = clique.members[random_below(stream, size)]
+            tabu_until[leaves] = now + tenure
+        move(clique, enters, leaves)
+        rising = clique.counts[SIZE] > best
         if rising:
-            best = copy_members(board, found)
+            best = copy_members(clique, found)
     return best, now
 
 
 @step
 def _least_penalised(
-    board: Board, which: int, penalty: Steps, barred: Steps, now: int, stream: Stream
+    clique: CliqueState, which: int, penalty: Steps, tabu_until: Steps, now: int, stream: Stream
 ) -> int:
     # Early in a climb there are hundreds of candidates, and nearly always one without a penalty.
-    favoured = pick_from_both(board, which, FAVOURED, stream)
-    if favoured != nobody(board) and barred[favoured] <= now:
+    favoured = pick_from_both(clique, which, FAVOURED, stream)
+    if favoured != no_vertex(clique) and tabu_until[favoured] <= now:
         return favoured
     least, ties = NEVER, 0
-    for k in range(list_set(board, which, barred, now)):
-        v = board.listed[k]
+    for k in range(list_set(clique, which, tabu_until, now)):
+        v = clique.listed[k]
         ties = 0 if penalty[v] < least else ties
         least = min(least, penalty[v])
-        board.listed[ties] = v
+        clique.listed[ties] = v
         ties += penalty[v] == least
-    return int(board.listed[random_below(stream, ties)]) if ties else nobody(board)
+    return int(clique.listed[random_below(stream, ties)]) if ties else no_vertex(clique)
 
 
 @step
-def _penalise(board: Board, penalty: Steps, pace: Steps) -> None:
+def _penalise(clique: CliqueState, penalty: Steps, pace: Steps) -> None:
     """Charge the clique's members. Now and then forgive all, so that about 3 in 4 owe something."""
-    for k in range(board.counts[SIZE]):
-        v = board.members[k]
+    for k in range(clique.counts[SIZE]):
+        v = clique.members[k]
         penalty[v] += 1
-        board.sets[FAVOURED, v >> 5] &= ~(1 << (v & 31))
+        clique.sets[FAVOURED, v >> 5] &= ~(1 << (v & 31))
     pace[ROUNDS] += 1
     if pace[ROUNDS] >= pace[DELAY]:
-        n, owing = nobody(board), 0
+        n, owing = no_vertex(clique), 0
         for v in range(n):
             owing += penalty[v] > 0
             penalty[v] = max(penalty[v] - 1, 0)
-            board.sets[FAVOURED, v >> 5] |= (penalty[v] == 0) << (v & 31)
+            clique.sets[FAVOURED, v >> 5] |= (penalty[v] == 0) << (v & 31)
         pace[ROUNDS], pace[DELAY] = 0, max(1, pace[DELAY] + (1 if 4 * owing < 3 * n else -1))
 
 
 @routine
 def penalty_walk(
-    board: Board,
-    barred: Steps,
+    clique: CliqueState,
+    tabu_until: Steps,
     penalty: Steps,
     pace: Steps,
     stream: Stream,
@@ -123,26 +123,26 @@ def penalty_walk(
     This is Pullan and Hoos's dynamic local search. It finds cliques that hide among vertices of
     low degree, which every greedy choice passes over.
     """
-    none, best = nobody(board), copy_members(board, found)
+    none, best = no_vertex(clique), copy_members(clique, found)
     swaps, newest = 0, random_below(stream, none)
     rising = False
     while rising or (now < end and best <= record):
         now += 1
         leaves = none
-        enters = _least_penalised(board, FREE, penalty, barred, NEVER, stream)
+        enters = _least_penalised(clique, FREE, penalty, tabu_until, NEVER, stream)
         if enters == none and swaps < _SWAPS_IN_A_CLIMB:
-            enters = _least_penalised(board, NEAR, penalty, barred, now, stream)
+            enters = _least_penalised(clique, NEAR, penalty, tabu_until, now, stream)
             if enters != none:
-                leaves = conflict(board, enters)
-                barred[leaves] = now + _SWAPS_IN_A_CLIMB - swaps
+                leaves = conflicting_member(clique, enters)
+                tabu_until[leaves] = now + _SWAPS_IN_A_CLIMB - swaps
                 swaps += 1
         if enters == none:
-            _penalise(board, penalty, pace)
-            clear(board)
+            _penalise(clique, penalty, pace)
+            clear(clique)
             swaps, enters = 0, newest if random_below(stream, 8) else random_below(stream, none)
         newest = enters
-        move(board, enters, leaves)
-        rising = board.counts[SIZE] > best
+        move(clique, enters, leaves)
+        rising = clique.counts[SIZE] > best
         if rising:
-            best = copy_members(board, found)
+            best = copy_members(clique, found)
     return best, now

@@ -21,10 +21,10 @@ def bin_of(evaluations: int) -> int:
     return (evaluations * evaluations).bit_length()
 
 
-def thinned(improvements: Iterable[Point]) -> tuple[Point, ...]:
+def last_in_each_bin(improvements: Iterable[Point]) -> tuple[Point, ...]:
     """Keep the last of these improvements in each bin, to 9 decimals.
 
-    >>> thinned([(8, 0.1), (11, 0.2), (12, 0.25), (100, 1 / 3)])
+    >>> last_in_each_bin([(8, 0.1), (11, 0.2), (12, 0.25), (100, 1 / 3)])
     ((11, 0.2), (12, 0.25), (100, 0.333333333))
     """
     last_in_bin = {bin_of(work): (work, round(value, 9)) for work, value in improvements}

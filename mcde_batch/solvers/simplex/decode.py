@@ -29,21 +29,21 @@ def decode(graph: Graph, x: Weights, backend: Backend = "numba") -> tuple[int, .
     """Return a maximal clique of at least 1 / (1 - 2 f(x)) vertices."""
     zeros = np.zeros((3, len(x)), np.int64)
     work = _Decoding(graph.indptr, graph.indices, x.astype(np.int64), *zeros)
-    (_compiled() if backend == "numba" else _decode)(work)
+    (_compiled_decode() if backend == "numba" else _decode)(work)
     return tuple(work.x.nonzero()[0].tolist())
 
 
-def _add_around(values: Integers, work: _Decoding, v: int, amount: int) -> None:
+def _add_to_neighbours(values: Integers, work: _Decoding, v: int, amount: int) -> None:
     values[work.indices[work.indptr[v] : work.indptr[v + 1]]] += amount
 
 
-def _add_around_in_a_loop(values: Integers, work: _Decoding, v: int, amount: int) -> None:
+def _add_to_neighbours_in_a_loop(values: Integers, work: _Decoding, v: int, amount: int) -> None:
     for k in range(work.indptr[v], work.indptr[v + 1]):
         values[work.indices[k]] += amount
 
 
 @cache
-def _compiled() -> Callable[[_Decoding], None]:
+def _compiled_decode() -> Callable[[_Decoding], None]:
     import numba
 
     from mcde_batch.solvers.jit.compiling import kernel, stand_in
@@ -51,7 +51,7 @@ def _compiled() -> Callable[[_Decoding], None]:
 
     if numba.config.DISABLE_JIT:  # as when a user debugs a solver; only kernels can read a Bundle
         return _decode
-    stand_in(_add_around_in_a_loop, for_function=_add_around)
+    stand_in(_add_to_neighbours_in_a_loop, for_function=_add_to_neighbours)
     compiled = kernel(_decode)
     return lambda work: compiled(Bundle(work))
 
@@ -61,7 +61,7 @@ def _decode(work: _Decoding) -> None:
     x, ax, clique, inside, n = work.x, work.ax, work.clique, work.inside, len(work.x)
     for v in range(n):
         if x[v]:
-            _add_around(ax, work, v, x[v])
+            _add_to_neighbours(ax, work, v, x[v])
 
     # The vertices before v that still have weight are a clique. Each that is not adjacent to v
     # meets it, and the one with the smaller (Ax) entry hands over its weight: f never falls.
@@ -69,30 +69,30 @@ def _decode(work: _Decoding) -> None:
     for v in range(n):
         if not x[v]:
             continue
-        _add_around(inside, work, v, 1)
+        _add_to_neighbours(inside, work, v, 1)
         kept = 0
         for k in range(size):
             u = clique[k]
             if x[v] and not inside[u]:
                 winner, loser = (u, v) if ax[u] >= ax[v] else (v, u)
-                _add_around(ax, work, winner, x[loser])
-                _add_around(ax, work, loser, -x[loser])
+                _add_to_neighbours(ax, work, winner, x[loser])
+                _add_to_neighbours(ax, work, loser, -x[loser])
                 x[winner] += x[loser]
                 x[loser] = 0
             if x[u]:
                 clique[kept] = u
                 kept += 1
         size = kept
-        _add_around(inside, work, v, -1)
+        _add_to_neighbours(inside, work, v, -1)
         if x[v]:
             clique[size] = v
             size += 1
 
     # Make it maximal, lowest vertex first.
     for k in range(size):
-        _add_around(inside, work, clique[k], 1)
+        _add_to_neighbours(inside, work, clique[k], 1)
     for v in range(n):
         if inside[v] == size:
             x[v] = 1
             size += 1
-            _add_around(inside, work, v, 1)
+            _add_to_neighbours(inside, work, v, 1)

@@ -25,7 +25,7 @@ from mcde_batch.solvers.contract import (
     SetupError,
     Stop,
 )
-from mcde_batch.solvers.simplex.curve import Point, bin_of, thinned
+from mcde_batch.solvers.simplex.curve import Point, bin_of, last_in_each_bin
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
 from mcde_batch.solvers.simplex.guarantee import Guarantee
@@ -105,11 +105,11 @@ class Problem:
         # A copy, so that the compiled core always meets one layout, and the best can be kept.
         points = np.array(x, np.float64, order="C")
         if points.shape[-1:] != self._shape or points.ndim > 2:
-            self._refuse(self._wrong_shape(points.shape))
+            self._refuse(self._wrong_shape_error(points.shape))
         if points.shape == self._doubtful_shape:
             if _are_scipys_columns(points):
                 self._refuse(SetupError(_TRANSPOSE))
-            if not _is_like(points, points.T):  # or else the look could tell nothing
+            if not _are_correlated(points, points.T):  # or else the look could tell nothing
                 self._doubtful_shape = None
         if os.getpid() != self._process:
             raise SetupError(_ONE_PROCESS)
@@ -122,7 +122,7 @@ class Problem:
             value = self._objective(points[None]).item()
             self._count += 1
             if value > self._best_value:
-                self._improve(points, value)
+                self._record_best(points, value)
             return 0.0 - value
 
     def _evaluate_rows(self, points: Floats) -> Floats:
@@ -132,16 +132,16 @@ class Problem:
         for row in np.flatnonzero(values > self._best_value).tolist():
             if values[row] > self._best_value and start + row < self._last:
                 self._count = start + row + 1
-                self._improve(points[row].copy(), float(values[row]))
+                self._record_best(points[row].copy(), float(values[row]))
         self._count = min(start + len(points), self._last)
         if start + len(points) > self._last:
             self._end()
         return values
 
-    def _improve(self, point: Floats, value: float) -> None:
+    def _record_best(self, point: Floats, value: float) -> None:
         self._best, self._best_value = point, value
         self._curve[bin_of(self._count)] = self._count, value
-        self._guarantee.note(value, self._count)
+        self._guarantee.update(value, self._count)
         if self._stop.reached(self._guarantee.size):
             self._last = self._count
 
@@ -155,10 +155,10 @@ class Problem:
             raise RunError("the optimiser returned without calling problem(x)")
         clique = decode(self._graph, on_grid(self._best[None])[0], self._backend)
         trace = self._guarantee.trace(len(clique), self._count)
-        curve = thinned(self._curve.values())
+        curve = last_in_each_bin(self._curve.values())
         return Answer(clique, self._best_value, self._count, trace, objective_trace=curve)
 
-    def _wrong_shape(self, shape: tuple[int, ...]) -> RunError:
+    def _wrong_shape_error(self, shape: tuple[int, ...]) -> RunError:
         expected = f"{self.dimension} numbers, or a matrix with {self.dimension} in each row"
         cause = f"problem(x): x has the shape {shape}; expected {expected}"
         if len(shape) == 2 and shape[:1] == self._shape:
@@ -195,10 +195,10 @@ def _are_scipys_columns(x: Floats) -> bool:
     )
     # What SciPy passes is a transposed view of the population, and is not stored row by row.
     populations = (one for one in held if one.shape == x.shape and one.flags.c_contiguous)
-    return any(_is_like(x.T, one) and not _is_like(x, one) for one in populations)
+    return any(_are_correlated(x.T, one) and not _are_correlated(x, one) for one in populations)
 
 
-def _is_like(a: Floats, b: Floats) -> bool:
+def _are_correlated(a: Floats, b: Floats) -> bool:
     with np.errstate(all="ignore"):  # a constant matrix has no correlation, and is like none
         return bool(np.corrcoef(a.ravel(), b.ravel())[0, 1] > 0.7)
 
@@ -221,7 +221,7 @@ def on_grid(points: Floats) -> Weights:
 def objective_of(graph: Graph, backend: Backend) -> Callable[[Floats], Floats]:
     """Return the function from a matrix to the value f of each row."""
     if backend == "numba":
-        core, (starts, terms, subtract, owners) = _compiled(), sums_of(graph)
+        core, (starts, terms, subtract, owners) = _compiled_objective(), sums_of(graph)
         return lambda points: core(points, starts, terms, subtract, owners)
 
     # Every sum is a whole number below 2^53, so floats hold it exactly in any order.
@@ -236,13 +236,13 @@ def objective_of(graph: Graph, backend: Backend) -> Callable[[Floats], Floats]:
 
 
 @cache
-def _compiled() -> Callable[..., Floats]:
+def _compiled_objective() -> Callable[..., Floats]:
     from mcde_batch.solvers.jit.compiling import kernel
 
-    return kernel(_values)
+    return kernel(_objective_of_rows)
 
 
-def _values(
+def _objective_of_rows(
     points: Floats,
     starts: NDArray[np.int64],
     terms: NDArray[np.uint32],

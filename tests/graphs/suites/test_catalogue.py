@@ -8,16 +8,16 @@ from mcde_batch import InputError
 from mcde_batch.commands.graph_argument import open_graph
 from mcde_batch.graphs.sources import Source
 from mcde_batch.graphs.suites import catalogue
-from mcde_batch.graphs.suites.families import by_name, recipe
+from mcde_batch.graphs.suites.families import by_name, parse_family_name
 
 ALL = list(catalogue.benchmarks().values())
-GENERATED = [one for one in ALL if recipe(one.name)]
-DOWNLOADED = [one for one in ALL if not recipe(one.name)]
+GENERATED = [one for one in ALL if parse_family_name(one.name)]
+DOWNLOADED = [one for one in ALL if not parse_family_name(one.name)]
 
 
 def test_a_name_means_one_graph_in_whichever_suite_and_spelling():
     listed = {one for members in catalogue.suites().values() for one in members}
-    assert len({catalogue.folded(one.name) for one in listed}) == len(listed)
+    assert len({catalogue.normalise_name(one.name) for one in listed}) == len(listed)
 
 
 def test_what_cannot_be_generated_has_a_file_and_a_checksum():

@@ -4,10 +4,12 @@ from support import ROOT, at_hand, public_file, true_omega
 
 from mcde_batch import InputError, read_graph
 from mcde_batch.graphs.suites import catalogue
-from mcde_batch.graphs.suites.families import by_name, gnp, recipe
+from mcde_batch.graphs.suites.families import by_name, gnp, parse_family_name
 from mcde_batch.graphs.suites.paper import write_benchmarks
 
-WITH_FILES = [one for one in catalogue.benchmarks().values() if one.path and recipe(one.name)]
+WITH_FILES = [
+    one for one in catalogue.benchmarks().values() if one.path and parse_family_name(one.name)
+]
 
 
 @pytest.mark.parametrize("listed", at_hand(WITH_FILES))

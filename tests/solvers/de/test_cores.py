@@ -15,7 +15,7 @@ from mcde_batch.solvers.de.numpy_core import population as numpy_core
 from mcde_batch.solvers.de.parameters import DeParameters
 from mcde_batch.solvers.de.settings import CONTROLS, REPAIRS, Settings
 from mcde_batch.solvers.de.strategies import STRATEGIES
-from mcde_batch.solvers.simplex.curve import thinned
+from mcde_batch.solvers.simplex.curve import last_in_each_bin
 from mcde_batch.solvers.simplex.grid import GRID
 
 
@@ -72,7 +72,7 @@ def assert_cores_agree(graph, parameters, seed):
     assert (compiled.best == plain.best).all()
     assert (compiled.generation, compiled.evaluations) == (plain.generation, plain.evaluations)
     assert compiled.best_objective == plain.best_objective
-    assert thinned(compiled.improvements) == thinned(plain.improvements)
+    assert last_in_each_bin(compiled.improvements) == last_in_each_bin(plain.improvements)
     assert plain.spent
     assert compiled.spent
     drawn = plain.x[plain.fitness >= 0]

@@ -44,7 +44,7 @@ def control(adapt, **more):
 def test_jade_draws_f_from_a_cut_cauchy_and_cr_from_a_clipped_normal():
     jade = control("jade")
     jade.mean_f[0], jade.mean_cr[0] = 0.2 * ONE, 0.9 * ONE
-    f, cr = jade.choose(draws.vector_keys(1, 1, draws.TRIALS, 50_000))
+    f, cr = jade.choose_f_and_cr(draws.vector_keys(1, 1, draws.TRIALS, 50_000))
     cauchy = stats.cauchy(0.2, 0.1)
     assert (f.min() > 0, f.max(), cr.max()) == (True, 1, ONE)
     for value in (0.05, 0.2, 0.5, 0.99):
@@ -54,7 +54,7 @@ def test_jade_draws_f_from_a_cut_cauchy_and_cr_from_a_clipped_normal():
 
 
 def test_jde_draws_a_tenth_of_each_anew_and_independently():
-    f, cr = control("jde").choose(draws.vector_keys(1, 1, draws.TRIALS, 50_000))
+    f, cr = control("jde").choose_f_and_cr(draws.vector_keys(1, 1, draws.TRIALS, 50_000))
     new_f, new_cr = f != 0.5, cr != round(0.9 * ONE)
     shares = new_f.mean(), new_cr.mean(), (new_f & new_cr).mean()
     assert shares == pytest.approx((0.1, 0.1, 0.01), rel=0.12)
@@ -83,4 +83,4 @@ def test_lshade_keeps_cr_at_zero_once_only_zeros_have_won():
     for cr in (0, ONE):
         rule.adapt(np.array([0]), np.float32([0.5]), np.array([cr]), np.array([1.0]))
     assert rule.mean_cr[0] == TERMINAL
-    assert not rule.choose(draws.vector_keys(1, 1, draws.TRIALS, 5000))[1].any()
+    assert not rule.choose_f_and_cr(draws.vector_keys(1, 1, draws.TRIALS, 5000))[1].any()

@@ -24,7 +24,7 @@ from mcde_batch.solvers.simplex.grid import WIDTH
 
 
 @step
-def choose(state: State, keys: Lanes, block: int, settings: Settings) -> None:
+def choose_f_and_cr(state: State, keys: Lanes, block: int, settings: Settings) -> None:
     """Store F and CR for each trial."""
     lanes, means, quantiles = state.lanes[block], state.means, state.quantiles
     f_bits, factors = draw(keys, draws.SCALE), state.factors[block]

@@ -5,7 +5,7 @@ from numpy import int32, int64
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.numba_core.ascent import ascend, set_tolls
 from mcde_batch.solvers.de.numba_core.blocks import normalise, sum_of, to_rows
-from mcde_batch.solvers.de.numba_core.control import adapt, choose, note_winner
+from mcde_batch.solvers.de.numba_core.control import adapt, choose_f_and_cr, note_winner
 from mcde_batch.solvers.de.numba_core.crossover import crossover
 from mcde_batch.solvers.de.numba_core.draws import between, draw, vector_keys
 from mcde_batch.solvers.de.numba_core.initialisation import initialise
@@ -70,7 +70,7 @@ def begin_trials(state: State, now: Now, settings: Settings) -> None:
         i = lane_numbers() + block * WIDTH
         keys = vector_keys(now, draws.TRIALS, i)
         store(state.lanes[block], KEYS, keys)
-        choose(state, keys, block, settings)
+        choose_f_and_cr(state, keys, block, settings)
         choose_roles(state.lanes[block], keys, i, state.order, now, settings)
 
 
@@ -133,7 +133,7 @@ def replace(state: State, block: int, chosen: Lanes, value: Lanes, fitness: Lane
 
 
 @step
-def sweep(
+def make_and_select_vectors(
     state: State, now: Now, sums: Sums, graph: Neighbours, stream: int, settings: Settings
 ) -> None:
     """Make a trial for each vector, or in another stream draw anew each that has stalled.
@@ -196,11 +196,11 @@ def evolve(
         and now.best_objective <= until_above
     ):
         now.generation += 1
-        # A loop over the streams, so that `sweep` is compiled in once and not three times.
+        # A loop over the streams, so that the call below is compiled in once, not three times.
         for stream in range(draws.TRIALS if now.generation else draws.NEW_VECTORS, draws.ARCHIVE):
             if stream == draws.TRIALS:
                 begin_trials(state, now, settings)
-            sweep(state, now, sums, graph, stream, settings)
+            make_and_select_vectors(state, now, sums, graph, stream, settings)
             if stream == draws.TRIALS:
                 adapt(state, now, settings)
                 continue

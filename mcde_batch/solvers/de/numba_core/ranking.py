@@ -18,7 +18,7 @@ def _precedes(fitness: NDArray[float64], a: Index, b: Index, worst_first: bool) 
 
 
 @step
-def _sink(
+def _sift_down(
     heap: NDArray[int32], held: int, vector: Index, fitness: NDArray[float64], worst_first: bool
 ) -> None:
     """Replace the root of a heap in which each vector ranks after its two children."""
@@ -47,7 +47,7 @@ def rank(
         order[place] = vector
     for vector in range(count, size):  # each other may push out the last in rank
         if _precedes(fitness, int32(vector), order[0], worst_first):
-            _sink(order, count, int32(vector), fitness, worst_first)
+            _sift_down(order, count, int32(vector), fitness, worst_first)
     for held in range(count - 1, 0, -1):  # the root moves to the back, again and again
         moved, order[held] = order[held], order[0]
-        _sink(order, held, moved, fitness, worst_first)
+        _sift_down(order, held, moved, fitness, worst_first)

@@ -73,14 +73,14 @@ class State(NamedTuple):
     toll: NDArray[float32]
 
 
-def padded(count: int, multiple: int) -> int:
+def round_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
 def new_state(vertices: int, settings: Settings) -> State:
-    places, n = padded(settings.np, WIDTH), padded(vertices, WIDTH)
+    places, n = round_up(settings.np, WIDTH), round_up(vertices, WIDTH)
     archive = archive_capacity(settings, settings.np) + settings.np if settings.archive_size else 0
-    ascent_width = padded(vertices, 4 * WIDTH) if settings.ascent else 0
+    ascent_width = round_up(vertices, 4 * WIDTH) if settings.ascent else 0
     blocks, traits, parents, lanes, u, tile, rows, work = aligned(
         (places // WIDTH, n, WIDTH),
         (CHANGED + 1, places),

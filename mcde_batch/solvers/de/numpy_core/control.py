@@ -34,16 +34,16 @@ class Control:
         self.mean_cr = np.full(settings.memory, ONE / 2)
         self.next_pair = 0
 
-    def choose(self, keys: Bits) -> tuple[Factors, Rates]:
+    def choose_f_and_cr(self, keys: Bits) -> tuple[Factors, Rates]:
         """Return F and CR for each trial. With no adaptation, F is uniform in its range."""
         settings = self.settings
         if settings.adapt == FIXED:
             f = between(draw(keys, draws.SCALE), settings.f_low, settings.f_step)
             return f, np.full(len(keys), settings.cr)
-        whole_f, cr = self.own_or_new(keys) if settings.adapt == JDE else self.about_means(keys)
+        whole_f, cr = self.draw_jde(keys) if settings.adapt == JDE else self.draw_about_means(keys)
         return whole_f.astype(np.float32) / np.float32(ONE), cr
 
-    def own_or_new(self, keys: Bits) -> tuple[Rates, Rates]:
+    def draw_jde(self, keys: Bits) -> tuple[Rates, Rates]:
         """jDE: with probability 0.1 a new F in [0.1, 1], and likewise a new CR in [0, 1]."""
         choice = draw(keys, draws.CHOICE)
         new_f = TENTH + below(draw(keys, draws.SCALE), ONE - TENTH + 1)
@@ -52,7 +52,7 @@ class Control:
         cr = np.where(choice & 0xFFFF < TENTH, new_cr, self.own_cr[: len(keys)])
         return f, cr
 
-    def about_means(self, keys: Bits) -> tuple[Rates, Rates]:
+    def draw_about_means(self, keys: Bits) -> tuple[Rates, Rates]:
         """F = Cauchy(μF, 0.1), above 0 and cut at 1. CR = Normal(μCR, 0.1), clipped to [0, 1]."""
         normal, cauchy = quantiles()[NORMAL], quantiles()[CAUCHY]
         pair = below(draw(keys, draws.CHOICE), self.settings.memory)
@@ -77,18 +77,18 @@ class Control:
             return
 
         w = np.ones(len(winners)) if rule == JADE else gains
-        lehmer_f = _sum(w * whole_f * whole_f) / _sum(w * whole_f)  # ΣwF² / ΣwF
+        lehmer_f = _sum_in_order(w * whole_f * whole_f) / _sum_in_order(w * whole_f)  # ΣwF² / ΣwF
         if rule == JADE:  # μ ← μ + (the winners' mean − μ) / 10
             self.mean_f[k] += 0.1 * (lehmer_f - self.mean_f[k])
-            self.mean_cr[k] += 0.1 * (_sum(w * cr) / _sum(w) - self.mean_cr[k])
+            self.mean_cr[k] += 0.1 * (_sum_in_order(w * cr) / _sum_in_order(w) - self.mean_cr[k])
             return
         self.mean_f[k] = lehmer_f
         if rule != LSHADE:
-            self.mean_cr[k] = _sum(w * cr) / _sum(w)
+            self.mean_cr[k] = _sum_in_order(w * cr) / _sum_in_order(w)
         elif self.mean_cr[k] == TERMINAL or not cr.any():
             self.mean_cr[k] = TERMINAL
         else:
-            self.mean_cr[k] = _sum(w * cr * cr) / _sum(w * cr)
+            self.mean_cr[k] = _sum_in_order(w * cr * cr) / _sum_in_order(w * cr)
         self.next_pair = (k + 1) % self.settings.memory
 
     def reset(self, renewed: NDArray[np.int64]) -> None:
@@ -99,6 +99,6 @@ class Control:
         self.own_f, self.own_cr = self.own_f[survivors], self.own_cr[survivors]
 
 
-def _sum(values: NDArray[np.float64]) -> float:
+def _sum_in_order(values: NDArray[np.float64]) -> float:
     """Add from left to right, as the compiled core does. `sum` chooses an order of its own."""
     return float(np.add.accumulate(values)[-1])

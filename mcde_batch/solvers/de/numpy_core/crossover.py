@@ -9,7 +9,9 @@ from mcde_batch.solvers.de.settings import EXPONENTIAL, Settings
 from mcde_batch.solvers.simplex.grid import Weights, normalise
 
 
-def crossed(keys: Bits, n: int, cr: NDArray[np.int64], settings: Settings) -> NDArray[np.bool_]:
+def crossover_mask(
+    keys: Bits, n: int, cr: NDArray[np.int64], settings: Settings
+) -> NDArray[np.bool_]:
     """Say which components each trial takes from its mutant.
 
     Binomial: one at random, and each other with probability CR (eq. 3). Exponential: one at
@@ -30,4 +32,4 @@ def crossover(
     x: Weights, v: Weights, keys: Bits, cr: NDArray[np.int64], settings: Settings
 ) -> Weights:
     """u_j = v_j where crossed, else x_j. The mutant and the trial are each normalised."""
-    return normalise(np.where(crossed(keys, x.shape[1], cr, settings), normalise(v), x))
+    return normalise(np.where(crossover_mask(keys, x.shape[1], cr, settings), normalise(v), x))

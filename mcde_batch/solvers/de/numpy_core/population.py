@@ -76,7 +76,7 @@ class Population:
         settings = self.settings
         keys = self.keys(draws.TRIALS, min(len(self.x), self.affordable))
         count = len(keys)
-        f, cr = self.control.choose(keys)
+        f, cr = self.control.choose_f_and_cr(keys)
         roles = choose_roles(keys, self.fitness, len(self.archive), settings)
         parents = np.concatenate([self.x, self.archive]) if len(self.archive) else self.x
         v = repair(mutate(parents, roles, f, settings), settings)

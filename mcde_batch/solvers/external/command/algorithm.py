@@ -16,7 +16,7 @@ from mcde_batch.solvers.contract import (
     Stop,
     clique_objective,
 )
-from mcde_batch.solvers.external.command.arguments import filled, placeholders
+from mcde_batch.solvers.external.command.arguments import fill_placeholders, placeholders
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
 from mcde_batch.solvers.external.command.interpreter import fault_in_first_line, fault_in_line_ends
 from mcde_batch.solvers.external.command.launcher import Ending, Launch
@@ -33,9 +33,11 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
     output = Output(graph, command.first_vertex, stop)
     with launcher_of_this_thread() as launcher:
         values = command.params | _graph_paths(graph, command, launcher.graph_files)
-        ending = launcher.run(_launch(graph, command, values, seed, stop), output, stop.cancelled)
+        ending = launcher.run(
+            _make_launch(graph, command, values, seed, stop), output, stop.cancelled
+        )
     try:
-        clique = _clique(output, ending)
+        clique = _final_clique(output, ending)
     except RunError as error:
         # `env` starts, and only then fails to find the interpreter that it is given.
         if ending.code == _NOT_FOUND and (
@@ -48,11 +50,11 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
         if lines := output.last_errors():
             cause = "\n    ".join([f"{cause}. Its standard error ends:", *lines])
         raise RunError(cause) from None
-    trace, doubt = output.trace(len(clique)), output.doubt(clique, ending.cut_short)
-    return Answer(clique, clique_objective(len(clique)), None, trace, caution=doubt)
+    trace, warning = output.trace(len(clique)), output.misreading_warning(clique, ending.cut_short)
+    return Answer(clique, clique_objective(len(clique)), None, trace, caution=warning)
 
 
-def _launch(
+def _make_launch(
     graph: Graph, command: Command, values: dict[str, Any], seed: int, stop: Stop
 ) -> Launch:
     limit = stop.time_limit or math.inf
@@ -61,14 +63,17 @@ def _launch(
         "seconds": f"{limit:f}".rstrip("0").rstrip("."),  # 10 and not 10.0, for a C int
         "target": stop.target or graph.vertices,  # no clique is larger, so it stops nothing early
     }
-    arguments = [command.program, *(filled(word, values) for word in command.arguments[1:])]
+    arguments = [
+        command.program,
+        *(fill_placeholders(word, values) for word in command.arguments[1:]),
+    ]
     # A program that keeps the limit itself starts its clock after ours, and prints at the end.
     grace = grace_seconds(limit)
     ask_after = limit + grace / 2 if command.needs_time_limit else limit
     return Launch(arguments, command.folder, ask_after, limit + grace)
 
 
-def _clique(output: Output, ending: Ending) -> tuple[int, ...]:
+def _final_clique(output: Output, ending: Ending) -> tuple[int, ...]:
     if ending.cut_short:
         failed = is_crash_code(ending.code)
     else:
@@ -94,12 +99,12 @@ def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str,
 
 
 def _set_up(graph: Graph, command: Command, backend: Backend) -> None:
-    _refuse_other_code(command)
+    _check_program_unchanged(command)
     with launcher_of_this_thread() as launcher:
         _graph_paths(graph, command, launcher.graph_files)
 
 
-def _refuse_other_code(command: Command) -> None:
+def _check_program_unchanged(command: Command) -> None:
     """Another program's runs must not be stored as those of the one that the driver hashed.
 
     The code is the program and any file before the first placeholder, as in `python tabu.py`.

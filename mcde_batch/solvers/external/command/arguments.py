@@ -22,10 +22,10 @@ _SHELL_SYNTAX = re.compile(r"(?:^|\s)(\|\|?|&&?|;|[\d&]?>>?|<)")
 _QUOTED = re.compile(r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\"""", re.DOTALL)
 
 
-def split(command: str | list[str]) -> tuple[str, ...]:
+def split_command(command: str | list[str]) -> tuple[str, ...]:
     """Return the program and its arguments.
 
-    >>> split("./solver --note 'two words' {graph}")
+    >>> split_command("./solver --note 'two words' {graph}")
     ('./solver', '--note', 'two words', '{graph}')
     """
     if isinstance(command, str):
@@ -58,10 +58,10 @@ def placeholders(arguments: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, found)))
 
 
-def filled(argument: str, values: Mapping[str, Any]) -> str:
+def fill_placeholders(argument: str, values: Mapping[str, Any]) -> str:
     """Put the values into one argument.
 
-    >>> filled("--limit={seconds},{{seconds}}", {"seconds": 2.5})
+    >>> fill_placeholders("--limit={seconds},{{seconds}}", {"seconds": 2.5})
     '--limit=2.5,{seconds}'
     """
     return _PLACEHOLDER.sub(

@@ -37,11 +37,11 @@ class GraphFiles:
         if not _is_intact(path):
             path.unlink(missing_ok=True)
             self._make_room(graph)
-            self._fetch(path, graph, complement)
+            self._link_or_write(path, graph, complement)
             self._sizes[path] = path.stat().st_size
         return path
 
-    def _fetch(self, path: Path, graph: Graph, complement: bool) -> None:
+    def _link_or_write(self, path: Path, graph: Graph, complement: bool) -> None:
         # All take the oldest folder's lock. Without it, the worst is a file written twice.
         with best_effort_lock(self._folders_on_node()[0] / f"{path.stem}.lock", longest_wait=600):
             for other in self._folders_on_node():

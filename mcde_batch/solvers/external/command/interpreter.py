@@ -11,13 +11,13 @@ _CRLF = "its #! line ends in CR LF, as Windows saves it; save it with LF, or run
 
 def fault_in_line_ends(program: str) -> str | None:
     """The CR becomes a part of the line's last word. A few interpreters forgive that."""
-    line = _start_of(program).partition(b"\n")[0]
+    line = _first_bytes(program).partition(b"\n")[0]
     return _CRLF if line.startswith(b"#!") and line.endswith(b"\r") else None
 
 
 def fault_in_first_line(program: str, folder: str) -> str | None:
     """Say why a script's #! line finds no interpreter on this machine, if it does not."""
-    line = _start_of(program).partition(b"\n")[0]
+    line = _first_bytes(program).partition(b"\n")[0]
     if not line.startswith(b"#!"):
         return None
     if fault := fault_in_line_ends(program):
@@ -38,7 +38,7 @@ def why_not_started(program: str, folder: str, error: OSError) -> str:
     """Word the system's refusal to start a program."""
     if fault := fault_in_first_line(program, folder):
         return fault
-    start = _start_of(program)
+    start = _first_bytes(program)
     if error.errno == errno.ENOEXEC and start.startswith(b"\xef\xbb\xbf#!"):
         return "a byte-order mark stands before its #! line; save it as UTF-8 without one"
     if error.errno == errno.ENOEXEC:
@@ -48,7 +48,7 @@ def why_not_started(program: str, folder: str, error: OSError) -> str:
     return str(error.strerror)
 
 
-def _start_of(program: str) -> bytes:
+def _first_bytes(program: str) -> bytes:
     try:
         with Path(program).open("rb") as file:
             return file.read(_LONGEST_LINE)

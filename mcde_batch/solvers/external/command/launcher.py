@@ -51,7 +51,7 @@ def serve(worker_pid: int, graph_folder: str) -> None:
             control.send(None)  # ready
             while True:
                 if isinstance(order := _receive(control, worker, 1.0), Launch):
-                    control.send(_run(order, control, worker))
+                    control.send(_run_program(order, control, worker))
     finally:
         shutil.rmtree(graph_folder, ignore_errors=True)
 
@@ -62,7 +62,7 @@ def _receive(control: Connection, worker: Parent, seconds: float) -> Launch | st
     return control.recv() if control.poll(seconds) else None
 
 
-def _run(order: Launch, control: Connection, worker: Parent) -> Ending | OSError:
+def _run_program(order: Launch, control: Connection, worker: Parent) -> Ending | OSError:
     start, cut_short = time.monotonic(), False
     try:
         program = start_program(order.arguments, order.folder)

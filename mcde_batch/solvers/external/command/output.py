@@ -55,7 +55,7 @@ class Output:
     def _note_if_larger(self, answer: bytes) -> None:
         if len(answer.split()) > self._largest:
             try:
-                self._largest = len(self._checked(answer))
+                self._largest = len(self._parse_clique(answer))
             except RunError:
                 return  # it may be a line of statistics; only the last line must be a clique
             self._trace.append(Improvement(None, self._stop.elapsed(), self._largest))
@@ -67,7 +67,7 @@ class Output:
         if self._largest > 2 and self._last_answer.split() == [b"%d" % self._largest]:
             cause = f"its last answer is the one number {self._largest}, the size of its clique"
             raise RunError(f'{cause}; print a size with a word, as in "size {self._largest}"')
-        return self._checked(self._last_answer)
+        return self._parse_clique(self._last_answer)
 
     def trace(self, size: int) -> tuple[Improvement, ...]:
         """Return when each larger clique was printed, up to the size of the answer."""
@@ -75,7 +75,7 @@ class Output:
         reached = next(point for point in self._trace if point.size >= size)
         return (*trace, reached._replace(size=size))
 
-    def doubt(self, clique: tuple[int, ...], cut_short: bool) -> str:
+    def misreading_warning(self, clique: tuple[int, ...], cut_short: bool) -> str:
         """Say why the answer may have been misread, if a larger one is plain to see."""
         if self._largest > len(clique):
             cause = f"though an earlier line is a clique of {self._largest}"
@@ -94,7 +94,7 @@ class Output:
     def last_errors(self) -> list[str]:
         return _last_lines(self._errors)
 
-    def _checked(self, answer: bytes) -> tuple[int, ...]:
+    def _parse_clique(self, answer: bytes) -> tuple[int, ...]:
         """Raise RunError, in the program's own numbering, unless the line is a clique."""
         first, count, words = self._first, self._graph.vertices, answer.split()
         quoted = f'its answer "{_shortened(answer.decode().strip())}"'

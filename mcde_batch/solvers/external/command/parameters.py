@@ -15,7 +15,12 @@ from mcde_batch.graphs.graph import Size
 from mcde_batch.graphs.limits import check_graph_size
 from mcde_batch.platforms.command_line import fault_in_program, program_files
 from mcde_batch.solvers.contract import Conflict, UserSolver
-from mcde_batch.solvers.external.command.arguments import BUILT_IN, filled, placeholders, split
+from mcde_batch.solvers.external.command.arguments import (
+    BUILT_IN,
+    fill_placeholders,
+    placeholders,
+    split_command,
+)
 
 _INTERPRETER = re.compile(r"(python|pypy|py)[\d.]*|(ba|z)?sh|java|Rscript|julia|node|perl|ruby")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jar", ".R", ".jl", ".js", ".pl", ".rb")
@@ -38,11 +43,11 @@ class Command(UserSolver):
     @classmethod
     def locate(cls, reference: str | list[str], folder: Path) -> Self:
         """Find the program, relative to `folder` or on the PATH."""
-        arguments, folder = split(reference), folder.absolute()
+        arguments, folder = split_command(reference), folder.absolute()
         if placeholders(arguments[:1]):
             raise InputError("the program cannot be a placeholder; give each program an entry")
         program = _find_program(arguments[0], folder)
-        if (script := _script(arguments)) and not _is_file(folder / script):
+        if (script := _script_argument(arguments)) and not _is_file(folder / script):
             raise InputError(f'no script "{script}" at {folder / script}')
         return cls(arguments=arguments, program=str(program), folder=str(folder))
 
@@ -53,7 +58,7 @@ class Command(UserSolver):
     @property
     def default_label(self) -> str:
         """The program's name or, for `python3 tabu.py`, the script's."""
-        stem = Path(_script(self.arguments) or self.arguments[0]).stem
+        stem = Path(_script_argument(self.arguments) or self.arguments[0]).stem
         return "".join(letter if letter.isprintable() else "?" for letter in stem)
 
     @property
@@ -81,7 +86,7 @@ class Command(UserSolver):
         found = {self.arguments[0]: Path(self.program)}
         for argument in self.arguments[1:]:
             if not set(placeholders([argument])) & set(BUILT_IN):
-                text = filled(argument, self.params)
+                text = fill_placeholders(argument, self.params)
                 for name in (text, text.partition("=")[2]):
                     if _is_file(path := Path(self.folder, name)):
                         found.setdefault(name, path)
@@ -124,7 +129,7 @@ def _is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
-def _script(arguments: tuple[str, ...]) -> str | None:
+def _script_argument(arguments: tuple[str, ...]) -> str | None:
     """Return the file that an interpreter is to run, as in `python3 -u tabu.py`."""
     first = next((word for word in arguments[1:] if not word.startswith("-")), "")
     is_name = first.endswith(_SCRIPT_SUFFIXES) and not placeholders([first])
