@@ -45,6 +45,7 @@ def _benchmarks(names: Sequence[str]) -> list[Benchmark]:
 
 
 def _benchmarks_named_by(text: str) -> list[Benchmark]:
+    """Return the benchmarks of a suite, a name, a glob or a job file, or raise InputError."""
     if suite := catalogue.suite_name(text):
         return catalogue.select(suite)
     if matches := catalogue.matching(text, list(catalogue.benchmarks().values())):
@@ -66,6 +67,7 @@ def _benchmarks_of_job(file: Path) -> list[Benchmark]:
 
 
 def _needs_a_file(benchmark: Benchmark) -> bool:
+    """Whether the benchmark has to be downloaded, since no family generates it."""
     return Source.of_name(benchmark.name) == Source(benchmark)
 
 

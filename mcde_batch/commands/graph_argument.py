@@ -15,7 +15,7 @@ Say = Callable[[str], None]
 
 
 def silent(message: str) -> None:
-    """From Python, notes stay in `Graph.notes`."""
+    """Discard a message. From Python, notes stay in `Graph.notes`."""
 
 
 def open_graph(
@@ -48,7 +48,7 @@ def open_graph(
 def as_graph(
     given: Any, format: str | None = None, complement: bool = False, **options: Any
 ) -> Graph:
-    """Take a name, a path, a Graph, a NetworkX graph or a matrix."""
+    """Return the Graph for a name, a path, a Graph, a NetworkX graph or a matrix."""
     if isinstance(given, str | os.PathLike):
         return open_graph(os.fspath(given), format, complement, **options).graph
     graph = graph_of_object(given, ReadOptions.parse(**options))

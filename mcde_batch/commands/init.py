@@ -8,7 +8,7 @@ _FOLDERS = ("jobs", "graphs", "slurm")
 
 
 def copy_bundled_files(target: Path) -> tuple[list[Path], list[Path]]:
-    """Return the files written, and those left alone because they exist."""
+    """Copy the bundled files into `target`. Return those written, and those that existed."""
     package = Path(__file__).parent.parent
     # A wheel has them inside the package, and a checkout beside it.
     source = package / "bundled" if (package / "bundled").is_dir() else package.parent

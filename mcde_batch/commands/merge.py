@@ -49,7 +49,10 @@ class Merged:
 
 @suggest_out_if_unwritable()
 def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None]) -> Merged:
-    """The folders are only read. What `out` holds already is merged with them."""
+    """Merge the folders' runs into `out`, and write its tables.
+
+    The folders are only read. What `out` holds already is merged with them.
+    """
     if not folders:
         raise InputError("merge needs at least one results folder")
     if any(folder.resolve() == out.resolve() for folder in folders):
@@ -88,6 +91,7 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
 def _read_folder(
     folder: Path, manifest: Manifest, warn: Callable[[str], None]
 ) -> tuple[FolderContent, Stored[RunSummary]]:
+    """Return a folder's content for merging, and a summary of what its journals hold."""
     journals = Journals(folder)
     lines = list(journals.lines())
     stored = collect_lines(journals, lines, warn, RunSummary.of)
@@ -97,13 +101,17 @@ def _read_folder(
 
 
 def _in_generation(line: Line, generation: int) -> bytes:
-    """Generations are each folder's own, and no `--fresh` in `out` was meant for this run."""
+    """Return a run's line with this generation in place of its own.
+
+    Generations are each folder's own, and no `--fresh` in `out` was meant for this run.
+    """
     if line.entry and line.entry.generation == generation:
         return line.text
     return format_line(parse_line(line.text, with_curve=True), generation)
 
 
 def _file_names(manifest: Manifest) -> list[str]:
+    """Return the names of the table files that this manifest calls for."""
     published = any(graph.published for graph in manifest.graphs)
     compared = len({row.algorithm for row in manifest.rows}) > 1
     return table_file_names((table.id for table in manifest.tables), published, compared)

@@ -14,7 +14,7 @@ from mcde_batch.results.study import open_study, require_manifest
 def rebuild_report(
     folder: Path, figures: Path | None, say: Callable[[str], None]
 ) -> tuple[list[Table], Path]:
-    """Return the tables, and where the page is."""
+    """Write the folder's tables and `report.html`. Return the tables, and the page's path."""
     require_manifest(folder)  # before the claim creates anything
     with claim_folder(folder, say) as claim:
         reserve_file_names(claim, [PAGE])

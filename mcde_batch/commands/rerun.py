@@ -56,6 +56,7 @@ def rerun_and_compare(
 
 
 def _queued_cells(plan: Plan, study: Study, runs: list[Record]) -> Iterator[QueuedCell]:
+    """Group the runs by their cell, as the run queue takes them."""
     cells = {cell.key: cell for cell in plan.cells}
     omegas = {one.row.key: study.manifest.omega_of(one.graph) for one in study.outcomes}
     waiting: defaultdict[str, deque[PlannedRun]] = defaultdict(deque)
@@ -68,6 +69,7 @@ def _queued_cells(plan: Plan, study: Study, runs: list[Record]) -> Iterator[Queu
 
 
 def _difference_in_run(stored: Record, again: Result | None) -> str | None:
+    """Say how a run that was made again differs from the stored one, if it does."""
     if not isinstance(again, Record):
         return _why_no_answer(again)
     for name in ("clique", "objective", "evaluations", "optimal"):
@@ -79,6 +81,7 @@ def _difference_in_run(stored: Record, again: Result | None) -> str | None:
 
 
 def _difference_in_search(stored: Omega, again: Result | None) -> str | None:
+    """Say how a repeated search for ω differs from the stored result, if it does."""
     if not isinstance(again, Record):
         return _why_no_answer(again)
     found = Omega(again.size, again.optimal, "search")

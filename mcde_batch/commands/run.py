@@ -62,6 +62,7 @@ class Summary:
         return f"shard {self.shard}: {counts}; {rest}, or merge joins shards of several folders"
 
     def raise_if_unfinished(self) -> None:
+        """Raise Stopped if the job ended early, or RunError if some runs failed."""
         if self.stopped:
             saved = f"{self.made + self.reused:,} runs are saved; the same command resumes"
             raise Stopped(f"{self.stopped}\n{saved}", self.stopped.exit_code)
@@ -82,6 +83,7 @@ def planned(
     only_algorithm: Sequence[str] = (),
     out: Path | None = None,
 ) -> Plan:
+    """Check the arguments of `run`, and expand the job into a plan that can be run with them."""
     runs = None if runs is None else whole_number("runs", runs, 1, MAX_RUNS)
     seed = None if seed is None else whole_number("a job's seed", seed, 0, 2**32 - 1)
     check_options(options)
@@ -94,6 +96,7 @@ def planned(
 
 @suggest_out_if_unwritable()
 def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Summary:
+    """Claim the results folder, make the plan's missing runs, and write the tables."""
     named, progress, start = results_folder_of(plan.job, out), Progress(quiet), time.monotonic()
     _show_notes(plan, progress)
     if options.array:
@@ -192,6 +195,7 @@ def _read_as_lines(plan: Plan) -> Iterator[str]:
 
 
 def _show_notes(plan: Plan, progress: Progress) -> None:
+    """Say how the graphs were read, and warn of what they dropped and of doubtful parameters."""
     for line in _read_as_lines(plan):
         progress.note(line)
     notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
@@ -231,6 +235,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
 
 
 def _dry_run_notes(pending: Pending) -> tuple[str, ...]:
+    """Word the totals, and which graphs are still to be fetched or searched for their ω."""
     plan = pending.share.plan
     unknown = sum(runs for _, runs in plan.unfetched) * len(plan.algorithms)
     notes = [f"{pending.done:,} runs are done and {pending.remaining + unknown:,} remain."]

@@ -41,7 +41,10 @@ Entry = str | Mapping[str, Any]
 
 
 def in_callers_nodes(record: Record, given: Any) -> Record:
-    """A NetworkX node may be any object, such as a tuple, where a label is only its text."""
+    """Return the record with its clique in the nodes of the NetworkX graph that was given.
+
+    A NetworkX node may be any object, such as a tuple, where a label is only its text.
+    """
     networkx = sys.modules.get("networkx")
     if not (networkx and isinstance(given, networkx.Graph)):
         return record
@@ -176,6 +179,7 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
 
 
 def _unit_of(algorithm: Entry) -> str:
+    """Return the unit in which an entry's algorithm counts its work."""
     problems = Problems(None)
     entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
     return solvers.algorithm(

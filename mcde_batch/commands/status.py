@@ -82,6 +82,7 @@ class Status:
 
 
 def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
+    """Count the folder's done, failed and remaining runs, and find what is working on them."""
     # In this order, a job that ends meanwhile shows as running, and never as stopped short.
     claims = read_claims(folder)
     written = _require_manifest(folder, starting=bool(claims))
@@ -138,6 +139,7 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
 
 
 def _require_manifest(folder: Path, starting: bool) -> Manifest:
+    """Return the folder's manifest, or raise InputError with why there is none."""
     if manifest := read_manifest(folder):
         return manifest
     if starting:
@@ -157,6 +159,7 @@ def _is_being_retried(journal: Path, running: list[str]) -> bool:
 
 
 def _workload(row: RowFacts, stored: dict[int, RunSummary], left: int) -> Workload:
+    """Return a row's timed and remaining runs, from which the time left is estimated."""
     seconds = sum(run.seconds for run in stored.values())
     guess = (row.cost or 1e6) / 1e6  # without a guess, every graph counts alike
     return Workload(row.algorithm, guess, row.time_limit, len(stored), seconds, left)
@@ -176,7 +179,7 @@ def _table_statuses(
 def _shard_statuses(
     manifest: Manifest, stages: dict[str, dict[int, _Stage]], claims: list[Heartbeat]
 ) -> tuple[ShardStatus, ...]:
-    """Divide the job as the shards that last worked here did."""
+    """Return each shard's counts and state, with the job divided as it last was here."""
     if manifest.shards is None:
         return ()
     loads = [Load(row.key, row.runs, row.cost) for row in manifest.rows if row.cost]
@@ -203,7 +206,10 @@ def _shard_statuses(
 def _seconds_left(
     work: Estimate, remaining: int, shards: tuple[ShardStatus, ...], claims: list[Heartbeat]
 ) -> float | None:
-    """Suppose that as many workers stay busy as are now, but that none helps another shard."""
+    """Estimate the seconds until the job ends, or return None if nothing is running.
+
+    It supposes that as many workers stay busy as are now, but that none helps another shard.
+    """
     heard = (claim for claim in claims if not _is_silent(claim))
     workers = {str(shard_of(claim.path.name)): max(1, claim.holder.workers) for claim in heard}
     if not workers:
@@ -214,7 +220,10 @@ def _seconds_left(
 
 
 def _is_silent(claim: Heartbeat) -> bool:
-    """A guess for a process elsewhere. To be sure, one would have to wait for its next beat."""
+    """Whether a process elsewhere seems to be killed or paused, by the age of its heartbeat.
+
+    It is a guess. To be sure, one would have to wait for its next beat.
+    """
     return not claim.is_alive and claim.age >= SILENT_SECONDS
 
 
@@ -232,6 +241,7 @@ def _process_status(claim: Heartbeat) -> ProcessStatus:
 
 
 def _example_failures(failures: Iterable[Failure]) -> tuple[str, ...]:
+    """Word the first failure of each cause, for a few causes."""
     by_cause: dict[str, Failure] = {}
     for failure in failures:
         by_cause.setdefault(failure.cause, failure)

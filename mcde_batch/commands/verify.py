@@ -54,6 +54,7 @@ class Verification:
 def verify_folder(
     job: Job, out: Path | None, rerun: int, say: Callable[[str], None]
 ) -> Verification:
+    """Check a folder's manifest, cliques and tables against the job, and repeat `rerun` runs."""
     rerun = whole_number("rerun", rerun, 0, MAX_RUNS)
     folder = results_folder_of(job, out)
     manifest = require_manifest(folder)
@@ -98,7 +99,7 @@ def verify_folder(
 
 
 def _plan_without_downloads(job: Job, manifest: Manifest, folder: Path) -> Plan:
-    """Read every graph anew, and download none."""
+    """Plan the job with every graph read anew. Raise InputError if one needs a download."""
     plan = make_plan(job, runs=1, download=False)  # its own counts may be over the limit
     shown = {graph.label for graph in manifest.graphs}
     if lacking := [graph.label for graph, _ in plan.unfetched if graph.label in shown]:
@@ -112,12 +113,14 @@ def _plan_without_downloads(job: Job, manifest: Manifest, folder: Path) -> Plan:
 def _read_cliques_and_runs(
     folder: Path, graphs: JobGraphs, manifest: Manifest
 ) -> tuple[CliqueCheck, Stored[Record]]:
+    """Read the journals once, for both the check of their cliques and the tables."""
     cliques, journals = CliqueCheck(graphs, manifest), Journals(folder)
     lines = cliques.collect_from(journals.lines())
     return cliques, collect_lines(journals, lines, lambda warning: None, Record.for_tables)
 
 
 def _folder_notes(study: Study, stored: Stored[Record], unchecked: int) -> Iterator[str]:
+    """Yield what is unusual about the folder, or went unchecked, but is no fault."""
     folder = stored.journals.folder
     if read_claims(folder):
         yield "a job is running here, or was killed, so the tables may be behind the runs"

@@ -59,6 +59,7 @@ def from_object(obj: Any, threshold: float | None = None) -> Graph:
 
 
 def _from_sparse(matrix: Any, threshold: float | None) -> Graph:
+    """Convert a SciPy sparse matrix. Repeated entries are summed."""
     _check_square(matrix.shape)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
@@ -75,7 +76,10 @@ def from_stored(
     notes: Sequence[str] = (),
     read_as: str = "",
 ) -> Graph:
-    """Build from the entries that a matrix stores. No other pair is an edge, at any threshold."""
+    """Build a graph from the entries that a matrix stores, as tails, heads and weights.
+
+    No other pair is an edge, at any threshold.
+    """
     if threshold is not None:
         pairs = tails != heads  # nobody means a correlation matrix's diagonal of ones as loops
         kept = pairs & (weights >= _least_weight(threshold, weights.dtype))
@@ -99,6 +103,7 @@ def from_stored(
 
 
 def _from_frame(frame: Any, threshold: float | None) -> Graph:
+    """Convert a pandas adjacency matrix, whose columns are matched to its rows by label."""
     _check_square(frame.shape)
     labels = tuple(int(name) if is_integer(name) else str(name) for name in frame.index)
     # Compared as text, since `read_csv` gives integers down the side and strings across the top.
@@ -127,6 +132,7 @@ def _values_of(frame: Any) -> Any:
 
 
 def _from_dense(obj: Any, threshold: float | None, labels: Sequence[Label] | None = None) -> Graph:
+    """Convert a NumPy array or nested lists. Raise InputError unless it is a square of numbers."""
     try:
         matrix = np.asarray(np.ma.filled(obj, 0))
     except (TypeError, ValueError):
@@ -177,6 +183,7 @@ def _least_weight(threshold: float, dtype: np.dtype[Any]) -> Any:
 
 
 def _check_square(shape: tuple[int, ...]) -> None:
+    """Raise InputError unless this is the shape of a square matrix within the size limit."""
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(
             f"an adjacency matrix is square, and this has the shape {' × '.join(map(str, shape))}; "
@@ -186,7 +193,10 @@ def _check_square(shape: tuple[int, ...]) -> None:
 
 
 def _with_threshold_advice(graph: Graph, has_fractions: bool = False) -> Graph:
-    """Fractions, or weights on nearly every pair, may be similarities and not all edges."""
+    """Add a note that suggests a threshold, if the weights look like similarities.
+
+    Fractions, or weights on nearly every pair, may be similarities and not all edges.
+    """
     pairs = graph.vertices * (graph.vertices - 1) // 2
     if not has_fractions and (graph.vertices <= 3 or graph.edges < 0.8 * pairs):
         return graph
@@ -194,6 +204,7 @@ def _with_threshold_advice(graph: Graph, has_fractions: bool = False) -> Graph:
 
 
 def _from_networkx(graph: Any, threshold: float | None) -> Graph:
+    """Convert a NetworkX graph, with its nodes sorted and with notes on dropped weights."""
     check_graph_size(len(graph))
     label: dict[Any, Label] = {n: int(n) if is_integer(n) else str(n) for n in graph}
     if repeated := [name for name, count in Counter(label.values()).items() if count > 1]:

@@ -61,7 +61,7 @@ class Graph:
         labels: Sequence[Label] | None = None,
         name: str = "",
     ) -> Self:
-        """Build from ends numbered from 0, dropping loops, repeats and direction.
+        """Build a graph from its edges' ends, numbered from 0. Drop loops, repeats and direction.
 
         Labels default to 1 … V.
         """

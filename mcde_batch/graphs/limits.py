@@ -9,7 +9,7 @@ MAX_RUNS = 2_000_000  # in one job, and so also the most graphs that one file ma
 
 
 def check_graph_size(vertices: int, edges: float = 0) -> None:
-    """Refuse a graph of this size. The caller adds the file and line."""
+    """Raise InputError if a graph of this size is over the limits. The caller adds the file."""
     for count, limit, what in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
         if count > limit:
             shown = f"{int(count):,}" if count < 10**18 else "over 10^18"

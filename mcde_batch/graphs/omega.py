@@ -19,7 +19,10 @@ class Omega:
         return str(self.value) if self.proved else f"≥ {self.value}"
 
     def at_least(self, planted: int) -> "Omega":
-        """A search that ran out of budget may miss a clique that is known to be there."""
+        """Return this value, or the size of the planted clique if that is larger.
+
+        A search that ran out of budget may miss a clique that is known to be there.
+        """
         return Omega(planted, False, "planted") if planted > self.value else self
 
 

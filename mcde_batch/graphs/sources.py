@@ -73,7 +73,7 @@ class Source:
         return cls(CopiedGraph(copy, type(obj).__name__), options, complement)
 
     def read_as(self, options: ReadOptions, complement: bool) -> "Source":
-        """Add what the user said of how to read it."""
+        """Return the source with these reading options, which are refused for a graph's name."""
         if isinstance(self.origin, Path):
             return replace(self, options=options, complement=complement)
         _refuse_file_options(options, f"{self} is a graph's name")
@@ -195,6 +195,7 @@ def suggest_graph_name(text: str, files: tuple[str, ...] = ()) -> str | None:
 
 
 def _not_found_message(text: str, path: Path) -> str:
+    """Say that a text is no file and no graph's name, and suggest a near one."""
     try:
         nearby = [str(Path(text).with_name(file.name)) for file in path.parent.iterdir()]
     except (OSError, ValueError):

@@ -25,6 +25,7 @@ class GraphSummary:
 
     @classmethod
     def of(cls, made: LoadedGraph) -> Self:
+        """Summarise a graph that has been read or built."""
         graph = made.graph
         return cls(
             name=graph.name,

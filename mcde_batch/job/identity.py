@@ -12,7 +12,7 @@ _MASK = 2**53 - 1  # every JSON reader holds 53 bits exactly
 
 
 def run_seed(job_seed: int, run: int) -> int:
-    """Scramble 32 bits of job seed and 21 of run number.
+    """Return the seed of one run, by scrambling 32 bits of job seed and 21 of run number.
 
     Each step can be undone, so no two pairs share a seed.
     """
@@ -41,4 +41,5 @@ def run_key(
 
 
 def search_key(graph: Graph | GraphSummary) -> str:
+    """Return the key under which the search for this graph's ω is stored."""
     return run_key(graph, solvers.OMEGA_SEARCH, Parameters())

@@ -26,7 +26,7 @@ _COLLECTED_FROM_BYTES = 1_000_000
 
 
 class Library:
-    """Reads the graphs of one job."""
+    """Reads the graphs of one job, and caches their summaries and the small graphs."""
 
     def __init__(self, saved_in: Path | None = None) -> None:
         """`saved_in` is a folder with what `summaries_to_save` held in earlier invocations."""
@@ -39,7 +39,7 @@ class Library:
         self.summaries_to_save: dict[str, bytes] = {}  # by file name
 
     def summaries(self, source: Source) -> list[GraphSummary]:
-        """Return one for each graph of the source. Raises InputError if it cannot be read."""
+        """Return a summary of each graph of the source, or raise InputError."""
         if source not in self._summaries:
             name = _summary_file_name(source) if self._saved_in else None
             self._summaries[source] = self._load_saved_summaries(name) or self._summarise(
@@ -71,6 +71,7 @@ class Library:
             return (self._held.get(source) or self._latest[source])[position]
 
     def _load_saved_summaries(self, name: str | None) -> list[GraphSummary] | None:
+        """Return the summaries that an earlier invocation saved under this name, if any."""
         if self._saved_in and name:
             with suppress(OSError, ValueError):  # it only saves time
                 return json_adapter(list[GraphSummary]).validate_json(
@@ -79,6 +80,7 @@ class Library:
         return None
 
     def _summarise(self, source: Source, name: str | None) -> list[GraphSummary]:
+        """Read and summarise the source's graphs, and queue a large one's summary for saving."""
         self._latest = {}
         found = source.load()
         summaries = self._summaries[source] = list(map(GraphSummary.of, found))
@@ -90,6 +92,7 @@ class Library:
         return summaries
 
     def _cache_graphs(self, source: Source, read: list[Graph]) -> None:
+        """Keep the graphs in memory for good if there is room, and else until the next read."""
         memory = sum(one.memory for one in self._summaries[source])
         if self.stays_in_memory(source) or self._held_bytes + memory <= _HELD_BYTES:
             self._held[source] = read
@@ -100,6 +103,7 @@ class Library:
             gc.collect()  # reading leaves the file's text in cycles, of too few objects to start it
 
     def _read_again(self, source: Source) -> list[Graph]:
+        """Reload the source's graphs. Raise InputError if they have gone or changed."""
         is_file = isinstance(source.origin, Path)
         advice = "Finished runs are saved, and the same command resumes"
         try:
@@ -114,6 +118,7 @@ class Library:
 
 
 def _summary_file_name(source: Source) -> str | None:
+    """Return the name under which the source's summaries are saved, or None if they are not."""
     origin: object = source.origin
     if isinstance(origin, CopiedGraph):
         return None  # it is in memory, so no reading would be saved

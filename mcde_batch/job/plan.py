@@ -51,7 +51,7 @@ class Instance:
 
     @property
     def names(self) -> list[str]:
-        """What `--only` knows it by: its label, also without a threshold, and a chain's name."""
+        """The names that `--only` matches: its label, with or without a threshold, or a chain's."""
         names = [self.label, self.label.removesuffix(self.entry.label_suffix)]
         family = "chain" + "_".join(map(str, self.parts))
         return [*names, family] if self.parts else names
@@ -112,6 +112,7 @@ class Plan:
         return any(self.patterns)
 
     def will_run(self, cell: Cell) -> bool:
+        """Whether the cell is to be run, which it is unless `--only-algorithm` leaves it out."""
         return cell.variant.label not in self.excluded_algorithms
 
     @property
@@ -126,10 +127,11 @@ class Plan:
 
     @cached_property
     def positions(self) -> dict[str, int]:
+        """Each algorithm's place in the job, by its label."""
         return {variant.label: position for position, variant in enumerate(self.job.variants)}
 
     def with_rows_of(self, stored_keys: Iterable[str]) -> "Plan":
-        """Keep an algorithm that is passed over in the tables only if it has stored runs."""
+        """Return the plan without the rows of excluded algorithms that have no stored runs."""
         stored = set(stored_keys)
         every_cell = (cell for table in self.tables for cell in table.cells)
         shown = {c.variant.label for c in every_cell if self.will_run(c) or c.key in stored}
@@ -149,7 +151,9 @@ def make_plan(
     only_algorithm: Sequence[str] = (),
     summaries_in: Path | None = None,
 ) -> Plan:
-    """Fetch and read the graphs. `only` keeps those whose label or table id matches a glob.
+    """Fetch and read the job's graphs, and expand it into cells.
+
+    `only` keeps the graphs whose label or table id matches a glob.
 
     Without `download`, the benchmarks that are not in the cache go to `Plan.unfetched`. A graph
     that has a summary in the folder `summaries_in` is not read.
@@ -197,7 +201,10 @@ def make_plan(
 
 
 def _excluded_algorithms(job: Job, patterns: Sequence[str]) -> frozenset[str]:
-    """A pattern may match an algorithm's label, or the label that the points of a sweep share."""
+    """Return the labels of the algorithms that match no pattern of `--only-algorithm`.
+
+    A pattern may match an algorithm's label, or the label that the points of a sweep share.
+    """
     labels = [variant.label for variant in job.variants]
     chosen = set() if patterns else set(labels)
     for pattern in patterns:
@@ -318,6 +325,7 @@ def check_runnable(plan: Plan, backend: Backend, memory: int) -> None:
 def reason_cannot_run(
     graph: Size, name: str, parameters: Parameters, backend: Backend, memory: int
 ) -> str:
+    """Say why this backend cannot make such a run in `memory` bytes, or return "" if it can."""
     algorithm = solvers.algorithm(name)
     if backend not in algorithm.backends:
         return f"{name} has only a compiled core; leave out --backend {backend}"

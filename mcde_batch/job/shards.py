@@ -49,7 +49,10 @@ class Load:
 
 
 def cost_of(seconds: float) -> int:
-    """Round a guess to three digits, so that its last bits cannot move a run to another shard."""
+    """Convert a guess of seconds to whole microseconds, rounded to three digits.
+
+    So the guess's last bits cannot move a run to another shard.
+    """
     return max(1, round(float(f"{min(seconds, 1e9):.3g}") * 1e6))
 
 
@@ -82,6 +85,6 @@ class Division:
         return run % self.count + 1 if run < dealt else leftovers[run - dealt]
 
     def digest(self, job_seed: int) -> str:
-        """Shards with the same digest divide the same runs in the same way."""
+        """Return a hash that is equal for shards that divide the same runs in the same way."""
         loads = sorted((one.key, one.runs, one.microseconds) for one in self._loads.values())
         return hashlib.sha256(repr((job_seed, self.count, loads)).encode()).hexdigest()[:12]

@@ -67,12 +67,16 @@ def files_to_compare(study: Study, folder: Path) -> dict[str, bytes]:
 
 
 def has_old_style_tables(folder: Path) -> bool:
-    """Whether a release wrote them that kept no counts of sizes, and had other rules for bold."""
+    """Whether the folder's tables are from a release that kept no counts of sizes.
+
+    That release had other rules for bold too.
+    """
     listed = [row for rows in _indexed_tables(folder).values() for row in rows]
     return bool(listed) and all(row.sizes is None for row in listed)
 
 
 def write_files(claim: Claim, files: dict[str, bytes]) -> None:
+    """Write the table files, and remove our outdated ones. Never replace a user's file."""
     refuse_bad_names(files, claim.folder)
     ours = _owned_files(claim)
     ours.refuse_foreign(files)
@@ -84,13 +88,14 @@ def write_files(claim: Claim, files: dict[str, bytes]) -> None:
 
 
 def compact_ownership_lists(claim: Claim) -> None:
-    """Leave one list of our files, unless another process may still be relying on its own."""
+    """Merge the lists of our files into one, unless another process may rely on its own."""
     ours = OwnedFiles(claim.folder, claim.scratch)
     if not claim.others():
         ours.compact_lists()
 
 
 def save_page(claim: Claim, page: str) -> None:
+    """Write `report.html` into the claimed folder."""
     _owned_files(claim).write({PAGE: page.encode()})
     compact_ownership_lists(claim)
 
@@ -165,6 +170,7 @@ def _owned_files(claim: Claim) -> OwnedFiles:
 
 
 def _indexed_tables(folder: Path) -> dict[str, list[index.IndexRow]]:
+    """Return the rows that `tables.json` lists, by table. A missing or foreign file gives none."""
     content = content_of(folder / index.NAME)
     with suppress(InputError):
         listed = index.parse_index(content, folder / index.NAME) if content else {}
@@ -178,6 +184,7 @@ def _file_names_of(ids: Iterable[str]) -> list[str]:
 
 
 def refuse_bad_names(names: Iterable[str], folder: Path) -> None:
+    """Raise InputError for a file name that leaves the folder, or that this system forbids."""
     for name in names:
         if not is_plain_file_name(name):  # a manifest may come from anyone
             raise InputError(f'the table file "{name}" would lie outside the folder', folder)

@@ -50,13 +50,17 @@ class Snapshot:
 
 
 class Publisher:
-    """Holds one snapshot of a claimed folder at a time, since each may be large."""
+    """Writes a claimed folder's tables from its manifest and journals.
+
+    Holds one snapshot of a claimed folder at a time, since each may be large.
+    """
 
     def __init__(self, claim: Claim) -> None:
         self._claim = claim
 
     @cached_property
     def snapshot(self) -> Snapshot:
+        """The folder's manifest and runs, as first read. Deleting this makes it read them again."""
         path = self._claim.folder / NAME
         if (content := content_of(path)) is None:
             self._claim.check()
@@ -84,7 +88,10 @@ class Publisher:
         raise Stopped(f"{self._claim.folder}: {cause}; the same command tries again")
 
     def write_once(self) -> list[Table] | None:
-        """Write the tables and the copies of the runs. None says that they are outdated already."""
+        """Write the tables and the copies of the runs, and return the tables.
+
+        Return None if the folder has changed meanwhile, so that they are outdated already.
+        """
         claim, snapshot = self._claim, self.snapshot
         folder, stored, manifest = claim.folder, snapshot.stored, snapshot.manifest_content
         tables = tables_of(snapshot.study)

@@ -17,7 +17,8 @@ def in_words(items: Sequence[str], most: int = 8) -> str:
 
 
 def range_text(numbers: Sequence[int]) -> str:
-    """
+    """Print the range of some numbers, or the one number if all are equal.
+
     >>> range_text([30, 30]), range_text([2000, 10])
     ('30', '10–2,000')
     """
@@ -26,7 +27,7 @@ def range_text(numbers: Sequence[int]) -> str:
 
 
 def range_with_unit(numbers: Sequence[int], unit: str) -> str:
-    """Give a span of work in a unit, whose first word is a plural.
+    """Print a range of work with its unit, whose first word is a plural.
 
     >>> range_with_unit([1], "evaluations"), range_with_unit([1, 5], "units of greedy")
     ('1 evaluation', '1–5 units of greedy')

@@ -58,6 +58,7 @@ def _rows(manifest: Manifest) -> Iterator[tuple[GraphFacts, RowFacts]]:
 
 
 def _why_key_changed(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, row: RowFacts) -> str:
+    """Say what changed between two versions of a row, so that its runs have another key."""
     if old_graph.fingerprint != graph.fingerprint:
         return "the graph changed"
     if old.name != row.name:
@@ -73,6 +74,7 @@ def _why_key_changed(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, ro
 
 
 def _changed_files(old: RowFacts, row: RowFacts) -> list[str]:
+    """Say which of a user's solver's files were edited, added or dropped."""
     before, now = old.parameters.get("files"), row.parameters.get("files", {})
     if before is None:  # an earlier release kept only one digest for all of a solver's files
         if old.parameters.get("digest") == row.parameters.get("digest"):
@@ -102,6 +104,7 @@ def _settings(row: RowFacts) -> dict[str, Any]:
 
 
 def _changed_values(before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
+    """Yield "KEY changed from A to B" for each setting that differs."""
     for key in {**before, **now}:
         old, new = (_value_text(values.get(key, _ABSENT)) for values in (before, now))
         if old != new:

@@ -64,7 +64,7 @@ class Claim:
     def evict_if_dead(
         self, rivals: list[Heartbeat], say: Callable[[str], None]
     ) -> Heartbeat | None:
-        """Return a rival that is alive. If all stay silent, remove their claims."""
+        """Return a rival that is alive. If all stay silent, remove their claims and return None."""
         if living := wait_for_live_process(rivals, heartbeat.SILENT_SECONDS, say):
             return living
         for rival in rivals:
@@ -73,7 +73,10 @@ class Claim:
         return None
 
     def remove_stale_files(self) -> None:
-        """Remove what ended processes have left. A claim is made before its scratch files."""
+        """Remove the claims and scratch files that ended processes have left.
+
+        A claim is made before its scratch files.
+        """
         found = [*listing(self.folder), *listing(self.folder / JOURNALS)]
         claimed = set()
         for path in _claim_files(self.folder):
@@ -89,12 +92,14 @@ class Claim:
                 _remove_if_possible(path)
 
     def create(self) -> None:
+        """Write the claim's file, start its heartbeat, and make its scratch folder."""
         with writing(self.folder):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self.heartbeat.start()
             self.scratch.mkdir(exist_ok=True)
 
     def withdraw(self) -> None:
+        """Stop the heartbeat, and remove the claim's file and its scratch folder."""
         self.heartbeat.stop()
         _remove_if_possible(self.scratch)
         _remove_if_possible(self._path)
@@ -108,7 +113,10 @@ def claim_folder(
     division: str = "",
     fresh_group: str = "",
 ) -> Iterator[Claim]:
-    """Claim the whole folder, or one shard of the division that has this digest."""
+    """Hold a claim on the folder during the block. Raise InputError if it is in use.
+
+    The claim is for the whole folder, or for one shard of the division that has this digest.
+    """
     token = secrets.token_hex(4) + (f"_{digest(fresh_group.encode())[:8]}" if fresh_group else "")
     name = f"{shard.stem}.{division}.{token}" if shard else f"all.{token}"
     claim = Claim(folder, name)
@@ -146,6 +154,7 @@ def read_claims(folder: Path, among: Callable[[str], bool] = lambda name: True) 
 
 
 def shard_of(claim_name: str) -> Shard | None:
+    """Return the shard that a claim's name holds, or None for a claim on the whole folder."""
     parts = _SHARD_NAME.fullmatch(claim_name)
     return Shard(int(parts[1]), int(parts[2])) if parts else None
 
@@ -155,7 +164,10 @@ def _claim_files(folder: Path) -> list[Path]:
 
 
 def _remove_if_possible(path: Path) -> None:
-    """What cannot be removed, such as another user's file, only takes room."""
+    """Remove a file or a folder, and ignore any failure.
+
+    What cannot be removed, such as another user's file, only takes room.
+    """
     with suppress(OSError):
         if path.is_dir():
             shutil.rmtree(path, ignore_errors=True)
@@ -164,6 +176,7 @@ def _remove_if_possible(path: Path) -> None:
 
 
 def _are_shards_of_same_job(name: str, other_name: str) -> bool:
+    """Whether two claims are of different shards of one division, and so may work together."""
     ours, theirs = _SHARD_NAME.fullmatch(name), _SHARD_NAME.fullmatch(other_name)
     return bool(ours and theirs and ours[3] == theirs[3] and ours[1] != theirs[1])
 

@@ -28,6 +28,7 @@ from mcde_batch.version import __version__
 
 
 def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str]) -> Manifest:
+    """Build the manifest of a plan: its tables, graphs and rows, with their settings."""
     tables = []
     for table in plan.tables:
         groups = groupby(table.cells, lambda cell: cell.instance.number)
@@ -97,6 +98,7 @@ def _digest(values: object) -> str:
 
 
 def gather_provenance(job_file: Path | None, scheduler: str, backend: str) -> dict[str, str]:
+    """Return where, when and with which versions a job is run, for the manifest."""
     facts = {
         "job": _valid_unicode(str(job_file or "given from Python")),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -129,5 +131,5 @@ def _git_commit(folder: Path) -> str:
 
 
 def _valid_unicode(path: str) -> str:
-    """A file name need not be Unicode, but JSON must be."""
+    """Replace what is not Unicode. A file's name may hold that, but JSON may not."""
     return path.encode(errors="replace").decode()

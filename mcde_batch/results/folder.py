@@ -77,12 +77,14 @@ def retry_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, V
 
 
 def listing(folder: Path) -> list[Path]:
+    """Return the sorted paths in a folder, or none if there is no such folder."""
     with suppress_missing_file(folder):
         return sorted(folder.iterdir())
     return []
 
 
 def is_file(path: Path) -> bool:
+    """Whether a regular file is there. A failure to find out raises InputError."""
     with suppress_missing_file(path):
         return stat.S_ISREG(path.stat().st_mode)
     return False
@@ -98,6 +100,7 @@ def size_of(path: Path) -> int | None:
 
 @retry_if_replaced
 def content_of(path: Path) -> bytes | None:
+    """Return a file's bytes, or None if there is no such file."""
     with suppress_missing_file(path):
         return path.read_bytes()
     return None
@@ -121,11 +124,13 @@ def short_hex(sha256: Any) -> str:
 
 
 def digest(content: bytes) -> str:
+    """Return the first 16 hex digits of the content's SHA-256."""
     return short_hex(hashlib.sha256(content))
 
 
 @retry_if_replaced
 def digest_of(path: Path) -> str | None:
+    """Return the `digest` of a file's content, or None if there is no such file."""
     with suppress_missing_file(path), path.open("rb") as file:
         return short_hex(hashlib.file_digest(file, "sha256"))
     return None
@@ -133,7 +138,7 @@ def digest_of(path: Path) -> str | None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write into a message."""
+    """Turn an OSError in the block into an OutputError about this path, with advice."""
     try:
         yield
     except OSError as error:
@@ -168,7 +173,7 @@ class AtomicFile:
         self._path = path
 
     def write(self, pieces: Iterable[bytes]) -> str:
-        """Return the digest of what was written."""
+        """Write the pieces under the scratch name, sync them, and return their digest."""
         written = hashlib.sha256()
         with self._path.open("wb") as file:
             for piece in pieces:
@@ -184,7 +189,7 @@ class AtomicFile:
 
 @contextmanager
 def atomic_file(path: Path, scratch_file: Path) -> Iterator[AtomicFile]:
-    """Give a draft of the file at `path`, and remove it unless it has taken its place."""
+    """Give an AtomicFile for `path`, and remove its scratch file unless it has been moved."""
     with writing(path):
         try:
             yield AtomicFile(scratch_file)
@@ -194,7 +199,7 @@ def atomic_file(path: Path, scratch_file: Path) -> Iterator[AtomicFile]:
 
 
 def replace_file(path: Path, content: bytes, scratch: Path) -> None:
-    """Make the file hold this, all at once, by way of the caller's own `scratch` folder."""
+    """Replace a file's content atomically, by way of the caller's own `scratch` folder."""
     if content_of(path) != content:
         with atomic_file(path, scratch / "draft") as draft:
             draft.write([content])

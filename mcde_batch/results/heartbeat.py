@@ -66,6 +66,7 @@ class OwnHeartbeat:
         self._holder = ProcessInfo(host, machine_identity(), os.getpid(), birth_time())
 
     def start(self) -> None:
+        """Write the file, and start the thread that adds to it."""
         self._path.write_bytes(_json_line(self._holder))
         self._stopped = Event()
         Thread(target=self._beat, args=[self._stopped], name="mcde-heartbeat", daemon=True).start()
@@ -84,7 +85,7 @@ class OwnHeartbeat:
             self._append(b"\n")
 
     def _append(self, text: bytes) -> bool:
-        """Append, but never bring back a file that has been removed."""
+        """Append to the file, and return whether that worked. A removed file is not made again."""
         with self._lock, suppress(OSError):
             with self._path.open("r+b") as file:
                 file.seek(0, os.SEEK_END)
@@ -99,7 +100,7 @@ def _json_line(holder: ProcessInfo) -> bytes:
 
 @retry_if_replaced
 def read_heartbeat(path: Path) -> Heartbeat | None:
-    """Return None if the file is gone."""
+    """Read a process's heartbeat file, or return None if the file is gone."""
     # Opening makes NFS ask the server, where `stat` may not.
     with suppress_missing_file(path), path.open("rb") as file:
         modified, content, holder = os.fstat(file.fileno()).st_mtime, file.read(), ProcessInfo()
@@ -115,7 +116,7 @@ def read_heartbeat(path: Path) -> Heartbeat | None:
 def wait_for_live_process(
     others: Sequence[Heartbeat], seconds: float, say: Callable[[str], None]
 ) -> Heartbeat | None:
-    """Return one of these processes that is alive, after watching for so long if need be."""
+    """Return one of these processes that is alive, or None after watching for `seconds`."""
     if running := [one for one in others if one.is_alive]:
         return running[0]
     watched = [one for one in others if one.is_alive is None]

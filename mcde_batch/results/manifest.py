@@ -120,10 +120,12 @@ class Manifest:
         return replace(self, searches=self.searches | dict(found))
 
     def omega_of(self, graph: GraphFacts) -> Omega | None:
+        """Return the graph's ω as stated or as searched for, or None before the search."""
         found = self.searches.get(graph.search_key or "")
         return found.at_least(graph.planted) if found else graph.omega
 
     def series_of(self, row: RowFacts) -> tuple[Series, ...]:
+        """Return the job seeds behind a row, each with its number of runs."""
         return row.series or (Series(self.seed, row.runs),)
 
     def seeds_of(self, row: RowFacts) -> tuple[int, ...]:
@@ -156,7 +158,7 @@ def runs_in_no_table(
 def runs_in_no_table_note(
     manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]], folder: Path
 ) -> str:
-    """Return what to tell the user of those runs, if there are any."""
+    """Return a warning about the stored runs that are in no table, or "" if there are none."""
     if not (runs := runs_in_no_table(manifest, stored)):
         return ""
     rows = list(dict.fromkeys(f"{run.algorithm} on {run.graph}" for run in runs))
@@ -169,6 +171,7 @@ def runs_in_no_table_note(
 
 
 def render_manifest(manifest: Manifest) -> bytes:
+    """Return the bytes of `manifest.json`, in the present format."""
     present = replace(manifest, format_version=FORMAT_VERSION)
     # An empty reading is left out, so a folder that has none keeps the bytes of earlier releases.
     empty: dict[int, Any] = {
@@ -179,11 +182,13 @@ def render_manifest(manifest: Manifest) -> bytes:
 
 
 def read_manifest(folder: Path) -> Manifest | None:
+    """Return the folder's manifest, or None if it has none."""
     content = content_of(folder / NAME)
     return None if content is None else parse_manifest(content, folder / NAME)
 
 
 def parse_manifest(content: bytes, path: Path) -> Manifest:
+    """Parse `manifest.json`. Raise InputError if it is damaged, foreign or of a newer format."""
     advice = "remove it, and running the job again rebuilds it with no run lost"
     try:
         data = json.loads(content)

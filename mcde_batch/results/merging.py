@@ -46,14 +46,14 @@ class MergedContent:
 
 
 class _WithSource(NamedTuple, Generic[Fact]):
-    """A table, graph or row, and the part that it comes from."""
+    """A table, graph or row, and the folder's content that it comes from."""
 
     content: FolderContent
     fact: Fact
 
 
 def merge_contents(contents: Sequence[FolderContent]) -> MergedContent:
-    """Raise InputError where the parts contradict each other."""
+    """Merge the folders' manifests and runs. Raise InputError where they contradict each other."""
     _check_graph_labels(contents)
     manifest = _merge_manifests(contents)
     _check_algorithm_labels(contents)
@@ -86,6 +86,7 @@ def _conflicting_answers_message(first: Record, first_line: Line, second: Record
 
 
 def _merge_manifests(contents: Sequence[FolderContent]) -> Manifest:
+    """Return one manifest with all tables. Its name and seed are those of the first folder."""
     first = contents[0].manifest
     tables = (
         _WithSource(content, table) for content in contents for table in content.manifest.tables
@@ -119,7 +120,7 @@ def _grouped(
     name: Callable[[Fact], str],
     position: Callable[[Fact], int | None],
 ) -> list[list[_WithSource[Fact]]]:
-    """Group by name, in the order of appearance. Parts of one job go back into that job's order."""
+    """Group by name, in the order of appearance. Pieces of one job go back into that job's order."""
     by_name: defaultdict[str, list[_WithSource[Fact]]] = defaultdict(list)
     for one in found:
         by_name[name(one.fact)].append(one)
@@ -131,6 +132,7 @@ def _grouped(
 
 
 def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed: int) -> TableFacts:
+    """Merge the tables that share an id. The first title and presentation that are set win."""
     first = tables[0].fact
     listed = (_WithSource(content, graph) for content, table in tables for graph in table.graphs)
     groups = _grouped(listed, lambda graph: graph.label, lambda graph: graph.number)
@@ -147,6 +149,7 @@ def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed:
 
 
 def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed: int) -> GraphFacts:
+    """Merge the graphs that share a label in one table. Raise InputError if their ω differ."""
     known = [(content, graph, graph.omega) for content, graph in graphs if graph.omega]
     for (a, graph, omega), (b, _, other) in combinations(known, 2):
         if omega.value != other.value:
@@ -167,6 +170,7 @@ def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed:
 
 
 def _merge_rows(rows: list[_WithSource[RowFacts]], graph: GraphFacts, seed: int) -> RowFacts:
+    """Merge one algorithm's rows on a graph, with the most runs that any has of each job seed."""
     first_content, first = rows[0]
     most: dict[int, int] = {}  # runs, by job seed
     for content, row in rows:
@@ -184,6 +188,7 @@ def _merge_rows(rows: list[_WithSource[RowFacts]], graph: GraphFacts, seed: int)
 
 
 def _check_graph_labels(contents: Sequence[FolderContent]) -> None:
+    """Raise InputError if one label means two different graphs."""
     first_use: dict[str, _WithSource[GraphFacts]] = {}
     for content in contents:
         for graph in content.manifest.graphs:
@@ -195,7 +200,10 @@ def _check_graph_labels(contents: Sequence[FolderContent]) -> None:
 
 
 def _check_algorithm_labels(contents: Sequence[FolderContent]) -> None:
-    """A label must also mean the same in two folders that have no graph in common."""
+    """Raise InputError if one label means two different algorithms.
+
+    A label must also mean the same in two folders that have no graph in common.
+    """
     first_use: dict[str, tuple[FolderContent, list[tuple[GraphFacts, RowFacts]]]] = {}
     for content in contents:
         for label, rows in _rows_by_label(content.manifest).items():
@@ -250,6 +258,7 @@ def _with_set_parameters(
 
 
 def _row_differences(a: RowFacts, b: RowFacts, parameters: Iterable[str]) -> str:
+    """Say how two rows differ in algorithm, limits or these parameters, or return ""."""
     if a.name != b.name:
         return f"{a.name} and {b.name}"
     facts = ("revision", "time_limit", "stop_at_omega")

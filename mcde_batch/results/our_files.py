@@ -53,6 +53,7 @@ class OwnedFiles:
             self._record_digests(name, [])
 
     def refuse_foreign(self, names: Iterable[str]) -> None:
+        """Raise InputError if one of these files exists and is not ours."""
         present = [name for name in names if is_file(self.folder / name)]
         self._read_lists()  # whoever has just written one of them, listed it first
         if foreign := [name for name in present if name not in self._digests]:
@@ -60,6 +61,7 @@ class OwnedFiles:
             raise InputError(f"{cause}; move it, or use another folder", self.folder / foreign[0])
 
     def write(self, files: Mapping[str, bytes]) -> None:
+        """List the files as ours, and then write them. One that was edited is backed up first."""
         present = {name: content_of(self.folder / name) for name in files}
         changing = [name for name in files if present[name] != files[name]]
         self.refuse_foreign(changing)
@@ -86,7 +88,7 @@ class OwnedFiles:
                     retry_while_file_in_use((self.folder / name).unlink, missing_ok=True)
 
     def back_up(self, name: str, content: bytes, reason: str) -> None:
-        """Save what a file held under a name that is free, or that holds just this already."""
+        """Save a file's content as NAME.kept, or with a number if that is taken, and say so."""
         for number in count():
             spare = self.folder / f"{name}.kept{number or ''}"
             with writing(spare), suppress(FileExistsError), spare.open("xb") as file:
@@ -106,7 +108,7 @@ class OwnedFiles:
             self._is_saved = True
 
     def compact_lists(self) -> None:
-        """Leave one list, of what is there now. Those who wrote the others must be done."""
+        """Replace the lists by one, of what is there now. Their other writers must be done."""
         outdated, shorter = set(self._lists), {}
         for name, known in self._digests.items():
             if not known:
@@ -126,7 +128,7 @@ class OwnedFiles:
             self._is_saved = False
 
     def _read_lists(self) -> None:
-        """Take in the new lists. One that goes meanwhile has a successor, so look again."""
+        """Read the lists that are new. One that goes meanwhile has a successor, so look again."""
         while new := {p for p in listing(self.folder) if _LIST.fullmatch(p.name)} - self._lists:
             self._lists |= new
             for content in filter(None, map(content_of, new)):

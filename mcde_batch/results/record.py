@@ -52,6 +52,7 @@ class Record:
         return kind, _field_getter(kind)(self)
 
     def to_json(self) -> str:
+        """Return the record as one line of JSON."""
         return _ENCODER.encode(self.as_dict())
 
     def as_dict(self) -> dict[str, Any]:
@@ -77,7 +78,7 @@ class Record:
 
     @classmethod
     def from_json(cls, line: str | bytes) -> Self:
-        """Raise ValueError for anything but a whole, consistent record."""
+        """Parse a line of JSON. Raise ValueError for anything but a whole, consistent record."""
         record = parse_line(line.encode() if isinstance(line, str) else line, with_curve=True)
         if not isinstance(record, Record):
             raise ValueError("not a run record")
@@ -117,6 +118,7 @@ def _field_names(kind: Any) -> list[str]:
 
 @cache
 def _field_getter(kind: Any) -> Callable[[Record], Any]:
+    """Return a function that gives a record's fields as a tuple."""
     return attrgetter(*_field_names(kind))
 
 
@@ -129,6 +131,7 @@ class ScoredRecord(Record):
 
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:
+        """Return the record with its graph's ω, and with whether the run reached that."""
         success = None if omega is None else record.size >= omega
         return cls(**record.as_dict(), omega=omega, success=success)
 

@@ -26,6 +26,7 @@ class Stamp:
         replace_file(folder / _PATH, json_adapter(Stamp).dump_json(self, indent=1) + b"\n", scratch)
 
     def matches_files_in(self, folder: Path) -> bool:
+        """Whether each of the stamp's files is in the folder, with the content that it had."""
         files = self.files.items()
         return all(
             is_plain_file_name(name) and digest_of(folder / name) == one for name, one in files
@@ -33,7 +34,7 @@ class Stamp:
 
 
 def read_stamp(folder: Path) -> Stamp | None:
-    """Return None if there is none, or if it is damaged."""
+    """Return the folder's stamp, or None if there is none or it is damaged."""
     content = content_of(folder / _PATH)
     with suppress(ValueError):
         return json_adapter(Stamp).validate_json(content or b"")

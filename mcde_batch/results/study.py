@@ -50,10 +50,12 @@ class Outcome:
 
     @property
     def successes(self) -> int:
+        """The number of runs that reached ω."""
         return sum(size >= self.omega.value for size in self.sizes) if self.omega else 0
 
     @property
     def complete(self) -> bool:
+        """Whether all the runs are made, and ω is known."""
         return len(self.records) == self.row.runs and self.omega is not None
 
     @cached_property
@@ -75,6 +77,7 @@ class Outcome:
 
     @property
     def is_program(self) -> bool:
+        """Whether the algorithm is a user's program, which is started for each run."""
         name = self.row.name
         return name in solvers.EXTERNAL and solvers.algorithm(name).starts_a_program
 
@@ -175,7 +178,9 @@ class Study:
     def distinct_graphs(
         self, keep: Callable[[GraphFacts], object], by: Callable[[GraphFacts], Hashable]
     ) -> list[tuple[Outcome, ...]]:
-        """Merge the listings that agree in label, settings and `by`.
+        """Return the outcomes of the graphs to `keep`, once even where several tables list one.
+
+        Listings are the same if they agree in label, settings and `by`.
 
         Where several of one label remain, each gains its table's id.
         """
@@ -208,7 +213,7 @@ class Study:
 
 
 def build_study(manifest: Manifest, finished: Finished) -> Study:
-    """Give each row of the manifest its finished runs."""
+    """Give each row of the manifest its finished runs, and raise any ω that a run has beaten."""
 
     def records(graph: GraphFacts, row: RowFacts) -> Iterator[Record]:
         by_seed = finished.get(row.key, {})
@@ -249,6 +254,7 @@ def _parameters_of(row: RowFacts) -> Parameters | None:
 
 
 def require_manifest(folder: Path) -> Manifest:
+    """Return the folder's manifest. Raise InputError if it is no results folder with runs."""
     manifest = read_manifest(folder)
     if manifest is None:
         cause = f"no {NAME} here; run the job into this folder first"

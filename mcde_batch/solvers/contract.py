@@ -96,7 +96,7 @@ class UserSolver(Parameters):
         return None
 
     def reload_source(self) -> Self:
-        """Return what `locate` would find now. The caller carries the job's settings over."""
+        """Locate and hash the solver's code anew. The caller carries the job's settings over."""
         return self
 
     def identity(self) -> dict[str, Any]:
@@ -104,7 +104,10 @@ class UserSolver(Parameters):
 
 
 def _for_json(value: Any) -> Any:
-    """JSON would turn the key 1 into "1", so a mapping with such keys is written as pairs."""
+    """Return a parameter's value in a form that JSON keeps apart from any other.
+
+    JSON would turn the key 1 into "1", so a mapping with such keys is written as pairs.
+    """
     if isinstance(value, list):
         return [_for_json(item) for item in value]
     if not isinstance(value, dict):
@@ -143,9 +146,11 @@ class Stop:
         return perf_counter() - self.start
 
     def reached(self, size: int) -> bool:
+        """Whether a clique of this size meets the run's target."""
         return self.target is not None and size >= self.target
 
     def due(self) -> bool:
+        """Whether the time limit has passed, or the run was cancelled."""
         late = self.time_limit is not None and self.elapsed() >= self.time_limit
         return late or self.cancelled.is_set()
 
@@ -176,7 +181,10 @@ class Draft(Protocol):
     """What `solve` may return in place of an Answer, to leave the last step to the worker."""
 
     def finished(self, graph: Graph, backend: Backend) -> Answer:
-        """The algorithm's kernels are loaded, and the graph is the worker's own."""
+        """Complete the answer.
+
+        The algorithm's kernels are loaded, and the graph is the worker's own.
+        """
 
 
 @dataclass(frozen=True)

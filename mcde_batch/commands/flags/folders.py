@@ -57,6 +57,7 @@ def status(folder: Path, as_json: bool) -> None:
 
 
 def _status_lines(found: "Status") -> list[str]:
+    """Word the counts of runs, what is running, silent processes and failures."""
     from mcde_batch.execution.progress import duration
 
     counts = f"{found.done:,} done, {found.failed:,} failed, {found.remaining:,} remaining"
@@ -75,6 +76,7 @@ def _status_lines(found: "Status") -> list[str]:
 
 
 def _activity_line(found: "Status") -> str:
+    """Say what is running and for how much longer, or else what running the job again would do."""
     from mcde_batch.execution.progress import duration, time_left
 
     if found.running:
@@ -103,6 +105,7 @@ def _activity_line(found: "Status") -> str:
 
 
 def _status_tables(found: "Status") -> list["Table"]:
+    """Return the counts of runs by table and, for a job in shards, by shard."""
     from mcde_batch.report.tables.table import Column, Table
 
     counts = tuple(map(Column, ("Done", "Failed", "Remaining")))

@@ -22,12 +22,16 @@ backend_option = click.option(
 
 
 def say(message: str) -> None:
+    """Print a message to standard error, unless that is closed."""
     with suppress(OSError):
         click.echo(message, err=True)
 
 
 def reserve_stdout() -> TextIO:
-    """Return standard output. What a user's solver or its subprocess prints goes to stderr."""
+    """Return a private stream to standard output, and send all other output to stderr.
+
+    That keeps what a user's solver or its subprocess prints out of the tables.
+    """
     encoding, errors = sys.stdout.encoding, sys.stdout.errors
     ours = os.fdopen(os.dup(1), "w", encoding=encoding, errors=errors, newline="\n")
     os.dup2(2, 1)
@@ -36,6 +40,7 @@ def reserve_stdout() -> TextIO:
 
 
 def print_tables(tables: Iterable["Table"], stdout: TextIO) -> None:
+    """Print the tables: aligned for a terminal, and as Markdown for a pipe or a file."""
     from mcde_batch.report.formats import markdown, terminal
 
     render = terminal.render if stdout.isatty() else markdown.render

@@ -109,6 +109,7 @@ def select(suite: str, only: Sequence[str] = ()) -> list[Benchmark]:
 
 
 def _no_match_advice(pattern: str, suite: str) -> str:
+    """Say what may have been meant by a pattern that matches no graph of the suite."""
     if other := suite_with(pattern):
         return f"it is in the suite {other}"
     if matching(pattern + "*", suites()[suite]):
@@ -119,7 +120,10 @@ def _no_match_advice(pattern: str, suite: str) -> str:
 
 
 def normalise_name(name: str) -> str:
-    """Collections spell one benchmark as gen200_p0.9_44 and as gen200-p0-9-44."""
+    """Return a name in lower case, with hyphens for its other separators.
+
+    Collections spell one benchmark as gen200_p0.9_44 and as gen200-p0-9-44.
+    """
     return re.sub(r"[_.]", "-", name.casefold())
 
 

@@ -13,7 +13,7 @@ Words = NDArray[np.int64]
 
 
 def _one_deletion(words: Words, bits: int) -> list[Words]:
-    """Take out bit i: the bits above it move down by one, and those below it stay."""
+    """Return the words with bit i taken out, for each i. The bits above it move down by one."""
     return [(words >> (i + 1) << i) | (words & ((1 << i) - 1)) for i in range(bits)]
 
 
@@ -28,14 +28,17 @@ def _swapped(words: Words, i: int, j: int) -> Words:
 
 
 def _one_swap(words: Words, bits: int) -> list[Words]:
+    """Return the words as they are, and with each two neighbouring bits exchanged."""
     return [words, *(_swapped(words, i, i + 1) for i in range(bits - 1))]
 
 
 def _one_swap_in_a_ring(words: Words, bits: int) -> list[Words]:
+    """As `_one_swap`, but the first and the last bit are neighbours too."""
     return [*_one_swap(words, bits), _swapped(words, 0, bits - 1)]
 
 
 def _one_bit_cleared(words: Words, bits: int) -> list[Words]:
+    """Return the words as they are, and with each bit in turn set to 0."""
     return [words, *(words & ~(1 << i) for i in range(bits))]
 
 

@@ -23,6 +23,7 @@ PAPER = (
 
 
 def write_benchmarks(folder: Path) -> None:
+    """Write each of the paper's graphs into the folder, as a DIMACS file."""
     folder.mkdir(parents=True, exist_ok=True)
     for name in PAPER:
         made = by_name(name)

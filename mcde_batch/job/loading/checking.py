@@ -15,6 +15,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def describe_node(node: Node) -> str:
+    """Return a value of the job, shortened and quoted, for an error message."""
     if isinstance(node, Entries):
         return "a mapping"
     if isinstance(node, Items):
@@ -24,7 +25,7 @@ def describe_node(node: Node) -> str:
 
 
 def as_mapping(node: Node | None, what: str, problems: Problems) -> Entries:
-    """Return the node if it is a mapping, and else an empty one."""
+    """Return the node if it is a mapping. Else return an empty one, and report any other value."""
     if isinstance(node, Entries):
         return node
     if node is not None and plain_value(node) is not None:
@@ -56,6 +57,7 @@ def with_lowercase_parameters(entries: Entries, problems: Problems) -> Entries:
 
 
 def report_unknown_key(key: Text, choices: Iterable[str], problems: Problems) -> None:
+    """Add the problem that this key is unknown, with the nearest of the choices as a hint."""
     hint = "; put a plain space after the colon" if ":" in key else suggestion(key, choices)
     problems.add(key.line, f"unknown key {describe_node(key)}{hint}")
 
@@ -142,5 +144,8 @@ def _report_validation_errors(
 
 
 def _may_be_thousands(text: str, annotation: Any) -> bool:
-    """In much of the world, 1.000 generations are a thousand."""
+    """Whether a whole number is written like 1.000, which is ambiguous.
+
+    In much of the world, 1.000 generations are a thousand.
+    """
     return "float" not in str(annotation) and bool(re.fullmatch(r"[1-9]\d{0,2}\.000", text))

@@ -7,7 +7,10 @@ from mcde_batch.solvers.contract import Parameters, UserSolver
 
 
 def reread(job: Job) -> Job:
-    """Take up any edit to a solver since the job was loaded, as happens in a notebook."""
+    """Return the job with its users' solvers hashed anew, in case they were edited.
+
+    That happens in a notebook, between loading a job and running it.
+    """
     current: dict[tuple[str, str], Parameters] = {}  # the points of a sweep share one reading
     variants = []
     for variant in job.variants:

@@ -31,13 +31,14 @@ _HINTS = {
 
 
 class Text(str):
-    """A scalar, as it was typed."""
+    """A YAML scalar as it was typed, with its line and whether it was quoted."""
 
     line: int | None
     quoted: bool
 
     @classmethod
     def at(cls, text: str, line: int | None = None, quoted: bool = False) -> Self:
+        """Make a scalar that stands at this line."""
         made = cls(text)
         made.line, made.quoted = line, quoted
         return made
@@ -50,13 +51,14 @@ class PythonValue(Text):
 
     @classmethod
     def of(cls, value: Any, text: str) -> Self:
+        """Wrap a Python value, with the text that stands for it."""
         made = cls.at(text)
         made.value = value
         return made
 
 
 class Items(list["Node"]):
-    """A list."""
+    """A YAML list, with its line."""
 
     line: int | None = None
 
@@ -90,6 +92,7 @@ class Problems:
         self._found[line or 0, cause] = None
 
     def raise_any(self) -> None:
+        """Raise one InputError that lists the problems in the order of their lines, if any."""
         errors = [InputError(cause, self.file, line or None) for line, cause in sorted(self._found)]
         if len(errors) > 1:
             raise InputError("\n".join(map(str, errors)))
@@ -98,6 +101,7 @@ class Problems:
 
 
 def read_document(path: Path, problems: Problems) -> Node:
+    """Read a job file into a tree of nodes. Raise InputError if it is unreadable or no YAML."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_JOB_BYTES + 1)
@@ -111,6 +115,7 @@ def read_document(path: Path, problems: Problems) -> Node:
 
 
 def parse_yaml(text: str, problems: Problems) -> Node:
+    """Parse YAML text into a tree of nodes. A syntax error raises InputError, with a hint."""
     try:
         documents = list(yaml.compose_all(text.rstrip("\x1a\0"), yaml.SafeLoader))
     except yaml.MarkedYAMLError as error:
@@ -139,10 +144,13 @@ def parse_yaml(text: str, problems: Problems) -> Node:
 
 
 class _TreeBuilder:
+    """Converts PyYAML's nodes into ours, within the limits on their number and depth."""
+
     def __init__(self, problems: Problems) -> None:
         self.problems, self.nodes = problems, 0
 
     def build(self, node: yaml.Node, depth: int) -> Node:
+        """Convert one node and all below it."""
         line = node.start_mark.line + 1
         self.nodes += 1
         if self.nodes > MAX_YAML_NODES or depth > _MAX_DEPTH:
@@ -164,6 +172,7 @@ class _TreeBuilder:
         return built
 
     def _build_mapping(self, node: yaml.Node, depth: int) -> Entries:
+        """Convert a mapping, with its `<<` merges applied and its duplicate keys reported."""
         entries = Entries()
         inherited: list[Node] = []
         for key_node, value_node in node.value:
@@ -223,6 +232,7 @@ def from_data(data: Any) -> Node:
 
 
 def _scalar(data: Any) -> Text:
+    """Wrap a Python value as a scalar node. A string counts as quoted, so it stays text."""
     if isinstance(data, Text):
         return data
     if isinstance(data, str | os.PathLike):

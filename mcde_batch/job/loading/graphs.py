@@ -86,7 +86,10 @@ class GraphReader:
             return []
 
     def source(self, origin: Source | GraphObject, options: ReadOptions, keys: GraphKeys) -> Source:
-        """Add what the entry says of how to read a graph. An object is converted at once."""
+        """Return the origin as a Source, with the entry's reading options.
+
+        A Python object is converted at once.
+        """
         if isinstance(origin, Source):
             return origin.read_as(options, keys.complement)
         number = self._object_numbers.setdefault(id(origin.value), len(self._object_numbers) + 1)
@@ -99,7 +102,7 @@ class GraphReader:
     def origins(
         self, entries: Entries, keys: GraphKeys, line: int | None
     ) -> Sequence[Source | GraphObject]:
-        """Return what the one key of `_ORIGINS` in a mapping names."""
+        """Return the files, names or objects that an entry's one key of `_ORIGINS` gives."""
         if "only" in entries and "suite" not in entries:
             self.problems.add(
                 entries.line_of("only"), "`only` chooses among the graphs of a `suite`"
@@ -223,6 +226,7 @@ class GraphReader:
 
 
 def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:
+    """Parse a list of thresholds, and key each by its label's suffix, such as " ≥ 0.5"."""
     if not texts:
         raise InputError("threshold: the list is empty; expected numbers, such as [0.4, 0.6]")
     found: dict[str, float | None] = {}
@@ -237,6 +241,7 @@ def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:
 
 
 def _canonical_format(given: str | list[str] | None) -> str | None:
+    """Return the registry's name for the file format that a job gives."""
     from mcde_batch.graphs.io.registry import format_name
 
     name = ReadOptions.parse(format=given).format
@@ -274,6 +279,6 @@ def labels_may_clash(tables: list[TableEntry]) -> bool:
 
 
 def _natural_order(name: str) -> tuple[list[int | str], str]:
-    """g2 before g10, whatever the locale."""
+    """Return a sort key that puts g2 before g10, whatever the locale."""
     pieces = re.split(r"([0-9]+)", name.casefold())
     return [int(piece) if k % 2 else piece for k, piece in enumerate(pieces)], name

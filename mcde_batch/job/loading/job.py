@@ -43,6 +43,7 @@ class _JobReader:
         self.folder = here / file.parent if file else here
 
     def job(self, root: Node) -> Job:
+        """Build the Job from its document, or raise InputError with every fault."""
         if not isinstance(root, Entries):
             cause = f"found {describe_node(root)}; expected a job, such as `graphs: [queen6_6]`"
             raise InputError(cause, self.file, root.line)
@@ -73,6 +74,7 @@ class _JobReader:
         return job
 
     def tables(self, nodes: list[Node], of_job: Presentation) -> list[TableEntry]:
+        """Read the entries under `tables`. Each inherits the job's presentation, `of_job`."""
         tables: list[TableEntry] = []
         first_lines: dict[str, int | None] = {}
         for number, node in enumerate(nodes, 1):
@@ -97,14 +99,17 @@ class _JobReader:
     def presentation(
         self, keys: PresentationKeys, entries: Entries, inherited: Presentation
     ) -> Presentation:
-        """Lay the keys that this job or table sets over those that it inherits."""
+        """Return the inherited layout, test and baseline, with those set here laid over them."""
         given = keys.model_dump(include={"layout", "test", "correction"}, exclude_unset=True)
         if (node := entries.find("baseline")) is not None:
             given["baseline"] = self.baseline(node)
         return replace(inherited, **given)
 
     def baseline(self, node: Node) -> str | None:
-        """Read a label as it was typed, since one such as 1.10 is no number."""
+        """Return the algorithm's label that `baseline` gives, or report that there is none.
+
+        It is read as it was typed, since a label such as 1.10 is no number.
+        """
         labels = [variant.label for variant in self.variants]
         if not isinstance(node, Text):
             cause = f"baseline: found {describe_node(node)}; expected the label of one algorithm"

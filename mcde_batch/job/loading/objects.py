@@ -30,7 +30,10 @@ def with_objects_marked(job_or_table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _marked_graphs(graphs: Any) -> Any:
-    """One entry may stand without the list, and the list may be an array or a Series."""
+    """Wrap each graph object under `graphs` in a `GraphObject`.
+
+    One entry may stand without the list, and the list may be an array or a Series.
+    """
     if hasattr(graphs, "tolist") and getattr(graphs, "ndim", 0) == 1:
         graphs = graphs.tolist()
     if isinstance(graphs, list | tuple | ValuesView | Iterator):
@@ -39,6 +42,7 @@ def _marked_graphs(graphs: Any) -> Any:
 
 
 def _marked_entry(entry: Any) -> Any:
+    """Wrap the graph object that one entry is, or that it holds under `file` or `graph`."""
     if not isinstance(entry, Mapping):
         return _as_graph_object(entry) if is_graph_object(entry) else entry
     marked = dict(entry)

@@ -12,7 +12,10 @@ _RANGE = re.compile(rf"\(?{_NUMBER}(( *(\.\.\.?|…|[-–:;]|to) *| +){_NUMBER})
 
 
 def rejoin_comma_split_values(sweep: Entries) -> Entries:
-    """YAML reads `{k: 1,2,3}` as k: 1 and two keys with no value. Put back what was typed."""
+    """Put back a value that YAML split at its commas.
+
+    YAML reads `{k: 1,2,3}` as k: 1 and two keys with no value.
+    """
     result = Entries()
     result.line = sweep.line
     for key, value in sweep.items():
@@ -26,7 +29,10 @@ def rejoin_comma_split_values(sweep: Entries) -> Entries:
 
 
 def swept_values(key: Text, values: Node, problems: Problems) -> list[Node]:
-    """Refuse several values typed as one, which a user's solver would be given as one text."""
+    """Return the values that a key is swept over, and refuse several that are typed as one.
+
+    A user's solver would be given those as one text.
+    """
     listed = as_list(values, key, problems)
     for value in listed:
         if not isinstance(value, Text) or isinstance(value, PythonValue):

@@ -82,6 +82,7 @@ def user_params(given: Entries, problems: Problems) -> dict[str, Any]:
 
 
 def _parameter_value(node: Node) -> Any:
+    """Convert a node to the plain data that a user's solver is given, or raise InputError."""
     if isinstance(node, Items):
         return [_parameter_value(item) for item in node]
     if isinstance(node, Entries):

@@ -161,6 +161,7 @@ def _choose_algorithm(
 
 
 def _merge_parameters(given: Entries, loose: Entries, problems: Problems) -> Entries:
+    """Join the parameters inside and outside `params`, and report any that is in both."""
     for key in set(given) & set(loose):
         problems.add(given.line_of(key), f'duplicate key "{key}" (also outside `params`)')
     return Entries(given | loose)
@@ -169,6 +170,7 @@ def _merge_parameters(given: Entries, loose: Entries, problems: Problems) -> Ent
 def _report_unknown_parameter(
     key: Text, name: str, outside_params: bool, problems: Problems
 ) -> None:
+    """Report a key that the algorithm lacks, and name another algorithm that has it."""
     fields = {each: solvers.algorithm(each).parameters.model_fields for each in solvers.ALGORITHMS}
     if owner := next((each for each in fields if key in fields[each]), None):
         cause = f'"{key}" is a parameter of {owner}, and the algorithm here is {name}'
@@ -185,7 +187,7 @@ def _validated_parameters(
     line: int | None,
     problems: Problems,
 ) -> Parameters:
-    """Check the given keys on top of the inherited values."""
+    """Return an algorithm's parameters: the given keys, checked, over the inherited values."""
     if issubclass(model, UserSolver):
         theirs = Entries({k: v for k, v in given.items() if k not in model.settings})
         given = Entries({k: v for k, v in given.items() if k in model.settings})
@@ -203,6 +205,7 @@ def _label_suffix(settings: Iterable[tuple[str, str]]) -> str:
 
 
 def _label_text(node: Node) -> str:
+    """Return a parameter's value as an algorithm's label shows it."""
     if isinstance(node, Items):
         return f"({','.join(map(_label_text, node))})"
     if isinstance(node, Entries) or not node.isprintable():

@@ -20,6 +20,7 @@ _RESERVED_IDS = {"replication", "comparison"}
 
 
 def _parse_duration(value: Any) -> Any:
+    """Convert text such as 10:30 or 5min to seconds. Leave any other value to pydantic."""
     if not isinstance(value, str):
         return value
     if clock := re.fullmatch(r"(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d(?:\.\d+)?)", value):
@@ -30,6 +31,7 @@ def _parse_duration(value: Any) -> Any:
 
 
 def _check_one_line(text: str) -> str:
+    """Return the text stripped and in NFC. Raise ValueError unless it is one line."""
     text = unicodedata.normalize("NFC", text.strip())
     if not text or any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in text):
         raise ValueError("it must be one line of text")
@@ -37,6 +39,7 @@ def _check_one_line(text: str) -> str:
 
 
 def _check_file_stem(text: str) -> str:
+    """Return the text, or raise ValueError if it cannot be a file's name."""
     if re.search(r'[/\\:*?"<>|]|^\.', text) or len(text.encode()) > 200:
         raise ValueError(
             'it names a file: no / \\ : * ? " < > |, no leading dot, at most 200 bytes'
@@ -47,12 +50,14 @@ def _check_file_stem(text: str) -> str:
 
 
 def check_id_not_reserved(text: str) -> str:
+    """Return a table's id, or raise ValueError if its files would replace a report."""
     if text.casefold() in _RESERVED_IDS:
         raise ValueError(f"{text}.md is a report of its own")
     return text
 
 
 def split_if_text(value: Any) -> Any:
+    """Split text at commas or spaces into a list, and leave any other value as it is."""
     if isinstance(value, str):
         return re.split(r"\s*,\s*|\s+", value.strip())
     return value

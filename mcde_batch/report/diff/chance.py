@@ -11,7 +11,7 @@ SUCCESSES, SIZES = "NS", "sizes"
 
 @dataclass(frozen=True)
 class RowTestResult:
-    """What the tests make of one row."""
+    """The result of the significance tests on one row."""
 
     losses: dict[str, float]  # the adjusted p of whatever is significantly worse
     could_fail: bool  # by itself, had every run of B given a single vertex
@@ -21,7 +21,10 @@ class RowTestResult:
 def find_significant_losses(
     rows: Sequence[tuple[RowSizes, RowSizes]], alpha: float
 ) -> list[RowTestResult]:
-    """Bonferroni's correction covers the two tests of a row, and Holm's then covers the rows."""
+    """Test whether each row's successes or clique sizes are significantly worse in B.
+
+    Bonferroni's correction covers the two tests of a row, and Holm's then covers the rows.
+    """
     tests = [_p_values(before, after) for before, after in rows]
     alone = [min(found.values()) for found in tests]
     results = []
@@ -59,6 +62,7 @@ def _have_counts(before: RowSizes, after: RowSizes) -> bool:
 
 
 def _could_fail(before: RowSizes, after: RowSizes, level: float) -> bool:
+    """Whether the worst possible runs of B would make this row significant at this level."""
     if min(before.runs, after.runs) > 100 and before.low > 1:  # which spares huge integers
         return True
     return min(_p_values(before, after.worst_case()).values()) <= level

@@ -58,6 +58,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class _RowPair:
+    """A row that both sides have."""
+
     table: str
     algorithm: str | None
     before: ResultLine
@@ -69,7 +71,10 @@ class _RowPair:
 def compare(
     a: Path, b: Path, alpha: float | None = None, runs: tuple[int, int] | None = None
 ) -> Difference:
-    """With `alpha`, allow for chance. `runs` stands in where a side does not give its counts."""
+    """Compare two folders or two CSV tables, cell by cell or, with `alpha`, statistically.
+
+    `runs` stands in where a side does not give its counts of runs.
+    """
     for path in (a, b):
         if not path.exists():
             raise InputError("no such file or folder", path)
@@ -103,6 +108,7 @@ def compare(
 
 
 def _match_rows(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_RowPair | Change]:
+    """Pair the rows of two versions of a table, and yield a Change for each that has no partner."""
     # Two tables of one algorithm each are compared whatever those are called.
     several = old.several or new.several
     before, after = (
@@ -140,6 +146,7 @@ def _bound_raised_by_a_run(
 
 
 def _incomplete_rows(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
+    """Yield a Change for each row, on either side, that lacks some of its runs."""
     for side, sheet in (("before", old), ("after", new)):
         for line in sheet.lines if sheet else ():
             if sheet and not line.complete:
@@ -151,6 +158,7 @@ def _incomplete_rows(table: str, old: Sheet | None, new: Sheet) -> Iterator[Chan
 
 
 def _changed_cells(pair: _RowPair, exact: bool) -> Iterator[Change]:
+    """Yield the cells of a row that differ. Unless `exact`, only V, E and ω are compared."""
     before, after = dict(pair.before.cells), dict(pair.after.cells)
     if pair.before.runs and pair.after.runs:
         before["Runs"], after["Runs"] = str(pair.before.runs), str(pair.after.runs)
@@ -166,6 +174,7 @@ def _changed_cells(pair: _RowPair, exact: bool) -> Iterator[Change]:
 def _with_significance_tests(
     difference: Difference, pairs: list[_RowPair], alpha: float, runs: tuple[int, int] | None
 ) -> Difference:
+    """Add the rows that are significantly worse, and name those that the tests say little of."""
     rows = [
         with_common_omega(
             _row_sizes(pair.before, pair.files[0], runs[0] if runs else None),
@@ -189,6 +198,7 @@ def _with_significance_tests(
 
 
 def _tested_figures_text(what: str, side: RowSizes) -> str:
+    """Print a side's successes, such as 17/20, or else its range and mean of sizes."""
     if what == SUCCESSES:
         return f"{side.successes}/{side.runs}"
     span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
@@ -196,7 +206,10 @@ def _tested_figures_text(what: str, side: RowSizes) -> str:
 
 
 def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
-    """Take the counts of `tables.json`, unless the row has been changed since they were written."""
+    """Return what a row tells of its clique sizes, or raise InputError if that is impossible.
+
+    The counts of `tables.json` are used, unless the row has been changed since they were written.
+    """
     successes, runs = int(line.cells["NS"]), line.runs or given
     if runs is None:
         cause = "--statistical needs this row's run count: give --runs N, or --runs A,B"

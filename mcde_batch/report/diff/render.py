@@ -16,6 +16,7 @@ def _row_label(change: Change | RowName) -> str:
 
 
 def _describe_change(change: Change) -> str:
+    """Word a change, without the table and the row that it is in."""
     thing = "table" if change.graph is None else "row"
     if change.kind in ("added", "removed"):
         return f"{thing} {change.kind}"
@@ -31,6 +32,7 @@ def _describe_change(change: Change) -> str:
 
 
 def summary_line(difference: Difference) -> str:
+    """Return the closing sentence: how many differences were found, in how many rows."""
     rows = counted(difference.rows, "row")
     if difference:
         count = sum(change.fails for change in difference.changes)
@@ -43,7 +45,7 @@ def summary_line(difference: Difference) -> str:
 
 
 def caveats(difference: Difference) -> list[str]:
-    """Name the rows of which passing says little or nothing."""
+    """Return warnings about the rows for which passing says little or nothing."""
     found = []
     if rows := difference.could_not_fail:
         found.append(
@@ -64,6 +66,7 @@ def _row_list_text(rows: tuple[RowName, ...]) -> str:
 
 
 def as_text(difference: Difference) -> str:
+    """Print a line for each change."""
     lines = (
         " ".join(filter(None, (c.table, _row_label(c), _describe_change(c))))
         for c in difference.changes
@@ -72,6 +75,7 @@ def as_text(difference: Difference) -> str:
 
 
 def as_markdown(difference: Difference) -> str:
+    """Print the changes as a Markdown table, with the summary and the caveats under it."""
     notes = (summary_line(difference), *caveats(difference))
     if not difference.changes:
         return "\n\n".join(map(markdown.escape, notes)) + "\n"

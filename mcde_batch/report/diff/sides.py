@@ -65,6 +65,7 @@ class Side:
 
 
 def read_folder(folder: Path) -> Side:
+    """Read every CSV table of a folder, and note which ones its `tables.json` misses."""
     listed = index.read_index(folder) or {}
     sheets = {}
     for path in sorted(folder.glob("*.csv")):
@@ -80,6 +81,7 @@ def read_folder(folder: Path) -> Side:
 
 
 def _with_index(sheet: Sheet, listed: list[index.IndexRow]) -> Sheet:
+    """Add each row's runs and sizes from `tables.json`, and note the rows that are absent."""
     unseen = {(row.graph, row.algorithm if sheet.several else ""): row for row in listed}
     lines = []
     for line in sheet.lines:
@@ -92,10 +94,13 @@ def _with_index(sheet: Sheet, listed: list[index.IndexRow]) -> Sheet:
 
 
 class _NotATable(InputError):
+    """A CSV file has no line with the headings of a result table."""
+
     pass
 
 
 def read_sheet(path: Path) -> Sheet:
+    """Read one CSV table, with its numbers in canonical form. Raise InputError if damaged."""
     rows = _read_csv_rows(path)
     headings = rows[0][1]
     for name in set(headings) - {""}:
@@ -199,13 +204,19 @@ def _last_digit_value(cell: str) -> float | None:
 def _column_rounding_error(
     headings: list[str], rows: list[tuple[int, list[str]]], name: str
 ) -> float:
-    """A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded."""
+    """Return by how much rounding may have changed a value in this column.
+
+    A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded.
+    """
     cells = (cell for _, row in rows for h, cell in zip(headings, row, strict=False) if h == name)
     return min(filter(None, map(_last_digit_value, cells)), default=1.0) / 2
 
 
 def _cell_rounding_error(cell: str, of_column: float) -> float:
-    """With an exponent, as in 2.35E+01, it depends on the number's size."""
+    """Return by how much rounding may have changed a cell's value.
+
+    With an exponent, as in 2.35E+01, that depends on the number's size and not on its column.
+    """
     own = _last_digit_value(cell) if "e" in cell.lower() else None
     return own / 2 if own else of_column
 

@@ -42,6 +42,7 @@ class RowSizes:
 
     @classmethod
     def from_counts(cls, counts: Mapping[int, int], omega: int) -> Self:
+        """Compute every figure from the number of runs that had each size."""
         sizes = _expand_counts(counts)
         successes = sum(size >= omega for size in sizes)
         spread = statistics.stdev(sizes) if len(sizes) > 1 else None
@@ -93,11 +94,15 @@ class RowSizes:
 
 
 def _expand_counts(counts: Mapping[int, int]) -> list[int]:
+    """Return a size for each run, in rising order."""
     return [size for size, count in sorted(counts.items()) for _ in range(count)]
 
 
 def with_common_omega(before: RowSizes, after: RowSizes) -> tuple[RowSizes, RowSizes]:
-    """Count successes by the higher ω of the two. No run of the other side has reached it."""
+    """Return both sides with their successes counted by the higher ω of the two.
+
+    No run of the other side has reached it.
+    """
     omega = max(before.omega, after.omega)
     first, second = (
         side if side.omega == omega else replace(side, omega=omega, successes=0)
@@ -107,7 +112,10 @@ def with_common_omega(before: RowSizes, after: RowSizes) -> tuple[RowSizes, RowS
 
 
 def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
-    """Return None where the sizes can say nothing that the successes do not."""
+    """Return the one-sided p of the cliques being smaller after than before.
+
+    Return None where the sizes can say nothing that the successes do not.
+    """
     low, high = min(before.low, after.low), max(before.high, after.high)
     if low == high or low >= before.omega - 1 or before.successes == before.runs:
         return None
@@ -131,7 +139,9 @@ def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
 
 
 def _p_of_lower_mean(before: RowSizes, after: RowSizes) -> float | None:
-    """With n runs a side, dealing them at random gives the means' difference d the variance
+    """Return the one-sided p of the drop in mean size, or None if it cannot be tested.
+
+    With n runs a side, dealing them at random gives the means' difference d the variance
 
         2 S / (n (2n − 1)),  where S = (n − 1)(sd₁² + sd₂²) + n d² / 2,
 

@@ -9,10 +9,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def escape(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would evaluate as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
 def unescape(text: str) -> str:
+    """Undo `escape`."""
     return text.removeprefix("'") if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
@@ -22,7 +24,7 @@ def _quoted(text: str) -> str:
 
 
 def render(table: Table) -> str:
-    """Print the long form whatever the layout, since that is what programs read."""
+    """Return the table as CSV, in the long form whatever its layout, since programs read that."""
     table = table.long_form or table
     rows = [["omega" if column.heading == "ω" else column.heading for column in table.columns]]
     rows += table.cells(escape, str)

@@ -9,7 +9,7 @@ import tabulate
 def lay_out(
     headings: Sequence[str], cells: list[list[str]], style: Any, align: Sequence[str] | None = None
 ) -> str:
-    """Without `align`, nothing is padded."""
+    """Join the headings and cells into text, in a style of tabulate. Only `align` pads them."""
     # With wcwidth installed, tabulate would pad wide characters differently.
     wide, tabulate.WIDE_CHARS_MODE = tabulate.WIDE_CHARS_MODE, False
     try:

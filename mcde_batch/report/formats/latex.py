@@ -39,6 +39,7 @@ _FITTED = (
 
 
 def render(table: Table) -> str:
+    """Return the table as LaTeX: at its natural size if that fits a page, and else scaled."""
     fits = not table.may_be_wide and _natural_width(table) <= _TEXT_POINTS
     return "\n".join(_natural_size_table(table) if fits else _scaled_table(table)) + "\n"
 
@@ -51,7 +52,10 @@ def _natural_width(table: Table) -> float:
 
 
 def _title(table: Table) -> str:
-    """An id such as table4 only numbers a table, as LaTeX does too, so it is no caption."""
+    """Return the caption: the table's title, or its id, or a default.
+
+    An id such as table4 only numbers a table, as LaTeX does too, so it is no caption.
+    """
     if table.title or not re.fullmatch(r"table\d*", table.id, re.IGNORECASE):
         return table.title or table.id
     return "Clique sizes found, and the number of runs that reached ω (NS)"
@@ -62,13 +66,14 @@ def _label(table: Table) -> str:
 
 
 def _heading(text: str) -> str:
+    """Escape a column's heading. That of a chain's parts, n1, m, n2, is set as mathematics."""
     if re.fullmatch(r"n1(, [nm]\d?)+", text):
         return "$" + re.sub(r"(\d)", r"_\1", text) + "$"
     return escape(text)
 
 
 def _natural_size_table(table: Table) -> list[str]:
-    """A table that is narrow enough for any page, at its natural size."""
+    """Return the lines of a table that is narrow enough for any page, at its natural size."""
     headings = [_heading(column.heading) for column in table.columns]
     grid = lay_out(headings, table.cells(escape, _BOLD), "latex_raw", table.alignments).splitlines()
     opening, _, header, _, *body, _, closing = grid
@@ -87,7 +92,7 @@ def _natural_size_table(table: Table) -> list[str]:
 
 
 def _scaled_table(table: Table) -> list[str]:
-    """A table that is scaled down to the text's width, and split where that is not enough."""
+    """Return the lines of a table scaled to the text's width, and split if that is not enough."""
     parts = []
     for block in _split_by_algorithms(table):
         height = max(len(_wrap_cell(cell)) for row in block.cells(str, str) for cell in row)
@@ -183,7 +188,7 @@ def _tabular(table: Table) -> list[str]:
 
 
 def _header(table: Table) -> list[str]:
-    """The algorithms' names, and under them the headings of their columns if they have several."""
+    """Return the lines with the algorithms' names and, if each has several, their columns'."""
     leading = [_heading(column.heading) for column in table.columns if not column.group]
     widths = _group_widths(table)
     names = [_multicolumn(n, _wrapped(group, widths[group])) for group, n in table.groups.items()]
@@ -198,6 +203,7 @@ def _header(table: Table) -> list[str]:
 
 
 def _row(cells: list[str]) -> str:
+    """Join cells into one line of a tabular."""
     line = " & ".join(cells) + r" \\"
     # The command before a row would take a leading [, * or ( for an argument of its own.
     return "{}" + line if line.startswith(("[", "*", "(")) else line
@@ -214,16 +220,19 @@ def _wrapped(name: str, width: int) -> str:
 
 
 def _wrap_cell(cell: str) -> list[str]:
+    """Break a cell's text into lines that are short enough for a scaled table."""
     is_short = cell.isascii() and len(cell) <= _LONGEST_LINE
     return [cell] if is_short else wrap_text(cell, _LONGEST_LINE)
 
 
 def _cell(text: str) -> str:
+    """Escape a cell of a scaled table, on several lines if it is long."""
     lines = _wrap_cell(text)
     return _multiline_cell(lines, "t", "l") if len(lines) > 1 else _escape_compactly(text)
 
 
 def _multiline_cell(lines: list[str], baseline: str, alignment: str) -> str:
+    """Set several lines in one cell, as a nested tabular."""
     stacked = r"\\".join(f"{{{escape(line)}}}" for line in lines)
     return rf"\begin{{tabular}}[{baseline}]{{@{{}}{alignment}@{{}}}}{stacked}\end{{tabular}}"
 
@@ -239,5 +248,8 @@ def _with_powers_of_ten(text: str, before: str = "") -> str:
 
 
 def _mark(mark: str) -> str:
-    """Each mark has the same width, which keeps the digits of a column aligned."""
+    """Set a +, ≈ or − in a box.
+
+    Each mark has the same width, which keeps the digits of a column aligned.
+    """
     return rf"\makebox[1.1em][r]{{${_MARKS[mark]}$}}"

@@ -45,6 +45,7 @@ _POINTS = {
 
 
 def _escape_character(c: str) -> str:
+    """Return the LaTeX for one character, or its code, as [U+56FE], if pdflatex has no glyph."""
     if c in "&%$#_{}":
         return f"\\{c}"
     if c in _NAMED:
@@ -81,14 +82,14 @@ def as_printed(text: str) -> str:
 
 
 def width_in_points(text: str) -> float:
-    """Estimate its width in Computer Modern at 8 pt, never by much too little."""
+    """Estimate the text's width in Computer Modern at 8 pt, never by much too little."""
     return sum(
         _POINTS.get(c, 4.8 if c.islower() and c.isascii() else 6.7) for c in as_printed(text)
     )
 
 
 def wrap_text(text: str, most: int) -> list[str]:
-    """Break it into lines of at most so many printed characters, at spaces where it has them."""
+    """Break text into lines of at most so many printed characters, at spaces where it has them."""
     lines, line = [], ""
     for c in text:
         if line and len(as_printed(line + c).rstrip()) > most:

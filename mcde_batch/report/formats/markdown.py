@@ -15,6 +15,7 @@ def escape(text: str) -> str:
 
 
 def render(table: Table, level: int = 1) -> str:
+    """Return the table as Markdown, with its title as a heading of this level, and its notes."""
     headings = [escape(column.full_heading) for column in table.columns]
     bold = "**{}**".format
     cells = table.cells(escape, bold) + table.footer_cells(escape, bold)

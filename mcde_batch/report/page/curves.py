@@ -31,6 +31,7 @@ class Band:
 
 
 def _x_position(work: int | None, seconds: float, in_seconds: bool) -> float:
+    """Return the seconds or the work as a place on a logarithmic axis, which has no zero."""
     return max(seconds, _SHORTEST) if in_seconds else float(max(work or 0, 1))
 
 
@@ -57,7 +58,10 @@ def _size_steps(record: Record, in_seconds: bool) -> Steps:
 
 
 def has_curve(outcome: Outcome, in_seconds: bool) -> bool:
-    """A user's solver may give no trace, or one whose points all bear the time of its end."""
+    """Whether the runs have traces from which a curve can be drawn on this axis.
+
+    A user's solver may give no trace, or one whose points all bear the time of its end.
+    """
     if in_seconds and outcome.in_own_units:
         return any(r.trace[0][1] < r.trace[-1][1] for r in outcome.records if r.trace)
     return outcome.traced
@@ -90,7 +94,10 @@ def _quartiles(held: Floats) -> Floats:
 
 
 def _quartile_band(runs: Sequence[Steps], end: float) -> Band:
-    """Start where three quarters of the runs have a value. A run that ended keeps its last."""
+    """Return the quartiles of the runs' best values so far, on a logarithmic grid up to `end`.
+
+    It starts where three quarters of the runs have a value. A run that ended keeps its last.
+    """
     points = [(run, at, value) for run, steps in enumerate(runs) for at, value in steps]
     run, at, values = np.array(points, float).T
     x = np.geomspace(at.min(), max(end, at.max()), _POINTS)

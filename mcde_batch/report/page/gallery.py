@@ -34,7 +34,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class GraphCard:
-    """All about one graph."""
+    """The page's section on one graph: its best run and its plots."""
 
     outcome: Outcome  # the one that holds the best run
     best: Record
@@ -43,6 +43,7 @@ class GraphCard:
 
 
 def _slug(*parts: object) -> str:
+    """Join the parts into the stem of a file's name, with only safe characters."""
     return "-".join(re.sub(r"[^A-Za-z0-9_]+", "-", str(part)).strip("-")[:40] for part in parts)
 
 
@@ -76,7 +77,7 @@ def _unit_suffixes(units: Sequence[str]) -> dict[str, str]:
 
 
 def choose_line_styles(study: Study) -> plots.LineStyles:
-    """Choose the algorithms that get curves: the baselines, and the most successful others."""
+    """Give a line style to each algorithm that gets curves: baselines, and the most successful."""
     found = _by_algorithm(study.outcomes)
     baselines = {section.presentation.baseline or study.algorithms[0] for section in study.sections}
     ranked = sorted(found, key=lambda label: (label not in baselines, -_success_rate(found[label])))
@@ -99,7 +100,7 @@ def ranking_plot(comparison: Comparison, number: int) -> Plot | None:
 
 
 def time_to_target_plots(study: Study) -> Iterator[Plot]:
-    """The share of runs that hold ω: against each unit of work, and then against seconds."""
+    """Yield plots of the share of runs that hold ω: against each unit of work, then seconds."""
     line_styles = choose_line_styles(study)
     # Only graphs that all have run on, or an algorithm would gain by skipping the hard ones.
     graphs = [[o for o in _with_runs(g) if o.row.algorithm in line_styles] for g in study.graphs]
@@ -127,7 +128,7 @@ def time_to_target_plots(study: Study) -> Iterator[Plot]:
 
 
 def rate_plots(study: Study) -> Iterator[Plot]:
-    """The success rates of a single algorithm in each table, or those over a sweep."""
+    """Yield plots of success rates: for each table of a single algorithm, or over a sweep."""
     if len(study.algorithms) == 1:
         for k, section in enumerate(study.sections[:MOST_GRAPHS], 1):
             if outcomes := _with_runs(section.outcomes)[:MOST_GRAPHS]:
@@ -155,7 +156,7 @@ def rate_plots(study: Study) -> Iterator[Plot]:
 
 
 def graph_cards(study: Study) -> Iterator[GraphCard]:
-    """One for each graph that has a finished run."""
+    """Yield the page's section for each graph that has a finished run."""
     line_styles = choose_line_styles(study)
     for k, graph in enumerate(study.graphs, 1):
         runs = ((record, outcome) for outcome in graph for record in outcome.records)
@@ -177,6 +178,7 @@ def graph_cards(study: Study) -> Iterator[GraphCard]:
 def _graph_plots(
     outcomes: list[Outcome], stem: str, line_styles: plots.LineStyles
 ) -> Iterator[Plot]:
+    """Yield one graph's plots: clique size, objective, and each algorithm's success rate."""
     featured = [outcome for outcome in outcomes if outcome.row.algorithm in line_styles]
     by_unit = _by_unit(featured)
     for unit, suffix in _unit_suffixes(list(by_unit)).items():

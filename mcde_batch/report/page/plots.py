@@ -28,7 +28,10 @@ LineStyles = Mapping[str, LineStyle]  # by the algorithm's label
 
 
 def goal_name(outcomes: Sequence[Outcome]) -> str:
-    """What a successful run reaches. A size that is not proved to be the largest is not ω."""
+    """Return the words for what a successful run reaches: ω, or the best known size.
+
+    A size that is not proved to be the largest is not ω.
+    """
     proved = {outcome.omega.proved for outcome in outcomes if outcome.omega}
     if False not in proved:
         return "ω"
@@ -36,7 +39,7 @@ def goal_name(outcomes: Sequence[Outcome]) -> str:
 
 
 def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
-    """Each rate with its interval, beside the published one where there is one."""
+    """Plot each success rate with its interval, beside the published one where there is one."""
     figure, axes = new_figure(max(2.7, 1.1 + 0.24 * len(outcomes)))
     marks = {}
     for y, outcome in enumerate(outcomes):
@@ -58,7 +61,7 @@ def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
 
 
 def clique_sizes(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
-    """The convergence of the clique size on one graph."""
+    """Plot the convergence of the clique size on one graph."""
     bands = {o.row.algorithm: curves.convergence(o, unit == SECONDS) for o in outcomes}
     figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
@@ -76,7 +79,7 @@ def clique_sizes(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles
 
 
 def objectives(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
-    """The convergence of the objective on one graph."""
+    """Plot the convergence of the objective on one graph."""
     bands = {outcome.row.algorithm: curves.objective_band(outcome) for outcome in outcomes}
     figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
@@ -128,7 +131,7 @@ def _draw_bands(
 def shares_holding_omega(
     by_algorithm: Mapping[str, Sequence[Outcome]], unit: str, line_styles: LineStyles
 ) -> Figure:
-    """For each algorithm, the share of its runs on all graphs that hold ω by then."""
+    """Plot, for each algorithm, the share of its runs on all graphs that hold ω by then."""
     labels = {
         label: label
         if any(curves.has_curve(o, unit == SECONDS) for o in outcomes)
@@ -158,7 +161,7 @@ def shares_holding_omega(
 
 
 def critical_difference(labels: Sequence[str], ranking: Ranking) -> Figure:
-    """The mean ranks on one axis, where a bar joins algorithms that do not differ significantly.
+    """Plot the mean ranks on one axis, with bars joining those that do not differ significantly.
 
     Under the axis come the bars and then the names, one to a line, with the best first.
     """
@@ -192,7 +195,7 @@ def critical_difference(labels: Sequence[str], ranking: Ranking) -> Figure:
 
 
 def heat_map(keys: Sequence[str], rates: Mapping[tuple[str, str], float], goal: str) -> Figure:
-    """The success rate at each point of a sweep over two parameters."""
+    """Plot the success rate at each point of a sweep over two parameters."""
     rows, columns = (list(dict.fromkeys(point[axis] for point in rates)) for axis in (0, 1))
     grid = np.array([[rates.get((row, column), np.nan) for column in columns] for row in rows])
     figure, axes = new_figure(min(7, 1.0 + 0.45 * len(rows)))
@@ -212,7 +215,7 @@ def heat_map(keys: Sequence[str], rates: Mapping[tuple[str, str], float], goal: 
 
 
 def clique_drawing(drawing: Drawing, best: Record) -> Figure:
-    """The graph on a circle, with the clique picked out."""
+    """Draw the graph on a circle, with the clique picked out."""
     figure, axes = new_figure(3.4)
     count = len(drawing.labels)
     angles = 2 * np.pi * np.arange(count) / count

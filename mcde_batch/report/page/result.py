@@ -35,7 +35,10 @@ class ComparisonView:
 
 
 def comparison_views(study: Study) -> Iterator[ComparisonView]:
-    """The page has a wide table even where the job's files are long."""
+    """Yield the headline, the tables and the diagram of each comparison.
+
+    The page has a wide table even where the job's files are long.
+    """
     for number, group in enumerate(comparison_groups(study), 1):
         comparison = group.comparison
         if all(section.presentation.layout == "wide" for section in group.sections):
@@ -61,7 +64,7 @@ def comparison_views(study: Study) -> Iterator[ComparisonView]:
 
 
 def _headline(comparison: Comparison) -> str:
-    """Name the first in rank, and at once what the tests make of it."""
+    """Return a sentence that names the best-ranked algorithm, and says if it wins significantly."""
     ranks, baseline = comparison.ranks, comparison.baseline
     if comparison.ranking is None:
         return "No graph has all the runs of every algorithm, so there is no ranking."

@@ -81,6 +81,7 @@ def log_x(axes: Any, label: str) -> None:
 
 
 def add_legend(figure: Figure, marks: Mapping[str, Any]) -> None:
+    """Put a legend of these artists, which are given by label, under the figure."""
     # The space keeps a label that starts with _ from being left out.
     labels = [f" {shorten_label(label, 52)}" for label in marks]
     layout: Any = {"ncols": _legend_columns(list(marks)), "columnspacing": 1, "handletextpad": 0.3}

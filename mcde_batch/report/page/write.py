@@ -75,7 +75,7 @@ def render_page(study: Study, figures: Path | None = None) -> str:
 
 
 def _job_seeds(study: Study) -> list[int]:
-    """A merged folder may hold the runs of several."""
+    """Return the job seeds of the runs. A merged folder may have several."""
     series = (one for o in study.outcomes for one in study.manifest.series_of(o.row))
     return sorted({one.seed for one in series})
 

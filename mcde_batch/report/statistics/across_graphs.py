@@ -60,7 +60,7 @@ class Ranking:
 
     @property
     def standard_error(self) -> float:
-        """Of the difference of two mean ranks: √(k (k + 1) / 6N)."""
+        """The standard error of the difference of two mean ranks: √(k (k + 1) / 6N)."""
         k = len(self.ranks)
         return sqrt(k * (k + 1) / (6 * self.graphs))
 
@@ -106,7 +106,9 @@ def friedman(scores: Sequence[Sequence[Fraction]]) -> Ranking:
 
 
 def _chi_squared_tail(x: float, degrees: int) -> float:
-    """With h = x/2: Σ e^−h h^a / Γ(a + 1) for a = degrees/2 − 1, degrees/2 − 2, … ≥ 0.
+    """Return the chance that χ² with so many degrees of freedom is at least x.
+
+    With h = x/2: Σ e^−h h^a / Γ(a + 1) for a = degrees/2 − 1, degrees/2 − 2, … ≥ 0.
 
     An odd number of degrees adds erfc √h.
     """

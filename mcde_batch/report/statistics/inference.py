@@ -33,7 +33,7 @@ def fisher_exact_p(
 
 
 def holm_adjusted(p_values: Sequence[float]) -> list[float]:
-    """Adjust so that the chance of any false alarm in the family stays within alpha."""
+    """Adjust p-values by Holm's method, so that the chance of any false alarm is within alpha."""
     adjusted, running = [1.0] * len(p_values), 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         running = adjusted[index] = min(1.0, max(running, (len(p_values) - rank) * p_values[index]))
@@ -55,11 +55,13 @@ def normal_p(z: float) -> float:
 
 
 def format_p(p_value: float) -> str:
+    """Print a p-value to two significant digits."""
     p_value = max(p_value, _LEAST_P)
     # Rounded twice, so that a maths library's last bit cannot decide a committed digit.
     return f"{float(f'{p_value:.9g}'):.2g}"
 
 
 def format_rate(successes: int, runs: int) -> str:
+    """Print a success rate with its 95 % interval, as "0.85 (0.64–0.95)"."""
     low, high = wilson_interval(successes, runs)
     return f"{successes / runs:.2f} ({low:.2f}–{high:.2f})"

@@ -22,7 +22,7 @@ Pairs = dict[tuple[int, str], tuple[Outcome, Outcome]]
 
 @dataclass(frozen=True)
 class GraphTest:
-    """One algorithm against the baseline, on one graph."""
+    """The test of one algorithm against the baseline, on one graph."""
 
     seeds: int  # that both were run with
     larger: int  # the seeds on which its clique is larger than the baseline's
@@ -34,7 +34,7 @@ class GraphTest:
 
 @dataclass(frozen=True)
 class OverallTest:
-    """One algorithm against the baseline, across graphs."""
+    """The test of one algorithm against the baseline, across graphs."""
 
     test: SignedRank  # of the graphs' mean sizes, before the correction
     p: float  # after it
@@ -57,12 +57,13 @@ class Comparison:
 
     @cached_property
     def ranks(self) -> dict[str, float]:
+        """Each algorithm's mean rank, by its label. Empty if there is no ranking."""
         if self.ranking is None:
             return {}
         return dict(zip(self.section.algorithms, self.ranking.ranks, strict=True))
 
     def wins_ties_losses(self, algorithm: str) -> tuple[int, int, int] | None:
-        """Return its wins, ties and losses, or None if it was tested on no graph."""
+        """Count an algorithm's results against the baseline. None if it was tested on no graph."""
         places = ((g, algorithm) for g in range(len(self.section.graphs)))
         verdicts = Counter(
             self.graph_tests[place].verdict for place in places if place in self.graph_tests
@@ -151,7 +152,7 @@ def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
 
 
 def _graph_tests(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> list[GraphTest]:
-    """Test each pair, and then correct for having tested them all."""
+    """Test each algorithm against the baseline on each graph, and correct for so many tests."""
     alone = [_graph_test(ours, theirs, rules.test) for ours, theirs in pairs]
     adjusted = _corrected([graph_test.p for graph_test in alone], rules)
     graph_tests = []
@@ -173,7 +174,7 @@ def _graph_tests(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> l
 
 
 def _graph_test(ours: Outcome, theirs: Outcome, test: TestName) -> GraphTest:
-    """Test one pair as if it were the only one."""
+    """Test one algorithm's runs against the baseline's, with no correction."""
     # In a merged folder, a run may have no partner with its seed.
     partners = {record.seed: record.size for record in theirs.records}
     by_seed = [(r.size, partners[r.seed]) for r in ours.records if r.seed in partners]

@@ -16,7 +16,7 @@ _UNFAIR_OVERSPEND = 1.05
 
 @dataclass(frozen=True)
 class BudgetComparison:
-    """Whether the algorithms met on equal terms, and the sentence that says so."""
+    """Whether the algorithms had equal budgets, and the sentence that says so."""
 
     equal: bool
     sentence: str
@@ -42,7 +42,10 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
 
 
 def compare_budgets(section: Section) -> BudgetComparison:
-    """Compare the algorithms' limits graph by graph, since a budget may depend on the graph."""
+    """Say whether the algorithms had equal budgets of work and time.
+
+    Their limits are compared graph by graph, since a budget may depend on the graph.
+    """
     graphs = [graph for graph in section.graphs if len(graph) > 1]
     differ = any(_budgets_differ(graph) for graph in graphs)
     undeclared = any(o.row.budget is None and o.row.time_limit is None for o in section.outcomes)
@@ -62,7 +65,10 @@ def compare_budgets(section: Section) -> BudgetComparison:
 
 
 def _compare_use_of_equal_limits(outcomes: Sequence[Outcome]) -> BudgetComparison:
-    """Equal limits are an equal budget only if the algorithms used them."""
+    """Say whether algorithms with equal limits also spent alike.
+
+    Equal limits are an equal budget only if the algorithms used them.
+    """
     shared, causes = budget_text(outcomes), []
     # If the clock ended everybody's runs, it was the budget.
     by_clock = all(map(_ran_out_of_time, outcomes)) and not _algorithms_with_a_run(
@@ -90,12 +96,14 @@ def _compare_use_of_equal_limits(outcomes: Sequence[Outcome]) -> BudgetCompariso
 def _algorithms_with_a_run(
     outcomes: Sequence[Outcome], applies: Callable[[Outcome, Record], bool]
 ) -> str:
+    """List in words the algorithms that have a run to which this applies."""
     return _algorithms_in_words(
         o for o in outcomes if any(applies(o, record) for record in o.records)
     )
 
 
 def _overspent(outcome: Outcome, factor: float) -> bool:
+    """Whether some run did more work than `factor` times its budget."""
     budget = outcome.row.budget
     return budget is not None and (_most_work(outcome) or 0) > factor * budget
 

@@ -21,10 +21,10 @@ class ComparisonGroup:
 
     sections: tuple[Section, ...]
     comparison: Comparison  # over their graphs together
-    scope: str  # for a title: empty, or the tables' ids if the job has other contests
+    scope: str  # for a title: empty, or the tables' ids if the job has other groups
 
     def tables(self) -> list[Table]:
-        """The summary, then the tests across graphs if there are any, then those on each."""
+        """Return the summary, then any tests across graphs, then those on each graph."""
         found = [
             _summary_table(self),
             _across_graphs_table(self.comparison),
@@ -34,7 +34,10 @@ class ComparisonGroup:
 
 
 def comparison_groups(study: Study) -> list[ComparisonGroup]:
-    """Most jobs have one, or none if they have a single algorithm."""
+    """Group the job's tables by their baseline, test and correction, and compare each group.
+
+    Most jobs have one, or none if they have a single algorithm.
+    """
     first = study.algorithms[0]
     by_rules: dict[Presentation, list[Section]] = {}
     for section in study.sections:
@@ -56,6 +59,7 @@ def comparison_tables(study: Study) -> list[Table]:
 
 
 def _summary_table(group: ComparisonGroup) -> Table:
+    """Return the table of each algorithm's successes, wins, ties, losses, rank and budget."""
     comparison = group.comparison
     section, ranks, rows = comparison.section, comparison.ranks, []
     for label, outcomes in section.by_algorithm.items():
@@ -100,6 +104,7 @@ def _summary_table(group: ComparisonGroup) -> Table:
 
 
 def _across_graphs_table(comparison: Comparison) -> Table:
+    """Return the table of each algorithm's signed-rank and post-hoc test against the baseline."""
     rows = []
     for label, overall in comparison.overall.items():
         sums = f"{overall.test.plus:.1f}", f"{overall.test.minus:.1f}"
@@ -133,6 +138,7 @@ def _across_graphs_table(comparison: Comparison) -> Table:
 
 
 def _by_graph_table(comparison: Comparison) -> Table:
+    """Return the table of each algorithm's rate, mean, work and test on each graph."""
     section, rows = comparison.section, []
     mixed_units = len({o.unit for o in section.outcomes if o.records and o.unit}) > 1
     for g, graph in enumerate(section.graphs):

@@ -28,12 +28,13 @@ def stopped_early(outcome: Outcome, record: Record) -> bool:
 
 
 def ran_out_of_work(outcome: Outcome, record: Record) -> bool:
+    """Whether the budget of work ended a run that had a time limit too, and time left."""
     has_both = outcome.row.time_limit is not None and outcome.row.budget is not None
     return has_both and _had_time_left(outcome, record) and _used_work_budget(outcome, record)
 
 
 def _had_time_left(outcome: Outcome, record: Record) -> bool:
-    """Whether it ended unfinished, and not by the clock."""
+    """Whether a run ended with no proof and no target reached, and not by the clock."""
     target, limit = outcome.stated_omega, outcome.row.time_limit
     is_at_target = outcome.row.stop_at_omega and target and record.size >= target.value
     if record.optimal or is_at_target:
@@ -49,7 +50,10 @@ def _used_work_budget(outcome: Outcome, record: Record) -> bool:
 
 
 def seconds_late(record: Record, limit: float | None) -> float:
-    """How long after the limit the run first gave its clique. Ending takes a moment, which is 0."""
+    """Return how long after the time limit the run first gave its clique.
+
+    Ending takes a moment, which counts as 0.
+    """
     if limit is None:
         return 0.0
     late = (record.trace[-1][1] if record.trace else record.seconds) - limit
@@ -112,6 +116,7 @@ def _clauses_by_algorithm(
 
 
 def _spending_text(runs: list[_Run]) -> str:
+    """Word how much of their work, or else of their time, these runs used."""
     if budgets := [row.budget for row, _ in runs if row.budget is not None]:
         work = range_text([record.evaluations or 0 for _, record in runs])
         return f"after {work} of {range_with_unit(budgets, runs[0].row.unit)}"
@@ -119,6 +124,7 @@ def _spending_text(runs: list[_Run]) -> str:
 
 
 def _work_and_time_text(runs: list[_Run]) -> str:
+    """Word how much work these runs did, and how much of their time limit that took."""
     work = range_with_unit([record.evaluations or 0 for _, record in runs], runs[0].row.unit)
     return f"after {work}, which took {_durations_text(runs)} of {_time_limits_text(runs)}"
 

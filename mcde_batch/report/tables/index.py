@@ -29,7 +29,7 @@ class IndexRow(NamedTuple):
 
 
 def render_index(study: Study, with_sizes: bool = True) -> str:
-    """A line for each row, which keeps a version-control diff short."""
+    """Return the text of `tables.json`. A line for each row keeps a version-control diff short."""
     tables = []
     for section in study.sections:
         listed = (_row_as_json(outcome, with_sizes) for outcome in section.outcomes)
@@ -45,12 +45,14 @@ def _row_as_json(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
 
 
 def read_index(folder: Path) -> dict[str, list[IndexRow]] | None:
+    """Return the rows that the folder's `tables.json` lists, by table, or None without one."""
     path = folder / NAME
     content = content_of(path)
     return None if content is None else parse_index(content, path)
 
 
 def parse_index(content: bytes, path: Path) -> dict[str, list[IndexRow]]:
+    """Parse `tables.json` into each table's rows. Raise InputError if it is damaged."""
     try:
         tables = json.loads(decode(content, path))
         return {stem: list(map(_parse_row, rows)) for stem, rows in tables.items()}
@@ -67,6 +69,7 @@ def parse_index(content: bytes, path: Path) -> dict[str, list[IndexRow]]:
 
 
 def _parse_row(row: Any) -> IndexRow:
+    """Convert one row of `tables.json`. Raise ValueError if its counts are impossible."""
     sizes = None
     if "sizes" in row:
         sizes = tuple((int(size), count) for size, count in row["sizes"].items())

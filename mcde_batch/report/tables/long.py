@@ -11,7 +11,7 @@ from mcde_batch.results.study import Outcome, Section
 
 
 def long_table(section: Section, columns: tuple[str, ...]) -> Table:
-    """The graph's facts, then Min, Max and NS, then the further columns."""
+    """Build the long table: the graph's facts, then Min, Max and NS, then the further columns."""
     outcomes, shown = section.outcomes, (*ALWAYS_SHOWN, *columns)
     layout: dict[Column, Callable[[Outcome], str | Sizes]] = {
         Column("No."): lambda o: str(o.graph.number)
@@ -45,7 +45,7 @@ def long_table(section: Section, columns: tuple[str, ...]) -> Table:
 
 
 def _successes_cell(outcome: Outcome) -> str:
-    """NS is also where a row says that it is incomplete."""
+    """Print NS, with a remark if the row is incomplete."""
     if outcome.omega is None:
         return f"{NO_VALUE} ({INCOMPLETE}: ω not found yet)"
     done, wanted = len(outcome.records), outcome.row.runs
@@ -64,6 +64,7 @@ def _chain_clique_sizes(outcome: Outcome) -> Sizes:
 
 
 def _parts_heading(outcomes: list[Outcome]) -> str:
+    """Return the heading over the chains' part sizes, such as the paper's "n1, m, n2"."""
     counts = {len(outcome.graph.parts) for outcome in outcomes}
     if counts == {3}:
         return "n1, m, n2"

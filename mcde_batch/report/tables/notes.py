@@ -92,6 +92,7 @@ def generation_note(outcomes: Sequence[Outcome], figure: str) -> list[str]:
 
 
 def _stopping_note(section: Section, figures: str) -> list[str]:
+    """Warn against comparing these figures if only some algorithms stopped at ω."""
     stopping = algorithm_labels(o for o in section.outcomes if o.row.stop_at_omega)
     if not stopping or len(stopping) == len(section.algorithms):
         return []

@@ -22,7 +22,7 @@ _METHOD = (
 
 
 def replication_table(study: Study) -> Table | None:
-    """Return None if no graph has published figures."""
+    """Build the table of published figures beside ours, or return None if no graph has any."""
     graphs = study.distinct_graphs(
         lambda one: one.published, by=lambda one: (one.published, one.omega)
     )
@@ -78,6 +78,7 @@ def _successes_at_published_target(outcome: Outcome) -> int:
 
 
 def _p_value(outcome: Outcome) -> float:
+    """Return the p of Fisher's exact test on the published successes and ours."""
     theirs = outcome.graph.published
     assert theirs is not None
     return fisher_exact_p(
@@ -86,6 +87,7 @@ def _p_value(outcome: Outcome) -> float:
 
 
 def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
+    """Say whether our success rate is consistent with the published one, higher or lower."""
     theirs = outcome.graph.published
     assert theirs is not None
     if p_value >= ALPHA:
@@ -96,6 +98,7 @@ def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
 
 
 def _figure_cells(outcome: Outcome) -> tuple[str, ...]:
+    """Return a row's cells: the published figures and runs, ours, and our success rate."""
     theirs, sizes = outcome.graph.published, outcome.sizes
     assert theirs is not None
     published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"

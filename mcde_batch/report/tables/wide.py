@@ -20,7 +20,7 @@ _NO_DIFFERENCE = "≈"
 
 
 def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
-    """Show these columns for each algorithm, with the comparison's verdicts."""
+    """Build the wide table: these columns for each algorithm, with the comparison's verdicts."""
     section, columns = comparison.section, columns or DEFAULT_COLUMNS
     spreads = _spread_columns(columns)
     names = [name for name in columns if name not in spreads.values()]
@@ -69,6 +69,7 @@ def _spread_columns(columns: Sequence[str]) -> dict[str, str]:
 
 
 def _cell_text(name: str, outcome: Outcome | None, spread: str | None, counts_runs: bool) -> str:
+    """Print one algorithm's figure, with any ± after it and any count of missing runs."""
     if outcome is None or not outcome.records:
         return NO_VALUE
     text = (
@@ -101,6 +102,7 @@ def _best_algorithms(name: str, graph: Sequence[Outcome]) -> set[str] | None:
 
 
 def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
+    """Whether the column means the same for all these outcomes, so that one can be best."""
     measure = COLUMNS[name]
     if measure.is_work and len({outcome.unit for outcome in outcomes}) > 1:
         return False
@@ -117,11 +119,13 @@ def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
 
 
 def _significance_mark(comparison: Comparison, graph: int, algorithm: str) -> str:
+    """Return +, ≈ or − for an algorithm against the baseline, or "" if it was not tested."""
     graph_test = comparison.graph_tests.get((graph, algorithm))
     return _MARKS.get(graph_test.verdict, _NO_DIFFERENCE) if graph_test else ""
 
 
 def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
+    """Return the lines under the table: wins, ties and losses, signed-rank p and mean rank."""
     algorithms, ranks = comparison.section.algorithms, comparison.ranks
     if not comparison.graph_tests:
         return ()
@@ -143,6 +147,10 @@ def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
 def _caption(
     comparison: Comparison, names: list[str], spreads: dict[str, str], withheld: set[str]
 ) -> str:
+    """Say what the cells, the bold type and the marks mean.
+
+    `withheld` has the columns in which some best value is not bold.
+    """
     section, shown = comparison.section, []
     for name in names:
         meaning = COLUMNS[name].meaning
@@ -172,6 +180,7 @@ def _caption(
 
 
 def _notes(comparison: Comparison, names: list[str]) -> tuple[str, ...]:
+    """Return the notes under the table: on budgets, tests, runs and columns."""
     section, found = comparison.section, []
     if len(section.algorithms) > 1:
         found += [compare_budgets(section).sentence, *notes.verdict_notes(comparison)]

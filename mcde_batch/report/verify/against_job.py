@@ -78,10 +78,11 @@ class JobGraphs:
         return (Series(self._plan.job.seed, cell.instance.entry.runs or self._plan.job.runs),)
 
     def _instances_of(self, facts: GraphFacts) -> list[Instance]:
-        """Prefer the graph that has this label, and else the same graph under another."""
+        """Return the job's graphs with this label, or else the same graph under other labels."""
         return self._by_label.get(facts.label) or self._by_fingerprint.get(facts.fingerprint, [])
 
     def _fault_in_graph(self, facts: GraphFacts) -> str | None:
+        """Say how the manifest's facts of a graph contradict the job's graph, if they do."""
         if not (listings := self._instances_of(facts)):
             return "its runs cannot be checked, since the job does not list this graph"
         now = listings[0].summary
@@ -100,12 +101,14 @@ class JobGraphs:
         return None
 
     def _omega_agrees(self, facts: GraphFacts, instance: Instance) -> bool:
+        """Whether the manifest's ω fits the job's, or both leave it to the same search."""
         stated, known = self._manifest.omega_of(facts), instance.omega
         if known is None:
             return facts.omega is None and facts.planted == instance.summary.planted
         return stated is None or stated.value == known.value
 
     def _fault_in_row(self, facts: GraphFacts, row: RowFacts) -> str | None:
+        """Say how a row's graph, algorithm or settings contradict its runs' key, if they do."""
         if self.by_key[row.key].summary.fingerprint != facts.fingerprint:
             return f"the row shows the runs of another graph, {self.by_key[row.key].label}"
         if not (cells := self._cells.get(row.key)):

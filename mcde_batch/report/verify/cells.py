@@ -55,7 +55,7 @@ _SPLITTERS: dict[str, Callable[[str], list[str] | None]] = {
 
 @dataclass
 class CellCheck:
-    """What the comparison has found so far."""
+    """Compares table files with what the runs give, and collects the faults and notes."""
 
     only_figures: bool = False  # bold type and LaTeX's layout may differ, with a note
     faults: list[str] = field(default_factory=list)
@@ -63,6 +63,7 @@ class CellCheck:
     checked: int = 0  # files
 
     def compare_all(self, folder: Path, expected: dict[str, bytes]) -> None:
+        """Compare each of the folder's table files with its `expected` content."""
         found = {name: content_of(folder / name) for name in expected}
         if all(content is None for content in found.values()):
             self.notes.append(f"{folder} has no tables to check; mcde-batch report writes them")
@@ -74,6 +75,7 @@ class CellCheck:
                 self._compare_file(folder / name, content, expected[name])
 
     def _compare_file(self, path: Path, found: bytes, expected: bytes) -> None:
+        """Record a fault for each cell that differs, and a note if only the captions do."""
         self.checked += 1
         found_rows, found_text = _parse(found, path.suffix)
         expected_rows, expected_text = _parse(expected, path.suffix)
@@ -98,7 +100,10 @@ class CellCheck:
             self.notes.append(f"{path}: its captions are not those that this version writes")
 
     def _compare_as_sets(self, path: Path, found: list[_Row], expected: list[_Row]) -> None:
-        """For a table whose algorithms stand in blocks of another width, so that no rows match."""
+        """Compare which cells a table has, wherever they stand.
+
+        For a table whose algorithms stand in blocks of another width, so that no rows match.
+        """
         ours, theirs = ({cell for row in rows for cell in row.cells} for rows in (found, expected))
         self.faults += (f'{path}: the runs give no cell "{cell}"' for cell in sorted(ours - theirs))
         self.faults += (f'{path}: the cell "{cell}" is missing' for cell in sorted(theirs - ours))
@@ -110,7 +115,10 @@ def _without_styling(rows: list[_Row]) -> list[_Row]:
 
 
 def _with_headings_once(rows: list[_Row]) -> list[_Row]:
-    """Each page repeats them. A wide table has a second line of them under an empty corner."""
+    """Drop the headings that each further page of a LaTeX table repeats.
+
+    A wide table has a second line of them under an empty corner.
+    """
     count = 2 if rows and not rows[0].cells[0] else 1
     headings = {row.cells for row in rows[:count]}
     return rows[:count] + [row for row in rows[count:] if row.cells not in headings]
@@ -135,7 +143,7 @@ def _parse(content: bytes, suffix: str) -> tuple[list[_Row], list[str]]:
 
 
 def _differences(found: list[_Row], expected: list[_Row]) -> Iterator[str]:
-    """Yield a line's number, and what is wrong there."""
+    """Match the rows of two tables, and yield "LINE: fault" for each that differs."""
     if len(found) == len(expected):
         pairs = list(zip_longest(found, expected))
     else:  # rows were added or removed, which must not shift the others

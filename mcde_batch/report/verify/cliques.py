@@ -26,7 +26,7 @@ class _StoredClique:
 
 
 class CliqueCheck:
-    """Watches the lines of the journals go by, and then checks them graph by graph."""
+    """Collects the cliques of the journals' lines, and then checks them graph by graph."""
 
     def __init__(self, graphs: JobGraphs, manifest: Manifest) -> None:
         self._graphs = graphs
@@ -38,6 +38,7 @@ class CliqueCheck:
         self.checked = self.unchecked = 0  # runs
 
     def collect_from(self, lines: Iterable[Line]) -> Iterator[Line]:
+        """Yield the lines unchanged, keep their cliques, and record damaged ones as faults."""
         for line in lines:
             entry = None if line.is_set_aside else line.entry
             if line.entry is None:
@@ -53,6 +54,7 @@ class CliqueCheck:
             yield line
 
     def _collect_run(self, run: StoredRun, place: str) -> None:
+        """Keep a run's clique, and record a fault if the same run has another answer elsewhere."""
         where = f"{place}: {run_name(run.graph, run.algorithm, run.run, run.seed)}"
         answer = run.clique, run.objective, place
         first = self._first_answers.setdefault((run.key, run.seed), answer)
@@ -69,10 +71,12 @@ class CliqueCheck:
         self._claims.setdefault(graph, (instance, []))[1].append(claim)
 
     def check(self) -> None:
+        """Check every collected clique against its graph, and add to `faults`."""
         for instance, claims in self._claims.values():
             self._check_graph(instance, claims)
 
     def _check_graph(self, instance: Instance, claims: list[_StoredClique]) -> None:
+        """Check one graph's cliques, and that no proof of ω is beaten by another clique."""
         graph = instance.graph
         numbers = {label: number for number, label in enumerate(graph.labels)}
         fault_in = cache(lambda clique: _fault_in_clique(clique, graph, numbers))
@@ -100,6 +104,7 @@ def _describe_damage(text: bytes) -> str:
 
 
 def _fault_in_clique(clique: Clique, graph: Graph, numbers: dict[Label, int]) -> str | None:
+    """Say why these labels are no clique of the graph, or return None if they are one."""
     if not clique:
         return "the clique has no vertices"
     if strangers := [label for label in clique if label not in numbers]:

@@ -26,7 +26,10 @@ def copy_is_current(stored: Stored[Any]) -> bool:
 
 @retry_if_replaced
 def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
-    """Return False, with `runs.jsonl` as it was, if the folder has changed since it was read."""
+    """Rewrite `runs.jsonl` and `runs.jsonl.old` from the journals.
+
+    Return False, with `runs.jsonl` as it was, if the folder has changed since it was read.
+    """
     path = claim.folder / RUNS
     _add_set_aside(claim, stored)
     if copy_is_current(stored) and size_of(path) is not None:
@@ -42,7 +45,10 @@ def update_copies(claim: Claim, stored: Stored[Any]) -> bool:
 
 
 def _add_set_aside(claim: Claim, stored: Stored[Any]) -> None:
-    """The file only grows, since it alone holds what was set aside before a folder was shrunk."""
+    """Add to `runs.jsonl.old` the runs that `--fresh` set aside and that it lacks.
+
+    The file only grows, since it alone holds what was set aside before a folder was shrunk.
+    """
     path = claim.folder / SET_ASIDE
     held = {hash(with_newline(text)) for text in lines_of(path)} if stored.set_aside else set()
     if new := [line for line in stored.set_aside if line not in held]:
@@ -52,5 +58,8 @@ def _add_set_aside(claim: Claim, stored: Stored[Any]) -> None:
 
 
 def _draft_path(claim: Claim) -> Path:
-    """A copy is drafted among the journals, so that removing those removes an old draft too."""
+    """Return the scratch name under which a copy is written.
+
+    It is among the journals, so that removing those removes a half-written copy too.
+    """
     return journals_folder(claim) / claim.scratch.name

@@ -40,6 +40,7 @@ class FreshNote:
 
 
 def parse_note(content: bytes, path: Path) -> FreshNote:
+    """Parse the note that a `--fresh` left. Raise InputError if it is damaged."""
     try:
         return json_adapter(FreshNote).validate_json(content)
     except ValueError:
@@ -70,11 +71,13 @@ class SetAside:
                 self._of_run.update({(key, seed): note.generation for seed in seeds})
 
     def has(self, entry: Entry) -> bool:
+        """Whether some `--fresh` has set this run, search or failure aside."""
         if isinstance(entry, StoredSearch):
             return entry.generation < self._of_all
         return self.has_run(entry.key, entry.seed, entry.generation)
 
     def has_run(self, key: str, seed: int, generation: int) -> bool:
+        """Whether some `--fresh` has set aside this run's lines of this generation."""
         return (
             generation < self._of_all
             or generation < self._of_key.get(key, 0)

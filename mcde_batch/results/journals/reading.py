@@ -167,7 +167,7 @@ class Journals:
                     break
 
     def digest(self) -> str:
-        """Hash the files whole, which is many times as quick as parsing them."""
+        """Return one hash of all the files, which is many times as quick as parsing them."""
         files = [*self.listed, *self._copies[1:]]
         return digest(ascii([(path.name, digest_of(path)) for path in files]).encode())
 
@@ -235,6 +235,7 @@ def collect_lines(
     warn: Callable[[str], None],
     keep: Callable[[Record], Kept],
 ) -> Stored[Kept]:
+    """Sort the journals' lines into runs, searches and failures, and warn of bad ones."""
     newest = max((note.generation for note in journals.notes), default=0)
     stored: Stored[Kept] = Stored(journals, newest)
     counted, damaged, disputed = hashlib.sha256(), [], []
@@ -269,7 +270,9 @@ def collect_lines(
 
 
 def _refuse_mixed_folders(stored: Stored[Kept]) -> None:
-    """Copying a folder over an earlier one of the same name leaves that one's journals in it.
+    """Raise InputError if the folder holds the journals of two folders.
+
+    Copying a folder over an earlier one of the same name leaves that one's journals in it.
 
     It shows in a file that the finished job's stamp lacks, though its number is no later one.
     """

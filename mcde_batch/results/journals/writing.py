@@ -32,6 +32,7 @@ class Journal:
         self._synced = time.monotonic()
 
     def append(self, lines: Iterable[bytes]) -> None:
+        """Write the lines to the journal. Raise Stopped if the claim on the folder is lost."""
         if not (data := b"".join(lines)):
             return
         file = self._file_in_folder()
@@ -43,6 +44,7 @@ class Journal:
                 self._synced = time.monotonic()
 
     def close(self) -> None:
+        """Sync the journal to disk and close it, if it was ever opened."""
         if self._file is not None:
             with writing(self._path), self._file_in_folder() as file:
                 os.fsync(file.fileno())
@@ -74,6 +76,7 @@ def _write_all(file: BinaryIO, data: bytes) -> None:
 
 
 def write_note(claim: Claim, note: fresh.FreshNote) -> None:
+    """Store the note of a `--fresh` as a new file among the journals."""
     replace_file(_next_journal_path(claim, claim.name + fresh.SUFFIX), note.render(), claim.scratch)
 
 
@@ -102,7 +105,7 @@ def _number_after(paths: list[Path]) -> int:
 
 
 def journals_folder(claim: Claim) -> Path:
-    """Make it if need be. A results folder that has gone is not made again."""
+    """Return the journals' folder, made if need be. A results folder that has gone is not made."""
     with writing(claim.folder / JOURNALS), suppress(FileExistsError):
         (claim.folder / JOURNALS).mkdir()
     return claim.folder / JOURNALS

@@ -47,7 +47,7 @@ def solve(
 
 
 def _warm(backend: Backend) -> None:
-    """One kernel holds every part, so any setting compiles them all."""
+    """Compile or load the kernels with a tiny run. One holds every part, so any setting will do."""
     solve(Graph.from_edges(2, [0], [1]), DeParameters(np=4, ng=1), 0, Stop(), backend)
 
 

@@ -5,6 +5,7 @@ from mcde_batch.solvers.de.parameters import DeParameters
 
 
 def generation_seconds(graph: Size, resolved: DeParameters) -> float:
+    """Guess the seconds that the compiled core takes for one generation."""
     assert resolved.np is not None
     missing = graph.vertices * (graph.vertices - 1) // 2 - graph.edges
     trial = 8 + 0.7 * graph.vertices + 0.03 * min(graph.edges, missing)
@@ -29,12 +30,13 @@ def generation_work(resolved: DeParameters) -> int:
 
 
 def seconds(graph: Size, resolved: DeParameters) -> float:
+    """Guess the seconds of a whole run."""
     generations = budget(resolved) / generation_work(resolved)
     return 1e-4 + generations * generation_seconds(graph, resolved)
 
 
 def memory(graph: Size, resolved: DeParameters) -> int:
-    """Bytes: the population twice, its archive, and the recipe for the objective."""
+    """Estimate a run's bytes: the population twice, its archive, and the objective's sums."""
     assert resolved.np is not None
     archived = resolved.np * (1 + resolved.archive_size) if resolved.archive else 0
     vectors = 2 * (resolved.np + 48) + int(archived)

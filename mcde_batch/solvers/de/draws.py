@@ -23,12 +23,14 @@ Bits = NDArray[np.uint32]
 
 
 def mix64(z: int) -> int:
+    """Scramble 64 bits with SplitMix64's finaliser."""
     z = ((z ^ z >> 30) * MIX_64_A) % 2**64
     z = ((z ^ z >> 27) * MIX_64_B) % 2**64
     return z ^ z >> 31
 
 
 def mix32(z: Bits) -> Bits:
+    """Scramble each 32-bit number."""
     z = (z ^ z >> 16) * np.uint32(MIX_32_A)
     z = (z ^ z >> 15) * np.uint32(MIX_32_B)
     return z ^ z >> np.uint32(15)

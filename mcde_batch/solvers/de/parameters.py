@@ -144,6 +144,7 @@ class DeParameters(Parameters):
 
     @model_validator(mode="after")
     def _check_combination(self) -> Self:
+        """Raise Conflict for options that are each valid, but not together."""
         for key in ("f", "cr"):
             if self.adapt != "none" and key in self.model_fields_set:
                 cause = f"{key} would be ignored, since adapt: {self.adapt} chooses F and CR"
@@ -158,6 +159,7 @@ class DeParameters(Parameters):
         return self
 
     def _check_sizes(self) -> None:
+        """Raise Conflict if the population is too small for the strategy, or would have to grow."""
         least = STRATEGIES[self.strategy].donors + 1
         for key, size in (("np", self.np), ("final_np", self.final_np)):
             if size is not None and size < least:
@@ -174,6 +176,7 @@ class DeParameters(Parameters):
         return self.ascent + looks_ahead + 1
 
     def cautions(self) -> list[str]:
+        """Warn of options that have no effect, and of a budget that leaves no generation."""
         pbest = PBEST in STRATEGIES[self.strategy]
         refinements = [
             (["p"], pbest, "strategy: current-to-pbest/1"),

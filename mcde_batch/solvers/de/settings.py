@@ -63,6 +63,7 @@ class Settings(NamedTuple):
     @staticmethod
     @lru_cache(maxsize=8)
     def of(resolved: DeParameters) -> "Settings":
+        """Convert resolved parameters into the numbers that the cores take."""
         assert resolved.np is not None
         strategy = STRATEGIES[resolved.strategy]
         (f_low, f_high), (p_low, p_high) = resolved.f, resolved.p
@@ -99,7 +100,10 @@ class Settings(NamedTuple):
 
 
 def planned_size(settings: Settings, generation: int, evaluations: int) -> int:
-    """np + (final_np − np)·t, rounded, where t is the share of the run that is over."""
+    """Return the size that a shrinking population should have by now.
+
+    np + (final_np − np)·t, rounded, where t is the share of the run that is over.
+    """
     over = max(evaluations / float(settings.evaluations), generation / float(max(settings.ng, 1)))
     return int(settings.np + (settings.final_np - settings.np) * over + 0.5)
 

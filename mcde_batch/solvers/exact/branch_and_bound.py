@@ -58,10 +58,12 @@ class Prover:
         return (self._arrays[1][3, :found].copy() if found > size else None), done
 
     def skip_root(self) -> None:
+        """Give up on the present root. There is no proof until it has been returned to."""
         self._state[:] = self.root - 1, _IDLE, 0, 0, 0
         self.skipped = True
 
     def return_to_skipped(self) -> None:
+        """Start again from the last root, to search those that are not settled."""
         self._state[:] = len(self._settled) - 1, _IDLE, 0, 0, 0
         self.skipped = False
 

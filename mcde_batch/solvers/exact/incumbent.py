@@ -9,7 +9,7 @@ _STEPS_AT_ONCE = 50_000
 
 
 class Incumbent:
-    """Its vertices are numbered as in `peeled`."""
+    """A run's best clique, its steps and its exact search. Vertices are numbered as in `peeled`."""
 
     def __init__(self, peeled: Peeled, budget: int, stop: Stop) -> None:
         self.peeled, self.prover = peeled, Prover(peeled)
@@ -25,10 +25,12 @@ class Incumbent:
 
     @property
     def optimal(self) -> bool:
+        """Whether the exact search or the core numbers show that no clique is larger."""
         return self.prover.proved or self.size > int(self.peeled.core[-1])
 
     @property
     def steps_left(self) -> int:
+        """The steps that remain: 0 after a proof, the target or the time limit."""
         over = self.optimal or self._stop.reached(self.size) or self._stop.due()
         return 0 if over else max(0, self._budget - self.steps)
 
@@ -47,6 +49,7 @@ class Incumbent:
         return self.prover.work_on_root >= steps * _WORK_IN_A_STEP
 
     def answer(self) -> Answer:
+        """Return the best clique, in the graph's own numbering, with its trace."""
         clique = tuple(sorted(self.peeled.original[self._clique].tolist()))
         trace = tuple(self._trace)
         return Answer(clique, clique_objective(self.size), self.steps, trace, self.optimal)

@@ -10,6 +10,7 @@ _STEPS = 50_000_000
 
 
 def solve(graph: Graph, parameters: Parameters, seed: int, stop: Stop, backend: Backend) -> Answer:
+    """Search for ω: exactly for a while, then with `memetic`, and then exactly again."""
     from mcde_batch.solvers.exact.incumbent import Incumbent
     from mcde_batch.solvers.exact.peeling import Peeled
 
@@ -27,7 +28,10 @@ def solve(graph: Graph, parameters: Parameters, seed: int, stop: Stop, backend: 
 
 
 def _warm(backend: Backend) -> None:
-    """A graph this small never reaches the local search, so that is warmed by itself."""
+    """Compile or load the kernels of both searches.
+
+    A graph this small never reaches the local search, so that is warmed by itself.
+    """
     memetic.ALGORITHM.warm(backend)
     solve(Graph.from_edges(4, [0, 1, 2, 3], [1, 2, 3, 0]), Parameters(), 0, Stop(), backend)
 

@@ -27,7 +27,7 @@ class Peeled(NamedTuple):
         return self.later[self.starts[vertex] : self.starts[vertex + 1]]
 
     def first_that_can_beat(self, size: int) -> int:
-        """No vertex before this one is in a clique of more than `size`."""
+        """Return the first vertex that may be in a clique of more than `size`."""
         return int(np.searchsorted(self.core, size))
 
     def last_clique(self) -> Vertices:
@@ -41,7 +41,10 @@ class Peeled(NamedTuple):
 def _peel(
     indptr: NDArray[np.int64], indices: Vertices
 ) -> tuple[Vertices, Vertices, NDArray[np.int64], Vertices]:
-    """The vertices not yet removed stay sorted by their remaining degree, in buckets."""
+    """Compute the fields of `Peeled`, by removing a vertex of least degree again and again.
+
+    The vertices not yet removed stay sorted by their remaining degree, in buckets.
+    """
     n = len(indptr) - 1
     degree, order, place = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
     bucket = np.zeros(n + 2, np.int32)

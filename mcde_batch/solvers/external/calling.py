@@ -26,7 +26,10 @@ _signatures: dict[int, tuple[Any, inspect.Signature, dict[str, inspect.Parameter
 
 
 def call_user_function(code: Code, subject: Graph | Problem, seed: int, stop: Stop) -> Any:
-    """Return `function(subject, seed, **params)`. A slip that no run can pass is a SetupError."""
+    """Return `function(subject, seed, **params)`.
+
+    A mistake that would fail every run raises SetupError.
+    """
     function = load_function(code)
     signature, named = _signature_of(function)
     keywords = {  # one run must not change what the next is given

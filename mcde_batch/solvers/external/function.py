@@ -39,6 +39,7 @@ class UndecodedVector:
     end: Improvement  # but for its size
 
     def finished(self, graph: Graph, backend: Backend) -> Answer:
+        """Decode the vector into a clique, and return that with its objective and trace."""
         ends = self.x.astype(np.int64)[graph.edge_array()]
         objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
         clique = decode(graph, self.x, backend)
@@ -49,6 +50,7 @@ class UndecodedVector:
 def solve(
     graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend
 ) -> Answer | UndecodedVector:
+    """Call the user's function, and check the form of what it returns."""
     result = call_user_function(code, graph, seed, stop)
     seconds = stop.elapsed()
     if not isinstance(result, Mapping):
@@ -92,6 +94,7 @@ def _short_repr(value: Any) -> str:
 
 
 def _parse_trace(entries: Any, run_seconds: float) -> list[Improvement]:
+    """Read the `trace` that a solver returned. Raise RunError if it is malformed."""
     try:
         return (
             [] if entries is None else [_parse_trace_entry(entry, run_seconds) for entry in entries]
@@ -137,7 +140,10 @@ def _parse_trace_entry(entry: Any, run_seconds: float) -> Improvement:
 
 
 def _parse_answer(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
-    """Whole numbers are vertices, Booleans mark vertices, and floats are a simplex vector."""
+    """Convert a solver's answer into vertices, or into weights on the simplex's grid.
+
+    Whole numbers are vertices, Booleans mark vertices, and floats are a simplex vector.
+    """
     if type(result) is list and result and all(type(vertex) is int for vertex in result):
         return tuple(result)  # the usual answer, without NumPy
     expected = f"vertices from 0 to {graph.vertices - 1}, or {graph.vertices} floats that sum to 1"

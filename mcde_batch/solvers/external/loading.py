@@ -25,7 +25,7 @@ _imported: dict[str, str] = {}  # each installed module's digest when this proce
 
 
 def load_function(code: Code) -> Callable[..., Any]:
-    """Import the function. Nothing else in mcde-batch runs a job's code."""
+    """Import a user's function. Nothing else in mcde-batch runs a job's code."""
     # The command puts off collecting garbage, but a user's code may make a lot of it.
     gc.set_threshold(min(gc.get_threshold()[0], _MOST_UNCOLLECTED))
     with _loading:
@@ -41,7 +41,10 @@ def load_function(code: Code) -> Callable[..., Any]:
 
 
 def _import_installed(name: str, watched: Mapping[str, str]) -> ModuleType:
-    """Refuse other code than the driver hashed, whose runs would be stored as that code's."""
+    """Import an installed module, and refuse a version that the driver did not hash.
+
+    Its runs would be stored as those of the other code.
+    """
     module = import_module(name)
     for each, digest in watched.items():
         if each not in _imported and (file := getattr(sys.modules.get(each), "__file__", None)):
@@ -55,6 +58,7 @@ def _import_installed(name: str, watched: Mapping[str, str]) -> ModuleType:
 
 
 def _import_shipped(code: Code) -> ModuleType:
+    """Import a solver from the sources that came with the job, under a name with their digest."""
     own_name = next(iter(code.sources))
     root = f"{_PREFIX}{code.digest}_{own_name}"
     if root not in _roots:
@@ -68,7 +72,9 @@ def _import_shipped(code: Code) -> ModuleType:
 
 
 class _StaleModuleFinder(MetaPathFinder):
-    """Numba's disk cache imports the module that compiled a function, by the name that it had.
+    """Supplies an empty module for the name that a solver had before it was edited.
+
+    Numba's disk cache imports the module that compiled a function, by the name that it had.
 
     After an edit to another of the solver's files that name is gone, and an empty module will do.
     """
@@ -121,6 +127,7 @@ class _ShippedSourceImporter(MetaPathFinder, Loader):
         fromlist: Sequence[str] = (),
         level: int = 0,
     ) -> ModuleType:
+        """Stand in for `__import__`, so that shipped files import their shipped neighbours."""
         top = name.split(".")[0]
         # A solver in a file named after the library that it wraps means the library.
         itself = (globals or {}).get("__name__") == f"{self.root}.{top}" == self._main

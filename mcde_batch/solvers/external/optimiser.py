@@ -29,6 +29,7 @@ class Optimiser(Code):
 
 
 def solve(graph: Graph, optimiser: Optimiser, seed: int, stop: Stop, backend: Backend) -> Answer:
+    """Let the user's optimiser minimise a `Problem`, and decode the best vector that it tried."""
     assert optimiser.evaluations is not None
     problem = Problem(graph, optimiser.evaluations, stop, backend)
     try:
@@ -55,18 +56,21 @@ def _exception_chain(error: BaseException | None) -> list[BaseException]:
 
 
 def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
+    """Return the parameters unchanged, or raise Conflict if they have no budget."""
     if optimiser.evaluations is None:
         raise Conflict("an optimiser needs a budget; set `evaluations`, such as 1e5", "evaluations")
     return optimiser
 
 
 def _set_up(graph: Graph, optimiser: Optimiser, backend: Backend) -> None:
+    """Load the kernels, the optimiser and the graph's objective, before the clock starts."""
     prepare([ALGORITHM.name], backend, lambda note: print(note, file=sys.stderr))
     load_function(optimiser)
     objective_of(graph, backend)
 
 
 def _warm(backend: Backend) -> None:
+    """Compile or load the objective's and the decoder's kernels, on a tiny problem."""
     problem = Problem(Graph.from_edges(2, [0], [1]), 1, Stop(), backend)
     problem([1.0, 1.0])
     problem.answer()

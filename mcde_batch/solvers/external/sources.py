@@ -61,6 +61,7 @@ class Code(UserSolver):
 
     @property
     def default_label(self) -> str:
+        """The function's name or, if that is `solve`, its module's or file's."""
         if self.function != "solve":
             return self.function
         return self.module or Path(self.filename).stem
@@ -176,11 +177,15 @@ def _imported_names(tree: ast.Module, package: list[str]) -> Iterator[str]:
 
 
 def _with_parents(name: str) -> list[str]:
+    """Return a, a.b and a.b.c for the module name a.b.c."""
     return list(accumulate(name.split("."), "{}.{}".format))
 
 
 def _installed_module_file(name: str) -> Path | None:
-    """`find_spec` would import the packages above a dotted name, so walk down by hand."""
+    """Return an installed module's file, or None, without importing anything.
+
+    `find_spec` would import the packages above a dotted name, so this walks down by hand.
+    """
     top, *rest = name.split(".")
     if not top.isidentifier() or top == "__main__":
         return None
@@ -192,6 +197,7 @@ def _installed_module_file(name: str) -> Path | None:
 
 
 def _parse(path: Path, data: bytes, strict: bool = True) -> ast.Module:
+    """Parse a Python file. Unless `strict`, one with a syntax error counts as empty."""
     if path.suffix != ".py":  # an installed module may be compiled
         return ast.Module([], [])
     try:

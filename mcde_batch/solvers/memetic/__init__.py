@@ -11,6 +11,7 @@ _MOST_STEPS = 100_000_000
 def solve(
     graph: Graph, parameters: MemeticParameters, seed: int, stop: Stop, backend: Backend
 ) -> Answer:
+    """Search until the steps, the time, the target or a proof ends the run."""
     from mcde_batch.solvers.exact.incumbent import Incumbent
     from mcde_batch.solvers.exact.peeling import Peeled
     from mcde_batch.solvers.memetic.search import search
@@ -31,6 +32,7 @@ def _memory(graph: Size, parameters: MemeticParameters) -> int:
 
 
 def _warm(backend: Backend) -> None:
+    """Compile or load the kernels, with tiny runs with and without the exact search."""
     five_cycle = Graph.from_edges(5, [0, 1, 2, 3, 4], [1, 2, 3, 4, 0])
     solve(five_cycle, MemeticParameters(), 0, Stop(), backend)
     solve(five_cycle, MemeticParameters(steps=10, prove=False), 0, Stop(), backend)

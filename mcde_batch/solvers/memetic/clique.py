@@ -41,6 +41,7 @@ class CliqueState(NamedTuple):
 
 
 def new_clique_state(peeled: Peeled, vertices: Vertices) -> CliqueState:
+    """Return an empty clique on the subgraph that these vertices, in order, induce."""
     n, blocks = len(vertices), -(-len(vertices) // BLOCK)
     words = blocks * WIDTH
     non_adjacent, planes, sets = aligned((n + 1, words), (blocks * MOST_PLANES, WIDTH), (4, words))
@@ -66,6 +67,7 @@ def new_clique_state(peeled: Peeled, vertices: Vertices) -> CliqueState:
 def _clear_edges(
     non_adjacent: Bitset, starts: NDArray[np.int64], later: Vertices, vertices: Vertices
 ) -> None:
+    """Clear the bits of the subgraph's edges and of the diagonal, which leaves its complement."""
     n = len(vertices)
     for i in range(n):
         non_adjacent[i, i >> 5] &= ~(1 << (i & 31))
@@ -80,6 +82,7 @@ def _clear_edges(
 
 @step
 def no_vertex(clique: CliqueState) -> int:
+    """Return the index that stands for no vertex, which is the number of vertices."""
     return len(clique.non_adjacent) - 1
 
 
@@ -150,7 +153,7 @@ def clear(clique: CliqueState) -> None:
 
 @step
 def pick_from_both(clique: CliqueState, first: int, second: int, stream: NDArray[np.uint64]) -> int:
-    """Return a random vertex that is in both sets, or `no_vertex`. It is quick on large sets too."""
+    """Return a random vertex that is in both sets, or `no_vertex`. Large sets are quick too."""
     a, b, total = clique.words[first], clique.words[second], 0
     for w in range(len(a)):
         clique.listed[w] = total
@@ -165,7 +168,7 @@ def pick_from_both(clique: CliqueState, first: int, second: int, stream: NDArray
 
 @step
 def list_set(clique: CliqueState, which: int, tabu_until: NDArray[np.int64], now: int) -> int:
-    """List the set's vertices that are not tabu beyond `now`, and return their number."""
+    """Write the set's vertices that are not tabu at step `now` to `listed`. Return how many."""
     count = 0
     for group in range(clique.filled.shape[1]):
         words = clique.filled[which, group]
@@ -195,6 +198,7 @@ def conflicting_member(clique: CliqueState, v: int) -> int:
 
 @step
 def copy_members(clique: CliqueState, target: Vertices) -> int:
+    """Copy the clique's vertices into `target`, and return their number."""
     for k in range(clique.counts[SIZE]):
         target[k] = clique.members[k]
     return int(clique.counts[SIZE])

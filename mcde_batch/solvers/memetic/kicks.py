@@ -31,7 +31,7 @@ class Complement(NamedTuple):
 
 
 def new_complement(non_adjacent: Bitset) -> Complement:
-    """Of a board's bit matrix; an empty one gives a complement that is not to be used."""
+    """List the non-edges of a bit matrix. An empty one gives a mere placeholder."""
     rows = [
         np.flatnonzero(np.unpackbits(row.view(np.uint8), bitorder="little")) for row in non_adjacent
     ]
@@ -42,6 +42,7 @@ def new_complement(non_adjacent: Bitset) -> Complement:
 
 @step
 def _add_vertex(graph: Complement, v: int) -> int:
+    """Put v into the set, where it blocks its neighbours. Return the work that took."""
     graph.blockers[v] = -1
     for a in range(graph.starts[v], graph.starts[v + 1]):
         graph.blockers[graph.arcs[a]] += 1
@@ -50,7 +51,7 @@ def _add_vertex(graph: Complement, v: int) -> int:
 
 @step
 def _remove_vertex(graph: Complement, v: int, waiting: int) -> int:
-    """Returns the new number of waiting vertices: those that nothing blocks now."""
+    """Take v out of the set, queue the vertices that it freed, and return how many now wait."""
     graph.blockers[v] = 0
     for a in range(graph.starts[v], graph.starts[v + 1]):
         u = graph.waiting[waiting] = graph.arcs[a]
@@ -69,7 +70,10 @@ def kick_walk(
     now: int,
     end: int,
 ) -> tuple[int, int]:
-    """Start from the first `size` vertices of `found`, and leave the best clique there."""
+    """Search by kicks from the first `size` vertices of `found`, and leave the best clique there.
+
+    Return its size, and the step reached.
+    """
     n, best, work = len(graph.starts) - 1, size, 0
     for v in range(n):
         graph.blockers[v] = 0

@@ -37,7 +37,10 @@ _STALL_LIMIT = 30  # trials without improvement before a vector starts anew
 
 @step
 def trial_vector(x: Weights, i: int, u: Weights, support: Vertices, stream: Stream) -> int:
-    """DE/rand/1/bin with negative components clipped. Returns the size of the support."""
+    """Write a trial for vector i into `u`, and return the size of its support.
+
+    The rule is DE/rand/1/bin, with negative components clipped.
+    """
     size = len(x)
     r1 = (i + 1 + random_below(stream, size - 1)) % size
     r2 = r3 = i
@@ -63,7 +66,7 @@ def add(clique: CliqueState, v: int) -> None:
 
 @step
 def decode(clique: CliqueState, u: Weights, support: Vertices, count: int, stream: Stream) -> None:
-    """Take each vertex that fits, the heaviest first and equal ones in random order."""
+    """Build a clique greedily from a trial: heaviest vertex first, and equals in random order."""
     for k in range(count):
         other = random_below(stream, k + 1)
         support[k], support[other] = support[other], support[k]

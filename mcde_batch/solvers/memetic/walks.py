@@ -44,7 +44,10 @@ def tabu_walk(
     now: int,
     end: int,
 ) -> tuple[int, int]:
-    """Add if possible, else swap, else drop. A vertex that leaves may not return for a while."""
+    """Tabu search: add a vertex if possible, else swap one, else drop one.
+
+    A vertex that leaves may not return for a while.
+    """
     none, best = no_vertex(clique), copy_members(clique, found)
     # Random graphs like a short tenure and highly symmetric ones a long one, so each walk draws.
     tenure = 5 + random_below(stream, 12)
@@ -75,6 +78,7 @@ def tabu_walk(
 def _least_penalised(
     clique: CliqueState, which: int, penalty: Steps, tabu_until: Steps, now: int, stream: Stream
 ) -> int:
+    """Return a random one of the set's allowed vertices with the least penalty, or `no_vertex`."""
     # Early in a climb there are hundreds of candidates, and nearly always one without a penalty.
     favoured = pick_from_both(clique, which, FAVOURED, stream)
     if favoured != no_vertex(clique) and tabu_until[favoured] <= now:
@@ -91,7 +95,10 @@ def _least_penalised(
 
 @step
 def _penalise(clique: CliqueState, penalty: Steps, pace: Steps) -> None:
-    """Charge the clique's members. Now and then forgive all, so that about 3 in 4 owe something."""
+    """Raise the penalty of the clique's members.
+
+    Now and then every penalty is lowered, so that about 3 in 4 vertices have one.
+    """
     for k in range(clique.counts[SIZE]):
         v = clique.members[k]
         penalty[v] += 1

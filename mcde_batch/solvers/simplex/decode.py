@@ -44,6 +44,7 @@ def _add_to_neighbours_in_a_loop(values: Integers, work: _Decoding, v: int, amou
 
 @cache
 def _compiled_decode() -> Callable[[_Decoding], None]:
+    """Return `_decode` as compiled by Numba, or as it is if Numba's JIT is disabled."""
     import numba
 
     from mcde_batch.solvers.jit.compiling import kernel, stand_in

@@ -139,6 +139,7 @@ class Problem:
         return values
 
     def _record_best(self, point: Floats, value: float) -> None:
+        """Keep a new best vector, extend the traces, and end the run if it meets the target."""
         self._best, self._best_value = point, value
         self._curve[bin_of(self._count)] = self._count, value
         self._guarantee.update(value, self._count)
@@ -166,7 +167,10 @@ class Problem:
         return RunError(cause)
 
     def _refuse(self, why: RunError) -> NoReturn:
-        """A library may put a message of its own in place of ours, so the reason is kept."""
+        """Raise ValueError in the optimiser, and keep the reason in `refusal`.
+
+        A library may put a message of its own in place of ours.
+        """
         self.refusal = ValueError(str(why)), why
         raise self.refusal[0]
 
@@ -182,7 +186,9 @@ class Problem:
 
 
 def _are_scipys_columns(x: Floats) -> bool:
-    """Tell of a square matrix, whose shape cannot. SciPy holds its population in rows.
+    """Whether a square matrix from SciPy's DE has a vector in each column, and not each row.
+
+    Its shape cannot tell, but SciPy holds its population in rows.
 
     So x is columns if its transpose is that population, perhaps clipped or scaled.
     """
@@ -249,7 +255,7 @@ def _objective_of_rows(
     subtract: NDArray[np.bool_],
     owners: NDArray[np.uint32],
 ) -> Floats:
-    """`on_grid` and then f, a row at a time, with the sums of `sums.py`."""
+    """Return f for each row: `on_grid` and then the sums of `sums.py`, as a loop to compile."""
     rows, n = points.shape
     values = np.zeros(rows)
     x = np.zeros(n + 1, np.int64)  # the last stays 0: the terms that only fill a group read it

@@ -8,7 +8,7 @@ from mcde_batch.solvers.contract import Improvement, Stop, clique_objective
 
 
 class Guarantee:
-    """Follows one run's best value.
+    """Follows one run's best objective value, and the clique size that it guarantees.
 
     >>> guarantee = Guarantee(Stop())
     >>> guarantee.update(0.3, evaluations=7)  # between an edge's 1/4 and a triangle's 1/3
@@ -27,6 +27,7 @@ class Guarantee:
         return clique_objective(self.size)
 
     def update(self, best_value: float, evaluations: int) -> None:
+        """Raise the guaranteed size to what this value shows, and record when that happened."""
         while best_value > self.next_above:
             self.size += 1
         if not self._improvements or self.size > self._improvements[-1].size:

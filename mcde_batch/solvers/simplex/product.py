@@ -33,10 +33,12 @@ class Neighbours(NamedTuple):
 
 
 def lists_of(graph: Graph, listed: int = 1) -> Neighbours:
+    """Return the graph as adjacency lists. `listed` is −1 if it is the complement."""
     return Neighbours(graph.indptr, graph.indices, listed, np.zeros((0, 0), int64))
 
 
 def neighbours_of(graph: Graph) -> Neighbours:
+    """Return the graph in the form that multiplies fastest at its density."""
     n = graph.vertices
     density = 2 * graph.edges / max(n * (n - 1), 1)
     if density < _FEW:

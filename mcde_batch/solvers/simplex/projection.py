@@ -11,7 +11,10 @@ from mcde_batch.solvers.simplex.grid import GRID, Weights
 
 
 def threshold(v: Weights) -> NDArray[np.int32]:
-    """τ = max over m of ⌊(the sum of the m largest − GRID) / m⌋, for each row."""
+    """Return the τ by which each row is projected onto the simplex.
+
+    τ = max over m of ⌊(the sum of the m largest − GRID) / m⌋, for each row.
+    """
     largest_first = -np.sort(-v, axis=1)
     excess = np.cumsum(largest_first, axis=1, dtype=np.int64) - GRID
     return (excess // np.arange(1, v.shape[1] + 1)).max(axis=1, keepdims=True).astype(np.int32)

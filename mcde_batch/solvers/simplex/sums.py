@@ -32,6 +32,7 @@ class Sums(NamedTuple):
 
 @lru_cache(maxsize=4)
 def sums_of(graph: Graph) -> Sums:
+    """Work out which weights the kernels add up for each vertex, to compute x'Ax."""
     n = graph.vertices
     owners, columns, subtract = _terms(graph)
     tiled = n > 2 * _TILE and len(columns) * _TILE >= _LEAST_PIECE * n * n / 2

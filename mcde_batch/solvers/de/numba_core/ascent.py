@@ -29,7 +29,7 @@ _OUT_OF_REACH = -(2**30)  # for the components that only fill up the last run of
 def threshold(
     v: Weights, support: NDArray[int32], count: int, candidates: NDArray[int32], runs: int
 ) -> int:
-    """τ of `simplex/projection.py`, by Newton's method from below.
+    """Return the projection's τ (see `simplex/projection.py`), by Newton's method from below.
 
     Any set of components gives a lower bound, and the last support gives a close one.
     """
@@ -107,7 +107,10 @@ def ascend(
 
 @step
 def set_tolls(toll: NDArray[float32], visits: NDArray[int64], now: Now, settings: Settings) -> None:
-    """toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1."""
+    """Update each vertex's crowding penalty, and let the old visits fade.
+
+    toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1.
+    """
     all_visits = 0
     for j in range(now.n):
         all_visits += visits[j]

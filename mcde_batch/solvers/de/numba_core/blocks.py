@@ -10,6 +10,7 @@ from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
 
 @step
 def scale_for(total: Lanes) -> Lanes:
+    """Return the factor that makes a vector with this total sum to GRID."""
     return GRID / cast(larger(total, 1), float32)
 
 
@@ -20,6 +21,7 @@ def normalised(component: Lanes, scale: Lanes) -> Lanes:
 
 @step
 def sum_of(x: Weights, n: int) -> Lanes:
+    """Return the sum of each vector's components."""
     total = cast(0, int32)
     for j in range(n):
         total += load(x, j)
@@ -28,6 +30,7 @@ def sum_of(x: Weights, n: int) -> Lanes:
 
 @routine
 def normalise(x: Weights, total: Lanes, n: int) -> None:
+    """Scale each vector of the block, whose sums are `total`, to sum to GRID."""
     scale = scale_for(total)
     for j in range(n):
         store(x, j, normalised(load(x, j), scale))

@@ -57,7 +57,7 @@ def choose_f_and_cr(state: State, keys: Lanes, block: int, settings: Settings) -
 
 @step
 def note_winner(state: State, now: Now, i: int, gain: float, settings: Settings) -> None:
-    """jDE keeps the winner's F and CR. The other rules add them to the generation's sums."""
+    """Record a winning trial's F and CR: as the vector's own for jDE, and else in the sums."""
     f, cr = state.lanes[i // WIDTH, F, i % WIDTH], state.lanes[i // WIDTH, CR, i % WIDTH]
     if settings.adapt == JDE:
         state.traits[OWN_F, i], state.traits[OWN_CR, i] = f, cr
@@ -72,7 +72,7 @@ def note_winner(state: State, now: Now, i: int, gain: float, settings: Settings)
 
 @routine
 def adapt(state: State, now: Now, settings: Settings) -> None:
-    """Move a pair of means toward those of the generation's winners, if it had any."""
+    """Move one pair of means of F and CR toward the generation's winners, if it had any."""
     if now.w == 0:
         return
     mean, lehmer_f = state.means[now.next_pair], now.w_f_f / now.w_f

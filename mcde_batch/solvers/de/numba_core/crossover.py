@@ -13,7 +13,10 @@ from mcde_batch.solvers.simplex.grid import Weights
 
 @step
 def further_components(keys: Lanes, n: int, cr: Lanes) -> Lanes:
-    """Count the draws that pass with probability CR, up to the first that fails."""
+    """Count the components that exponential crossover takes after its first.
+
+    Those are the draws that pass with probability CR, up to the first that fails.
+    """
     further, passing, pair = cast(0, int32), cr > 0, 0
     while lane_bits(passing) and 2 * pair < n:
         bits = draw(keys, draws.CROSSOVER + pair)

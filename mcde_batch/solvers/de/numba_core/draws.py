@@ -19,6 +19,7 @@ def mix32(z: Lanes) -> Lanes:
 
 @step
 def vector_keys(now: Now, stream: int, i: Lanes) -> Lanes:
+    """Return the keys from which the vectors `i` take their draws, in this generation."""
     z = now.run + uint64(counter(now.generation, stream)) * uint64(draws.GOLDEN_64)
     z = (z ^ z >> uint64(30)) * uint64(draws.MIX_64_A)
     z = (z ^ z >> uint64(27)) * uint64(draws.MIX_64_B)

@@ -89,6 +89,7 @@ def make_trials(state: State, now: Now, block: int, keys: Lanes, settings: Setti
 def ascend_block(
     state: State, graph: Neighbours, keys: Lanes, valid: Lanes, n: int, settings: Settings
 ) -> None:
+    """Run the gradient ascent on each valid vector of `u`, and add its weights to the visits."""
     u, rows, strengths = state.u, state.rows, state.strengths
     store(strengths, 0, larger(between(draw(keys, draws.CROWDING), -1.0, 2 / 2**24), 0))
     to_rows(u, rows, 0)

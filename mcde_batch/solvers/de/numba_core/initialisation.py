@@ -13,7 +13,10 @@ from mcde_batch.solvers.simplex.grid import Weights
 
 @routine
 def initialise(x: Weights, keys: Lanes, now: Now, settings: Settings) -> None:
-    """x_j = u_j, or u_j³² if sparse, for uniform u_j; then scaled onto the simplex (step 1)."""
+    """Fill a block with new random vectors.
+
+    x_j = u_j, or u_j³² if sparse, for uniform u_j; then scaled onto the simplex (step 1).
+    """
     n, shift, largest = now.n, now.shift, cast(0, int32)
     for j in range(n):
         component = (draw(keys, j) >> shift) + 1

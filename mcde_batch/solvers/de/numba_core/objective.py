@@ -14,6 +14,7 @@ from mcde_batch.solvers.simplex.sums import GROUP, Sums
 
 @step
 def add_terms(x: Weights, sums: Sums, piece: int) -> Lanes:
+    """Return the sum of the weights that one piece of `sums` lists."""
     total, t = cast(0, int32), sums.starts[piece]
     while t != sums.starts[piece + 1]:
         for k in range(GROUP):

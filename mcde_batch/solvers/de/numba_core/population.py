@@ -26,7 +26,7 @@ def _bundles_of(graph: Graph, ascends: bool) -> tuple[Bundle, Bundle]:
 
 
 class Population:
-    """The same face as `numpy_core`'s Population, over the kernel's arrays."""
+    """The interface of `numpy_core`'s Population, over the kernel's arrays."""
 
     def __init__(self, graph: Graph, settings: Settings, seed: int) -> None:
         self.settings, self.state = settings, new_state(graph.vertices, settings)
@@ -42,10 +42,12 @@ class Population:
 
     @property
     def spent(self) -> bool:
+        """Whether the run has used all its generations or evaluations."""
         left = self.settings.evaluations - self.evaluations
         return self.generation == self.settings.ng or left < self.settings.cost
 
     @property
     def improvements(self) -> list[Point]:
+        """The evaluations and best objective at the last improvement in each bin of the curve."""
         bins = self.state.curve[: bin_of(self.evaluations) + 1].tolist()
         return [(int(work), value) for work, value in bins if work]

@@ -13,6 +13,7 @@ Index = Any  # an int32, as `order` holds them
 
 @step
 def _precedes(fitness: NDArray[float64], a: Index, b: Index, worst_first: bool) -> bool:
+    """Whether vector a ranks before vector b. Equals go by index."""
     first, second = fitness[a], fitness[b]
     return bool(((first > second) | ((first == second) & (a < b))) != worst_first)
 

@@ -46,7 +46,7 @@ NOW = np.dtype(list(_NUMBERS.items()))
 SETTINGS = np.dtype(
     [(name, float64 if kind is float else int64) for name, kind in Settings.__annotations__.items()]
 )
-Now = Any  # a record of NOW
+Now = Any  # a record of NOW: the run's counters and running sums, which the kernel updates
 
 
 class State(NamedTuple):
@@ -78,6 +78,7 @@ def round_up(count: int, multiple: int) -> int:
 
 
 def new_state(vertices: int, settings: Settings) -> State:
+    """Allocate the arrays of a run, with every vector stalled so that it will be drawn."""
     places, n = round_up(settings.np, WIDTH), round_up(vertices, WIDTH)
     archive = archive_capacity(settings, settings.np) + settings.np if settings.archive_size else 0
     ascent_width = round_up(vertices, 4 * WIDTH) if settings.ascent else 0
@@ -120,6 +121,7 @@ def new_state(vertices: int, settings: Settings) -> State:
 
 
 def new_now(vertices: int, settings: Settings, seed: int) -> Now:
+    """Return the record of a run's counters and running sums, before its first generation."""
     first = dict.fromkeys(_NUMBERS, 0) | {
         "n": vertices,
         "run": draws.run_key(seed),

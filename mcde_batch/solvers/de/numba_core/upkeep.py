@@ -53,7 +53,7 @@ def remember_best(state: State, now: Now) -> None:
 
 @step
 def restart_is_due(state: State, now: Now, settings: Settings) -> bool:
-    """Count the generations with no better best. At the limit, stall every vector."""
+    """Whether the best has not improved for `restart` generations. If so, stall every vector."""
     if settings.restart == rules.UNLIMITED:
         return False
     i = highest_above(state.scores[FITNESS], now.size, now.peak)

@@ -56,7 +56,9 @@ def line_search(d: Weights, push: Weights, ad: Weights, settings: Settings) -> F
 
 
 def tolls(visits: NDArray[np.int64], best_objective: float, settings: Settings) -> Floats:
-    """toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1.
+    """Return each vertex's crowding penalty.
+
+    toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1.
 
     1/k = 1 − 2f is the weight of a vertex in the best clique so far.
     """

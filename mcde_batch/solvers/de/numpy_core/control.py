@@ -92,10 +92,11 @@ class Control:
         self.next_pair = (k + 1) % self.settings.memory
 
     def reset(self, renewed: NDArray[np.int64]) -> None:
-        """A vector that is drawn anew starts from jDE's first values."""
+        """Give the vectors that were drawn anew jDE's first F and CR."""
         self.own_f[renewed], self.own_cr[renewed] = JDE_FIRST_F, JDE_FIRST_CR
 
     def keep(self, survivors: NDArray[np.int64]) -> None:
+        """Keep the F and CR of these vectors only, when the population shrinks."""
         self.own_f, self.own_cr = self.own_f[survivors], self.own_cr[survivors]
 
 

@@ -9,7 +9,10 @@ from mcde_batch.solvers.simplex.grid import Weights, normalise
 
 
 def initialise(keys: Bits, n: int, settings: Settings) -> Weights:
-    """x_j = u_j, or u_j³² if sparse, for uniform u_j; then scaled onto the simplex (step 1)."""
+    """Draw a new random vector for each key.
+
+    x_j = u_j, or u_j³² if sparse, for uniform u_j; then scaled onto the simplex (step 1).
+    """
     shift = draws.initial_shift(n)
     x = (draws.draw_many(keys, 0, n) >> shift).astype(np.int32) + 1
     if settings.sparse:

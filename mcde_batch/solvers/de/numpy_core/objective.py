@@ -14,7 +14,10 @@ Values = NDArray[np.float64]
 
 @lru_cache(maxsize=1)
 def adjacency_of(graph: Graph) -> Any:
-    """Dense where that is faster. Sums stay below 2^24 there, so float32 holds them exactly."""
+    """Return the adjacency matrix, dense where that is faster and else sparse.
+
+    Sums stay below 2^24 where it is dense, so float32 holds them exactly.
+    """
     dense = graph.vertices <= 200 or graph.vertices**2 <= 60 * graph.edges
     return graph.dense().astype(np.float32) if dense else graph.adjacency()
 

@@ -50,6 +50,7 @@ class Population:
 
     @property
     def spent(self) -> bool:
+        """Whether the run has used all its generations or evaluations."""
         return self.generation == self.settings.ng or self.affordable == 0
 
     def evolve(self, last: int, until_above: float) -> None:
@@ -118,6 +119,7 @@ class Population:
     def replace(
         self, chosen: NDArray[np.int64], u: Weights, value: Values, fitness: Values
     ) -> None:
+        """Put new vectors and their scores in place of the chosen ones."""
         self.x[chosen], self.value[chosen], self.fitness[chosen] = u, value, fitness
         self.stalled[chosen] = 0
 
@@ -129,7 +131,7 @@ class Population:
             self.improvements.append((self.evaluations, self.best_objective))
 
     def restart_is_due(self) -> bool:
-        """Count the generations in which the population's best has not improved."""
+        """Count this generation, and say if the best has not improved for `restart` of them."""
         fittest = self.fitness.max()
         self.stagnant = 0 if fittest > self.peak else self.stagnant + 1
         self.peak = max(self.peak, fittest)
@@ -158,4 +160,5 @@ class Population:
             self.archive = self.archive[:capacity]
 
     def keys(self, stream: int, count: int) -> Bits:
+        """Return the random keys of `count` vectors, for this generation and stream."""
         return draws.vector_keys(self.run, self.generation, stream, count)

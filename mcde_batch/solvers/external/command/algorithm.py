@@ -30,6 +30,7 @@ _NOT_FOUND = 127  # the exit code of `env`
 
 
 def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backend) -> Answer:
+    """Run the program once on the graph, and return the clique that it printed."""
     output = Output(graph, command.first_vertex, stop)
     with launcher_of_this_thread() as launcher:
         values = command.params | _graph_paths(graph, command, launcher.graph_files)
@@ -57,6 +58,7 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
 def _make_launch(
     graph: Graph, command: Command, values: dict[str, Any], seed: int, stop: Stop
 ) -> Launch:
+    """Fill in the command's placeholders, and set when it is asked to end and when it is killed."""
     limit = stop.time_limit or math.inf
     values = values | {
         "seed": short_seed(seed),
@@ -74,6 +76,7 @@ def _make_launch(
 
 
 def _final_clique(output: Output, ending: Ending) -> tuple[int, ...]:
+    """Return the program's last answer. Raise RunError if it failed, or printed none."""
     if ending.cut_short:
         failed = is_crash_code(ending.code)
     else:
@@ -90,6 +93,7 @@ def _final_clique(output: Output, ending: Ending) -> tuple[int, ...]:
 
 
 def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str, Any]:
+    """Return the files for {graph} and {complement}, as far as the command asks for them."""
     wanted = {"graph", "complement"} & set(placeholders(command.arguments))
     try:
         return {name: files.path_of(graph, complement=name == "complement") for name in wanted}
@@ -99,13 +103,16 @@ def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str,
 
 
 def _set_up(graph: Graph, command: Command, backend: Backend) -> None:
+    """Check the program, start its launcher and write the graph's file, before the clock starts."""
     _check_program_unchanged(command)
     with launcher_of_this_thread() as launcher:
         _graph_paths(graph, command, launcher.graph_files)
 
 
 def _check_program_unchanged(command: Command) -> None:
-    """Another program's runs must not be stored as those of the one that the driver hashed.
+    """Raise RunError if this worker lacks the program, or has another version of it.
+
+    Another program's runs must not be stored as those of the one that the driver hashed.
 
     The code is the program and any file before the first placeholder, as in `python tabu.py`.
     A later file may be one that the program writes.

@@ -42,6 +42,7 @@ class GraphFiles:
         return path
 
     def _link_or_write(self, path: Path, graph: Graph, complement: bool) -> None:
+        """Hard-link the graph's file from another folder on this node, or else write it."""
         # All take the oldest folder's lock. Without it, the worst is a file written twice.
         with best_effort_lock(self._folders_on_node()[0] / f"{path.stem}.lock", longest_wait=600):
             for other in self._folders_on_node():
@@ -62,6 +63,7 @@ class GraphFiles:
         return folders
 
     def _make_room(self, graph: Graph) -> None:
+        """Remove the oldest files of other graphs while the folder is over its limit."""
         for path in list(self._sizes):
             if sum(self._sizes.values()) > _MOST_BYTES and graph.fingerprint not in path.name:
                 with suppress(OSError):  # on Windows, while another worker's program reads it
@@ -70,6 +72,7 @@ class GraphFiles:
 
 
 def _is_intact(path: Path) -> bool:
+    """Whether the file was written to its end, and no program has changed it since."""
     return path.exists() and path.stat().st_mtime == _UNTOUCHED
 
 

@@ -10,7 +10,10 @@ _CRLF = "its #! line ends in CR LF, as Windows saves it; save it with LF, or run
 
 
 def fault_in_line_ends(program: str) -> str | None:
-    """The CR becomes a part of the line's last word. A few interpreters forgive that."""
+    """Say that a script's #! line ends in CR LF, if it does.
+
+    The CR becomes a part of the line's last word. A few interpreters forgive that.
+    """
     line = _first_bytes(program).partition(b"\n")[0]
     return _CRLF if line.startswith(b"#!") and line.endswith(b"\r") else None
 

@@ -57,12 +57,14 @@ def serve(worker_pid: int, graph_folder: str) -> None:
 
 
 def _receive(control: Connection, worker: Parent, seconds: float) -> Launch | str | None:
+    """Wait so long for the worker's next message. Raise EOFError if the worker has gone."""
     if worker.has_ended():  # a process that the worker forked may keep the pipe open
         raise EOFError
     return control.recv() if control.poll(seconds) else None
 
 
 def _run_program(order: Launch, control: Connection, worker: Parent) -> Ending | OSError:
+    """Run a program until it ends or must be killed. Return how, or why it did not start."""
     start, cut_short = time.monotonic(), False
     try:
         program = start_program(order.arguments, order.folder)

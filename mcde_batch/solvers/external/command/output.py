@@ -53,6 +53,7 @@ class Output:
         self._errors = (self._errors + data)[-_KEPT_BYTES:]
 
     def _note_if_larger(self, answer: bytes) -> None:
+        """Add a line to the trace if it is a larger clique than any before."""
         if len(answer.split()) > self._largest:
             try:
                 self._largest = len(self._parse_clique(answer))
@@ -95,7 +96,10 @@ class Output:
         return _last_lines(self._errors)
 
     def _parse_clique(self, answer: bytes) -> tuple[int, ...]:
-        """Raise RunError, in the program's own numbering, unless the line is a clique."""
+        """Return a line's vertices from 0.
+
+        Unless they are a clique, raise RunError, in the numbering of the program.
+        """
         first, count, words = self._first, self._graph.vertices, answer.split()
         quoted = f'its answer "{_shortened(answer.decode().strip())}"'
         if len(words) > count or max(map(len, words)) > 20:
@@ -116,6 +120,7 @@ class Output:
 
 
 def _adjacent_to_all(graph: Graph, clique: tuple[int, ...]) -> int | None:
+    """Return a vertex that would extend the clique, if there is one."""
     common = graph.neighbours(clique[0])
     for vertex in clique[1:]:
         common = np.intersect1d(common, graph.neighbours(vertex), assume_unique=True)

@@ -70,6 +70,7 @@ class Command(UserSolver):
         return "seconds" in placeholders(self.arguments)
 
     def fault_in_params(self) -> Conflict | None:
+        """Return the fault of a parameter that has no placeholder, or cannot be one argument."""
         for name, value in self.params.items():
             if name in BUILT_IN:
                 return Conflict(f"{{{name}}} is filled in for each run, and is no parameter", name)

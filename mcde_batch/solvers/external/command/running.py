@@ -87,6 +87,7 @@ class Launcher:
         return bool(ready)
 
     def close(self) -> None:
+        """End the launcher's process, and remove its graph files."""
         if self.expiry:
             self.expiry.cancel()
         self._control.close()
