@@ -27,13 +27,21 @@ from mcde_batch.results.study import require_manifest
 
 @dataclass(frozen=True)
 class Merged:
-    """What a merge gave. It can stand wherever its folder's path is wanted."""
+    """What `merge` gave. It can stand wherever its folder's path is wanted.
+
+    Attributes:
+        folder: The merged results folder.
+        tables: Its tables.
+        runs: The number of distinct runs that it holds.
+        duplicates: The number of further copies of those runs, which do not count.
+        missing: The number of runs that the tables ask for, and that no folder had.
+    """
 
     folder: Path
     tables: tuple[Table, ...]
     runs: int
-    duplicates: int  # runs that were present more than once, and count once
-    missing: int  # runs that the tables ask for, and no folder had
+    duplicates: int
+    missing: int
 
     def __fspath__(self) -> str:
         return str(self.folder)

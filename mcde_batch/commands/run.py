@@ -36,17 +36,29 @@ from mcde_batch.results.study import Study
 
 @dataclass(frozen=True)
 class Summary:
-    """What one invocation did. It can stand wherever its folder's path is wanted."""
+    """What one call of `run` did. It can stand wherever its folder's path is wanted.
+
+    Attributes:
+        folder: The results folder.
+        tables: The job's tables. A shard that leaves them to another has none.
+        made: The number of runs that this call made.
+        reused: The number of runs that were stored already.
+        failures: The runs that gave no clique, each with its `cause`.
+        stopped: Why the job ended early, or None.
+        seconds: How long it took, once the job was planned.
+        shard: The share of the job that it worked on, or None for all of it.
+        complete: Whether the tables have every run, those of other shards included.
+    """
 
     folder: Path
-    tables: tuple[Table, ...]  # none for a shard that leaves them to another
+    tables: tuple[Table, ...]
     made: int
     reused: int
     failures: tuple[Failure, ...]
     stopped: Stopped | None
     seconds: float
     shard: Shard | None = None
-    complete: bool = True  # whether the tables have every run, those of other shards included
+    complete: bool = True
 
     def __fspath__(self) -> str:
         return str(self.folder)

@@ -62,23 +62,40 @@ class ProcessStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """Each run of the folder's job is done, failed (when it was last tried) or remaining."""
+    """How far a folder's job has come, as `status` returns it.
+
+    Attributes:
+        name: The job's name.
+        done, failed, remaining: Counts of runs. Each run is in one of them, and is failed if it was
+            so when it was last tried.
+        running: Whether some process is at work in the folder.
+        tables_current: Whether nothing is running, and the table files show just what is stored.
+        seconds_left: The time left at the present pace. None if nothing runs, or no run is timed.
+        worker_seconds_left: The time left for a single worker. None if no run is timed.
+        untimed: Whether an algorithm has no timed run yet, and so is missing from those two.
+        searches_left: The number of graphs whose ω is still to be searched for.
+        left_out: The number of stored runs that are in no table.
+        tables: The counts of each table.
+        shards: The counts and the state of each shard, if the job was divided.
+        processes: The processes that have a claim on the folder.
+        failures: The messages of a few failed runs, with different causes.
+    """
 
     name: str
     done: int
     failed: int
     remaining: int
     running: bool
-    tables_current: bool  # nothing is running, and the table files show just what is stored
-    seconds_left: float | None  # at the present pace; None if nothing runs, or no run is timed
-    worker_seconds_left: float | None  # for a single worker
-    untimed: bool  # an algorithm has no timed run yet, and so is missing from those two
-    searches_left: int  # graphs whose ω is still to be searched for
-    left_out: int  # stored runs that are in no table
+    tables_current: bool
+    seconds_left: float | None
+    worker_seconds_left: float | None
+    untimed: bool
+    searches_left: int
+    left_out: int
     tables: tuple[TableStatus, ...]
     shards: tuple[ShardStatus, ...]
     processes: tuple[ProcessStatus, ...]
-    failures: tuple[str, ...]  # a few, with different causes
+    failures: tuple[str, ...]
 
 
 def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:

@@ -32,14 +32,23 @@ from mcde_batch.results.study import Study, build_study, require_manifest
 
 @dataclass(frozen=True)
 class Verification:
-    """What `verify` found. Like a `diff`, it is true if the gate fails."""
+    """What `verify` found. Like a `Difference`, it is true if the check fails.
+
+    Attributes:
+        folder: The results folder.
+        faults: Each wrong run, graph and table cell, with its file and line.
+        notes: What could not be checked, or is unusual but not wrong.
+        runs: The number of runs whose cliques were checked.
+        files: The number of table files whose cells were checked.
+        rerun: The number of runs that were made again.
+    """
 
     folder: Path
-    faults: tuple[str, ...]  # each wrong run, graph and table cell, with its file and line
-    notes: tuple[str, ...]  # what could not be checked, or is unusual but not wrong
-    runs: int  # whose cliques were checked
-    files: int  # of tables, whose cells were checked
-    rerun: int  # runs that were made again
+    faults: tuple[str, ...]
+    notes: tuple[str, ...]
+    runs: int
+    files: int
+    rerun: int
 
     def __bool__(self) -> bool:
         return bool(self.faults)

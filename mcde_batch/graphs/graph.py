@@ -29,17 +29,31 @@ class Size(Protocol):
 class Graph:
     """An immutable simple undirected graph on the vertices 0 … V-1, in CSR form.
 
+    Attributes:
+        vertices, edges: V and E, the counts.
+        degrees: The number of neighbours of each vertex, as an array.
+        labels: What the user calls each vertex.
+        name: The graph's name, or "".
+        indptr, indices: The read-only CSR arrays. They hold both directions of every edge, and each
+            row is sorted.
+        notes: What reading dropped or assumed, a line each.
+        read_as: For a file with no signature, the kind of reading, ": ", and what it gave.
+        fingerprint: A hash of V and the numbered edges.
+        labels_digest: A hash of the labels.
+
+    `neighbours`, `edge_array`, `dense`, `adjacency` and `to_networkx` give the edges.
+
     >>> graph = Graph.from_edges(3, [0, 1], [1, 2], labels=("a", "b", "c"))
     >>> graph.vertices, graph.edges, graph.neighbours(1).tolist()
     (3, 2, [0, 2])
     """
 
     indptr: NDArray[np.int64]
-    indices: NDArray[np.int32]  # both directions of every edge; each row is sorted
-    labels: Sequence[Label]  # what the user calls each vertex
+    indices: NDArray[np.int32]
+    labels: Sequence[Label]
     name: str = ""
-    notes: tuple[str, ...] = ()  # what reading dropped or assumed, a line each
-    read_as: str = ""  # of a file with no signature: the kind of reading, ": ", and what it gave
+    notes: tuple[str, ...] = ()
+    read_as: str = ""
 
     def __post_init__(self) -> None:
         self.indptr.flags.writeable = self.indices.flags.writeable = False

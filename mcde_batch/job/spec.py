@@ -84,7 +84,17 @@ class TableEntry:
 
 @dataclass(frozen=True)
 class Job:
-    """All that a job file says, with its defaults filled in and its sweeps expanded."""
+    """All that a job file says, with its defaults filled in and its sweeps expanded.
+
+    Attributes:
+        name: The name of its default folder under `results/`.
+        file: The job file, or None for a job that was given as a dict.
+        seed: The seed from which each run's seed is derived.
+        runs: The runs of each algorithm on a graph that sets no count of its own.
+        columns: The further columns of each table that names none of its own.
+        variants: The algorithms with their settings, one for each point of a sweep.
+        tables: The tables, each with its graphs. No graph has been read yet.
+    """
 
     name: str
     file: Path | None

@@ -28,6 +28,22 @@ Clique = tuple[StrictInt | StrictStr, ...]  # in the graph's own labels
 class Record:
     """One finished run, as a line of the journal holds it.
 
+    Attributes:
+        graph, algorithm: Their labels.
+        run: The run's number, from 0.
+        seed: The run's own seed, with which `solve` repeats it.
+        size: The number of vertices in the clique.
+        clique: Those vertices, in the graph's own labels. They were checked against the graph.
+        objective: The best Motzkin–Straus value.
+        evaluations: The work done, in the algorithm's own unit, or None if it does not count.
+        seconds: How long the run took.
+        optimal: Whether the solver proved that no clique is larger.
+        trace: (evaluations, seconds, size) at the run's improvements.
+        key: A hash of the graph, the algorithm and its settings. With the seed, it identifies the
+            run.
+        host: The machine that made the run.
+        objective_trace: (evaluations, best objective) at some improvements of the objective.
+
     A new field needs a default, which the lines of earlier releases then take.
     """
 
@@ -40,11 +56,11 @@ class Record:
     objective: float
     evaluations: int | None
     seconds: float
-    optimal: bool  # the solver proved that no clique is larger
+    optimal: bool
     trace: Trace
-    key: str  # with the seed, the run's identity
+    key: str
     host: str
-    objective_trace: tuple[tuple[int, float], ...] = ()  # evaluations, best objective
+    objective_trace: tuple[tuple[int, float], ...] = ()
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Several times quicker to send than a frozen dataclass's own way.
@@ -124,10 +140,17 @@ def _field_getter(kind: Any) -> Callable[[Record], Any]:
 
 @dataclass(frozen=True, slots=True)
 class ScoredRecord(Record):
-    """A record as `load_results` gives it. No journal holds ω, which a later run may raise."""
+    """A run as `load_results` gives it, with every attribute of `Record` and two more.
 
-    omega: int | None = None  # as in the table; None while it is still to be searched for
-    success: bool | None = None  # whether the run counts in NS
+    Attributes:
+        omega: The graph's ω as in the table, or None while it is still to be searched for.
+        success: Whether the run reached ω, and so counts in NS. None if `omega` is.
+
+    No journal holds ω, which a later run may raise.
+    """
+
+    omega: int | None = None
+    success: bool | None = None
 
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:

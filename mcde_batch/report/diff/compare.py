@@ -42,14 +42,22 @@ class RowName:
 
 @dataclass(frozen=True)
 class Difference:
-    """True if the gate fails."""
+    """What `diff` found between two sets of tables. It is true if some change fails the check.
+
+    Attributes:
+        changes: Each table, row and cell that differs. One whose `fails` is false is only reported.
+        rows: The number of rows that both sides have.
+        alpha: The false-alarm rate of a statistical comparison, or None for an exact one.
+        could_not_fail: In a statistical comparison, the rows that have too few runs for any loss to
+            be significant.
+        without_counts: In a statistical comparison, the rows whose sizes were tested from the
+            printed columns alone, which show only big losses.
+    """
 
     changes: tuple[Change, ...]
-    rows: int  # on both sides
-    alpha: float | None = None  # of a statistical comparison
-    # The rows of a statistical comparison that have too few runs for any loss to be significant,
+    rows: int
+    alpha: float | None = None
     could_not_fail: tuple[RowName, ...] = ()
-    # and those whose sizes were tested from the printed columns alone, which show only big losses.
     without_counts: tuple[RowName, ...] = ()
 
     def __bool__(self) -> bool:
