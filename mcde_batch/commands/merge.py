@@ -66,8 +66,8 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     if any(folder.resolve() == out.resolve() for folder in folders):
         cause = "--out is also among the folders, which merge leaves as they are"
         raise InputError(f"{cause}; to add to it, name it only as --out", out)
-    contents = [_read_folder(folder, require_manifest(folder), warn)[0] for folder in folders]
-    merged = merge_contents(contents)  # before anything is created
+    parts = [_read_folder(folder, require_manifest(folder), warn)[0] for folder in folders]
+    merged = merge_contents(parts)  # before anything is created
 
     with claim_folder(out, warn) as claim:
         reserve_file_names(claim, _file_names(merged.manifest))
@@ -75,7 +75,7 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
         manifest = read_manifest(out)
         own, stored = _read_folder(out, manifest or merged.manifest, warn)
         if own.runs or manifest:
-            merged = merge_contents([own, *contents])
+            merged = merge_contents([own, *parts])
             reserve_file_names(claim, _file_names(merged.manifest))
         replace_file(out / NAME, render_manifest(merged.manifest), claim.scratch)
         rescue_from_copies(claim, stored.journals, stored.only_in_copies)

@@ -48,20 +48,20 @@ class MergedContent:
 class _WithSource(NamedTuple, Generic[Fact]):
     """A table, graph or row, and the folder's content that it comes from."""
 
-    content: FolderContent
+    part: FolderContent
     fact: Fact
 
 
-def merge_contents(contents: Sequence[FolderContent]) -> MergedContent:
+def merge_contents(parts: Sequence[FolderContent]) -> MergedContent:
     """Merge the folders' manifests and runs. Raise InputError where they contradict each other."""
-    _check_graph_labels(contents)
-    manifest = _merge_manifests(contents)
-    _check_algorithm_labels(contents)
+    _check_graph_labels(parts)
+    manifest = _merge_manifests(parts)
+    _check_algorithm_labels(parts)
 
     repeatable = {row.key for row in manifest.rows if row.time_limit is None}
     firsts: dict[tuple[str, int], tuple[Line, Record]] = {}
     duplicates = differing = 0
-    for line, record in (run for content in contents for run in content.runs):
+    for line, record in (run for part in parts for run in part.runs):
         first_line, first = firsts.setdefault((record.key, record.seed), (line, record))
         if first is record:
             continue
@@ -85,31 +85,21 @@ def _conflicting_answers_message(first: Record, first_line: Line, second: Record
     )
 
 
-def _merge_manifests(contents: Sequence[FolderContent]) -> Manifest:
+def _merge_manifests(parts: Sequence[FolderContent]) -> Manifest:
     """Return one manifest with all tables. Its name and seed are those of the first folder."""
-    first = contents[0].manifest
-    tables = (
-        _WithSource(content, table) for content in contents for table in content.manifest.tables
-    )
+    first = parts[0].manifest
+    tables = (_WithSource(part, table) for part in parts for table in part.manifest.tables)
     groups = _grouped(tables, lambda table: table.id, lambda table: table.position)
-    algorithms = (
-        _WithSource(content, row) for content in contents for row in content.manifest.rows
-    )
+    algorithms = (_WithSource(part, row) for part in parts for row in part.manifest.rows)
     in_order = _grouped(algorithms, lambda row: row.algorithm, lambda row: row.position)
     order = [group[0].fact.algorithm for group in in_order]
-    sources = (
-        ", ".join(str(content.folder) for content in contents).encode(errors="replace").decode()
-    )
+    sources = ", ".join(str(part.folder) for part in parts).encode(errors="replace").decode()
     return replace(
         first,
         format_version=FORMAT_VERSION,
-        columns=tuple(
-            dict.fromkeys(name for content in contents for name in content.manifest.columns)
-        ),
+        columns=tuple(dict.fromkeys(name for part in parts for name in part.manifest.columns)),
         provenance=first.provenance | {"merged from": sources},
-        searches={
-            key: omega for content in contents for key, omega in content.manifest.searches.items()
-        },
+        searches={key: omega for part in parts for key, omega in part.manifest.searches.items()},
         tables=tuple(_merge_tables(group, order, first.seed) for group in groups),
         shards=None,
     )
@@ -120,7 +110,7 @@ def _grouped(
     name: Callable[[Fact], str],
     position: Callable[[Fact], int | None],
 ) -> list[list[_WithSource[Fact]]]:
-    """Group by name, in the order of appearance. Pieces of one job go back into that job's order."""
+    """Group by name, in the order of appearance. Parts of one job go back into that job's order."""
     by_name: defaultdict[str, list[_WithSource[Fact]]] = defaultdict(list)
     for one in found:
         by_name[name(one.fact)].append(one)
@@ -134,7 +124,7 @@ def _grouped(
 def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed: int) -> TableFacts:
     """Merge the tables that share an id. The first title and presentation that are set win."""
     first = tables[0].fact
-    listed = (_WithSource(content, graph) for content, table in tables for graph in table.graphs)
+    listed = (_WithSource(part, graph) for part, table in tables for graph in table.graphs)
     groups = _grouped(listed, lambda graph: graph.label, lambda graph: graph.number)
     graphs = [_merge_graphs(group, order, seed) for group in groups]
     if len({graph.number for graph in graphs}) < len(graphs):
@@ -150,16 +140,16 @@ def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed:
 
 def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed: int) -> GraphFacts:
     """Merge the graphs that share a label in one table. Raise InputError if their ω differ."""
-    known = [(content, graph, graph.omega) for content, graph in graphs if graph.omega]
+    known = [(part, graph, graph.omega) for part, graph in graphs if graph.omega]
     for (a, graph, omega), (b, _, other) in combinations(known, 2):
         if omega.value != other.value:
             cause = f'ω of "{graph.label}" is {omega} in {a.folder} and {other} in {b.folder}'
             raise InputError(f"{cause}; give both jobs the same `omega`, and run them again")
     best_known = known[0][1] if known else graphs[0].fact
     rows: defaultdict[str, list[_WithSource[RowFacts]]] = defaultdict(list)
-    for content, graph in graphs:
+    for part, graph in graphs:
         for row in graph.rows:
-            rows[row.algorithm].append(_WithSource(content, row))
+            rows[row.algorithm].append(_WithSource(part, row))
     return replace(
         best_known,
         number=graphs[0].fact.number,
@@ -171,47 +161,45 @@ def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed:
 
 def _merge_rows(rows: list[_WithSource[RowFacts]], graph: GraphFacts, seed: int) -> RowFacts:
     """Merge one algorithm's rows on a graph, with the most runs that any has of each job seed."""
-    first_content, first = rows[0]
+    first_part, first = rows[0]
     most: dict[int, int] = {}  # runs, by job seed
-    for content, row in rows:
+    for part, row in rows:
         if row.key != first.key:
             why = (
                 _row_differences(first, row, row.parameters) or "the vertices' names, or the target"
             )
-            raise _label_clash_error(
-                f'"{row.algorithm}" on {graph.label}', first_content, content, why
-            )
-        for series in content.manifest.series_of(row):
+            raise _label_clash_error(f'"{row.algorithm}" on {graph.label}', first_part, part, why)
+        for series in part.manifest.series_of(row):
             most[series.seed] = max(series.runs, most.get(series.seed, 0))
     every = tuple(Series(*pair) for pair in sorted(most.items()))
     return replace(first, runs=sum(most.values()), series=() if list(most) == [seed] else every)
 
 
-def _check_graph_labels(contents: Sequence[FolderContent]) -> None:
+def _check_graph_labels(parts: Sequence[FolderContent]) -> None:
     """Raise InputError if one label means two different graphs."""
     first_use: dict[str, _WithSource[GraphFacts]] = {}
-    for content in contents:
-        for graph in content.manifest.graphs:
-            other_content, other = first_use.setdefault(graph.label, _WithSource(content, graph))
+    for part in parts:
+        for graph in part.manifest.graphs:
+            other_part, other = first_use.setdefault(graph.label, _WithSource(part, graph))
             if other.fingerprint != graph.fingerprint:
                 a, b = (f"{g.source}, V={g.vertices}, E={g.edges}" for g in (other, graph))
-                cause = f'"{graph.label}" is one graph in {other_content.folder} ({a})'
-                raise InputError(f"{cause} and another in {content.folder} ({b}); {_RELABEL}")
+                cause = f'"{graph.label}" is one graph in {other_part.folder} ({a})'
+                raise InputError(f"{cause} and another in {part.folder} ({b}); {_RELABEL}")
 
 
-def _check_algorithm_labels(contents: Sequence[FolderContent]) -> None:
+def _check_algorithm_labels(parts: Sequence[FolderContent]) -> None:
     """Raise InputError if one label means two different algorithms.
 
     A label must also mean the same in two folders that have no graph in common.
     """
     first_use: dict[str, tuple[FolderContent, list[tuple[GraphFacts, RowFacts]]]] = {}
-    for content in contents:
-        for label, rows in _rows_by_label(content.manifest).items():
-            other_content, others = first_use.setdefault(label, (content, rows))
+    for part in parts:
+        for label, rows in _rows_by_label(part.manifest).items():
+            other_part, others = first_use.setdefault(label, (part, rows))
             if {row.key for _, row in rows} & {row.key for _, row in others}:
                 continue
             if why := _entry_differences(others, rows):
-                raise _label_clash_error(f'"{label}"', other_content, content, why)
+                raise _label_clash_error(f'"{label}"', other_part, part, why)
 
 
 def _rows_by_label(manifest: Manifest) -> dict[str, list[tuple[GraphFacts, RowFacts]]]:

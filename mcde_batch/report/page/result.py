@@ -82,8 +82,6 @@ def _headline(comparison: Comparison) -> str:
             f" It is significantly better than {baseline} on {better}, "
             f"and worse on {losses or 'none'}."
         )
-    elif not any(
-        graph_test.verdict in ("win", "loss") for graph_test in comparison.graph_tests.values()
-    ):
+    elif not any(test.verdict in ("win", "loss") for test in comparison.graph_tests.values()):
         headline += f" On no graph does an algorithm differ significantly from {baseline}."
     return headline

@@ -47,9 +47,7 @@ class Comparison:
 
     section: Section
     baseline: str
-    graph_tests: dict[
-        tuple[int, str], GraphTest
-    ]  # by the graph's position and the algorithm's label
+    graph_tests: dict[tuple[int, str], GraphTest]  # by graph's position and algorithm's label
     overall: dict[str, OverallTest]  # for each algorithm that met the baseline on several graphs
     ranking: Ranking | None  # over the graphs on which every algorithm made all its runs
     unranked: tuple[str, ...]  # the labels of the other graphs
@@ -154,22 +152,18 @@ def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
 def _graph_tests(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> list[GraphTest]:
     """Test each algorithm against the baseline on each graph, and correct for so many tests."""
     alone = [_graph_test(ours, theirs, rules.test) for ours, theirs in pairs]
-    adjusted = _corrected([graph_test.p for graph_test in alone], rules)
+    adjusted = _corrected([one.p for one in alone], rules)
     graph_tests = []
-    for (ours, theirs), graph_test, p_value in zip(pairs, alone, adjusted, strict=True):
-        runs = (
-            (graph_test.seeds, graph_test.seeds)
-            if rules.test == "sign"
-            else (ours.row.runs, theirs.row.runs)
-        )
+    for (ours, theirs), one, p_value in zip(pairs, alone, adjusted, strict=True):
+        runs = (one.seeds, one.seeds) if rules.test == "sign" else (ours.row.runs, theirs.row.runs)
         verdict: Verdict
         if p_value < ALPHA:
-            verdict = graph_test.verdict
+            verdict = one.verdict
         elif not _has_enough_runs(*runs, len(pairs), rules):
             verdict = "too few runs"
         else:
-            verdict = "undecided" if graph_test.p < ALPHA else "tie"
-        graph_tests.append(replace(graph_test, p=p_value, verdict=verdict))
+            verdict = "undecided" if one.p < ALPHA else "tie"
+        graph_tests.append(replace(one, p=p_value, verdict=verdict))
     return graph_tests
 
 

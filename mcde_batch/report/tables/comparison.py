@@ -83,9 +83,7 @@ def _summary_table(group: ComparisonGroup) -> Table:
             "A tie is a lack of evidence, not proof of equality."
         )
     found += notes.verdict_notes(comparison)
-    undecided = any(
-        graph_test.verdict == "undecided" for graph_test in comparison.graph_tests.values()
-    )
+    undecided = any(test.verdict == "undecided" for test in comparison.graph_tests.values())
     if undecided and section.presentation.test == "sign":
         found.append('The sign test is weak: "test: ranksum" needs fewer runs to decide.')
     has_wide = any(one.presentation.layout == "wide" for one in group.sections)
@@ -144,12 +142,8 @@ def _by_graph_table(comparison: Comparison) -> Table:
     for g, graph in enumerate(section.graphs):
         for o in (outcome for outcome in graph if outcome.complete):
             against = [NO_VALUE] * 3
-            if graph_test := comparison.graph_tests.get((g, o.row.algorithm)):
-                against = [
-                    f"{graph_test.larger} : {graph_test.smaller}",
-                    format_p(graph_test.p),
-                    graph_test.verdict,
-                ]
+            if test := comparison.graph_tests.get((g, o.row.algorithm)):
+                against = [f"{test.larger} : {test.smaller}", format_p(test.p), test.verdict]
             figures = (
                 format_rate(o.successes, o.row.runs),
                 format_column_value("Mean", o),
@@ -164,7 +158,7 @@ def _by_graph_table(comparison: Comparison) -> Table:
     )
     found = [explained, *notes.generation_note(section.outcomes, "Work to ω")]
     found += [*notes.untraced_note(section), *notes.units_note(section, "Work to ω")]
-    if approximate := sum(not graph_test.exact for graph_test in comparison.graph_tests.values()):
+    if approximate := sum(not test.exact for test in comparison.graph_tests.values()):
         found.append(
             f"The normal approximation gave p in {counted(approximate, 'test')}, where the runs "
             "are too many or too varied for the exact count."

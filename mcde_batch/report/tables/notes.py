@@ -143,7 +143,7 @@ def verdict_notes(comparison: Comparison) -> list[str]:
             f"The baseline {rules.baseline} is not among these results, "
             f"so {comparison.baseline} stands in for it."
         )
-    verdicts = Counter(graph_test.verdict for graph_test in comparison.graph_tests.values())
+    verdicts = Counter(test.verdict for test in comparison.graph_tests.values())
     if short := verdicts["too few runs"]:
         runs = "runs that share a seed" if rules.test == "sign" else "runs"
         notes.append(

@@ -120,8 +120,8 @@ def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
 
 def _significance_mark(comparison: Comparison, graph: int, algorithm: str) -> str:
     """Return +, ≈ or − for an algorithm against the baseline, or "" if it was not tested."""
-    graph_test = comparison.graph_tests.get((graph, algorithm))
-    return _MARKS.get(graph_test.verdict, _NO_DIFFERENCE) if graph_test else ""
+    test = comparison.graph_tests.get((graph, algorithm))
+    return _MARKS.get(test.verdict, _NO_DIFFERENCE) if test else ""
 
 
 def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
