@@ -9,13 +9,13 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Source, graph_of_object
 from mcde_batch.graphs.suites import cache
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 
 Say = Callable[[str], None]
 
 
 def silent(message: str) -> None:
-    """From Python, notes stay in `Graph.notes`."""
+    """Discard a message. From Python, notes stay in `Graph.notes`."""
 
 
 def open_graph(
@@ -24,7 +24,7 @@ def open_graph(
     complement: bool = False,
     say: Say = silent,
     **options: Any,
-) -> Generated:
+) -> LoadedGraph:
     """Build, fetch or read a graph. `options` are the further fields of `ReadOptions`.
 
     Of a file with several graphs, return the first, with a note that says so.
@@ -33,7 +33,7 @@ def open_graph(
         from mcde_batch.graphs.io.registry import format_name
 
         format = format_name(format)
-    source = Source.named(name).read_as(ReadOptions.parse(format=format, **options), complement)
+    source = Source.from_text(name).read_as(ReadOptions.parse(format=format, **options), complement)
     if source.benchmark:
         cache.fetch([source.benchmark], None if say is silent else say)
     first, *others = source.load()
@@ -48,7 +48,7 @@ def open_graph(
 def as_graph(
     given: Any, format: str | None = None, complement: bool = False, **options: Any
 ) -> Graph:
-    """Take a name, a path, a Graph, a NetworkX graph or a matrix."""
+    """Return the Graph for a name, a path, a Graph, a NetworkX graph or a matrix."""
     if isinstance(given, str | os.PathLike):
         return open_graph(os.fspath(given), format, complement, **options).graph
     graph = graph_of_object(given, ReadOptions.parse(**options))

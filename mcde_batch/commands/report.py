@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from mcde_batch.report.files import PAGE, reserve, save_page
+from mcde_batch.report.files import PAGE, reserve_file_names, save_page
 from mcde_batch.report.publish import Publisher
 from mcde_batch.report.tables.table import Table
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.record import ScoredRecord
 from mcde_batch.results.study import open_study, require_manifest
 
 
-def rebuild(
+def rebuild_report(
     folder: Path, figures: Path | None, say: Callable[[str], None]
 ) -> tuple[list[Table], Path]:
-    """Return the tables, and where the page is."""
+    """Write the folder's tables and `report.html`. Return the tables, and the page's path."""
     require_manifest(folder)  # before the claim creates anything
-    with claiming(folder, say) as claim:
-        reserve(claim, [PAGE])
+    with claim_folder(folder, say) as claim:
+        reserve_file_names(claim, [PAGE])
         tables = Publisher(claim).publish()
         study = open_study(folder, say)
         say("drawing the plots")

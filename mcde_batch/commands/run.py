@@ -20,33 +20,45 @@ from mcde_batch.job.plan import Plan, check_runnable, make_plan
 from mcde_batch.job.shards import Shard
 from mcde_batch.job.spec import Job
 from mcde_batch.platforms.scratch import remove_abandoned_scratch
-from mcde_batch.report.files import reserve, table_files
+from mcde_batch.report.files import reserve_file_names, table_file_names
 from mcde_batch.report.publish import Publisher, Snapshot
-from mcde_batch.report.tables.notes import beaten_warnings
+from mcde_batch.report.tables.notes import omega_exceeded_warnings
 from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
-from mcde_batch.results.claims import claiming
+from mcde_batch.results.claims import claim_folder
 from mcde_batch.results.describe import describe
-from mcde_batch.results.folder import SUMMARIES, advising_out, log_path
-from mcde_batch.results.heartbeat import BEAT_SECONDS, first_sign_of_life
-from mcde_batch.results.manifest import FORMAT_VERSION, left_out_note
+from mcde_batch.results.folder import SUMMARIES, log_path, suggest_out_if_unwritable
+from mcde_batch.results.heartbeat import BEAT_SECONDS, wait_for_live_process
+from mcde_batch.results.manifest import FORMAT_VERSION, runs_in_no_table_note
 from mcde_batch.results.record import Failure
 from mcde_batch.results.study import Study
 
 
 @dataclass(frozen=True)
 class Summary:
-    """What one invocation did. It can stand wherever its folder's path is wanted."""
+    """What one call of `run` did. It can stand wherever its folder's path is wanted.
+
+    Attributes:
+        folder: The results folder.
+        tables: The job's tables. A shard that leaves them to another has none.
+        made: The number of runs that this call made.
+        reused: The number of runs that were stored already.
+        failures: The runs that gave no clique, each with its `cause`.
+        stopped: Why the job ended early, or None.
+        seconds: How long it took, once the job was planned.
+        shard: The share of the job that it worked on, or None for all of it.
+        complete: Whether the tables have every run, those of other shards included.
+    """
 
     folder: Path
-    tables: tuple[Table, ...]  # none for a shard that leaves them to another
+    tables: tuple[Table, ...]
     made: int
     reused: int
     failures: tuple[Failure, ...]
     stopped: Stopped | None
     seconds: float
     shard: Shard | None = None
-    complete: bool = True  # whether the tables have every run, those of other shards included
+    complete: bool = True
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -62,6 +74,7 @@ class Summary:
         return f"shard {self.shard}: {counts}; {rest}, or merge joins shards of several folders"
 
     def raise_if_unfinished(self) -> None:
+        """Raise Stopped if the job ended early, or RunError if some runs failed."""
         if self.stopped:
             saved = f"{self.made + self.reused:,} runs are saved; the same command resumes"
             raise Stopped(f"{self.stopped}\n{saved}", self.stopped.exit_code)
@@ -82,19 +95,21 @@ def planned(
     only_algorithm: Sequence[str] = (),
     out: Path | None = None,
 ) -> Plan:
+    """Check the arguments of `run`, and expand the job into a plan that can be run with them."""
     runs = None if runs is None else whole_number("runs", runs, 1, MAX_RUNS)
     seed = None if seed is None else whole_number("a job's seed", seed, 0, 2**32 - 1)
     check_options(options)
     job = job if seed is None else replace(job, seed=seed)
-    say, summaries = None if quiet else Progress().warn, folder_of(job, out) / SUMMARIES
+    say, summaries = None if quiet else Progress().warn, results_folder_of(job, out) / SUMMARIES
     plan = make_plan(job, only, runs, download, say, only_algorithm, summaries)
     check_runnable(plan, options.backend, memory_for_a_run(options))
     return plan
 
 
-@advising_out()
+@suggest_out_if_unwritable()
 def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Summary:
-    named, progress, start = folder_of(plan.job, out), Progress(quiet), time.monotonic()
+    """Claim the results folder, make the plan's missing runs, and write the tables."""
+    named, progress, start = results_folder_of(plan.job, out), Progress(quiet), time.monotonic()
     _show_notes(plan, progress)
     if options.array:
         options = replace(options, shard=options.array.take_shard(named))
@@ -104,13 +119,13 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     with suppress(OSError):  # there is no such folder
         remove_abandoned_scratch(Path(tempfile.gettempdir()), "mcde-")
 
-    with claiming(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
-        reserve(claim, _file_names(plan))
+    with claim_folder(named, progress.warn, options.shard, division, fresh_group(options)) as claim:
+        reserve_file_names(claim, _file_names(plan))
         runner = Runner(share, named, claim, options, progress)
         runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
-        study, tables = _finish(runner)
+        study, tables = _write_final_tables(runner)
     for section in study.sections if study else ():
-        for warning in beaten_warnings(section):
+        for warning in omega_exceeded_warnings(section):
             progress.warn(f"WARNING: {warning}")
     return Summary(
         folder=named,
@@ -125,34 +140,38 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
     )
 
 
-def _finish(runner: Runner) -> tuple[Study | None, list[Table]]:
+def _write_final_tables(runner: Runner) -> tuple[Study | None, list[Table]]:
     """Read back what the folder holds, and write the tables unless a later shard will."""
     claim, publisher = runner.claim, Publisher(runner.claim)
     claim.check()
     # Each shard says this before it looks at the others, so the last to say it waits for none.
     claim.heartbeat.announce(finishing=True)
-    tables = publisher.publish(another_will=lambda: _another_is_at_work(runner))
+    tables = publisher.publish(another_will=lambda: _another_shard_is_running(runner))
     snapshot = publisher.snapshot
-    if not runner.stopped and not runner.failures and (lost := _missing(runner.share, snapshot)):
+    if (
+        not runner.stopped
+        and not runner.failures
+        and (lost := _describe_missing(runner.share, snapshot))
+    ):
         cause = f"{runner.folder} lacks {lost}: something removed or set aside what was stored"
         raise Stopped(f"{cause}; the same command makes them again")
     if not tables:
         return None, []
-    note = left_out_note(snapshot.study.manifest, snapshot.stored.runs, runner.folder)
+    note = runs_in_no_table_note(snapshot.study.manifest, snapshot.stored.runs, runner.folder)
     if note and not runner.explained:
         runner.progress.note(note)
     return snapshot.study, tables
 
 
-def _another_is_at_work(runner: Runner) -> bool:
+def _another_shard_is_running(runner: Runner) -> bool:
     """Whether another shard is seen to be at work. A mistake only writes the tables twice."""
     at_work = [other for other in runner.claim.others() if not other.holder.finishing]
     if runner.stopped:  # there is no time to watch
         return bool(at_work)
-    return first_sign_of_life(at_work, 2 * BEAT_SECONDS, runner.progress.note) is not None
+    return wait_for_live_process(at_work, 2 * BEAT_SECONDS, runner.progress.note) is not None
 
 
-def _missing(share: Share, snapshot: Snapshot) -> str:
+def _describe_missing(share: Share, snapshot: Snapshot) -> str:
     """Word what the folder lacks of this share, if anything."""
     stored = snapshot.stored.runs
     runs = sum(
@@ -166,16 +185,16 @@ def _missing(share: Share, snapshot: Snapshot) -> str:
     return f"ω of {counted(searches, 'graph')}" if searches else ""
 
 
-def folder_of(job: Job, out: Path | None) -> Path:
+def results_folder_of(job: Job, out: Path | None) -> Path:
     return out or Path("results", job.name)
 
 
 def _file_names(plan: Plan) -> list[str]:
     published = any(cell.instance.entry.published for cell in plan.cells)
-    return table_files((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
+    return table_file_names((t.id for t in plan.tables), published, len(plan.job.variants) > 1)
 
 
-def _readings(plan: Plan) -> Iterator[str]:
+def _read_as_lines(plan: Plan) -> Iterator[str]:
     """Yield a line for each kind of reading, with the first graph that was read so."""
     by_kind: dict[str, dict[str, str]] = {}  # each graph's reading, by its label
     for cell in plan.cells:
@@ -188,14 +207,15 @@ def _readings(plan: Plan) -> Iterator[str]:
 
 
 def _show_notes(plan: Plan, progress: Progress) -> None:
-    for line in _readings(plan):
+    """Say how the graphs were read, and warn of what they dropped and of doubtful parameters."""
+    for line in _read_as_lines(plan):
         progress.note(line)
     notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
     for note in dict.fromkeys(notes):
         progress.warn(note)
     # Each once for an algorithm, on the first graph that it holds for.
     cautions: dict[tuple[str, str], str] = {}
-    for cell in filter(plan.makes, plan.cells):
+    for cell in plan.cells:
         for caution in cell.parameters.cautions():
             cautions.setdefault((cell.variant.group, caution), cell.instance.label)
     for (algorithm, caution), graph in cautions.items():
@@ -204,7 +224,7 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
 
 def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False) -> Table:
     """Say what is done and what remains. Nothing is written, and no job's code is run."""
-    folder, progress = folder_of(plan.job, out), Progress(quiet)
+    folder, progress = results_folder_of(plan.job, out), Progress(quiet)
     _show_notes(plan, progress)
     shard = options.array.shard_by_index if options.array else options.shard
     pending = find_pending(Share(plan, shard), folder, options, progress.warn)
@@ -214,7 +234,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
             progress.warn(reason)
     rows = []
     for table in plan.tables:
-        for cell in filter(plan.makes, table.cells):
+        for cell in filter(plan.will_run, table.cells):
             wanted, missing = pending.share.count_of(cell), len(pending.missing(cell))
             names = table.id, cell.instance.label, cell.variant.label
             rows.append((*names, str(wanted - missing), str(missing)))
@@ -227,6 +247,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
 
 
 def _dry_run_notes(pending: Pending) -> tuple[str, ...]:
+    """Word the totals, and which graphs are still to be fetched or searched for their ω."""
     plan = pending.share.plan
     unknown = sum(runs for _, runs in plan.unfetched) * len(plan.algorithms)
     notes = [f"{pending.done:,} runs are done and {pending.remaining + unknown:,} remain."]

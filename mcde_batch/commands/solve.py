@@ -21,17 +21,17 @@ from mcde_batch.execution.worker.messages import (
 )
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.limits import MAX_VERTICES
-from mcde_batch.graphs.suites.families import Generated
+from mcde_batch.graphs.suites.families import LoadedGraph
 from mcde_batch.job.identity import run_key
-from mcde_batch.job.loading.checking import mapping
-from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse
-from mcde_batch.job.loading.user_solvers import kind_keys, kind_of
+from mcde_batch.job.loading.checking import as_mapping
+from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse_yaml
+from mcde_batch.job.loading.user_solvers import kind_keys, user_solver_kind
 from mcde_batch.job.loading.variants import as_entry, read_variants
-from mcde_batch.job.plan import obstacle
+from mcde_batch.job.plan import reason_cannot_run
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
 from mcde_batch.report.tables.endings import seconds_late
-from mcde_batch.report.wording import amount
+from mcde_batch.report.wording import range_with_unit
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 
@@ -41,7 +41,10 @@ Entry = str | Mapping[str, Any]
 
 
 def in_callers_nodes(record: Record, given: Any) -> Record:
-    """A NetworkX node may be any object, such as a tuple, where a label is only its text."""
+    """Return the record with its clique in the nodes of the NetworkX graph that was given.
+
+    A NetworkX node may be any object, such as a tuple, where a label is only its text.
+    """
     networkx = sys.modules.get("networkx")
     if not (networkx and isinstance(given, networkx.Graph)):
         return record
@@ -58,7 +61,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Node]:
         key, equals, value = setting.partition("=")
         if not equals or key.strip() in given:
             raise InputError(f'--set: found "{setting}"; expected KEY=VALUE, each key once')
-        given[key.strip()] = parse(value, Problems(None))
+        given[key.strip()] = parse_yaml(value, Problems(None))
     return given
 
 
@@ -79,15 +82,15 @@ def _read_variant(algorithm: Entry, given: Mapping[str, Any], time_limit: Any) -
         algorithm = {kind: given[kind] for kind in kinds}  # solve(graph, optimiser=…)
         given = {key: value for key, value in given.items() if key not in kinds}
     problems = Problems(None)
-    entry = mapping(as_entry(from_data(algorithm)), "algorithm", problems)
-    if "complement" in given and kind_of(entry, problems) is None:
+    entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
+    if "complement" in given and user_solver_kind(entry, problems) is None:
         raise InputError("for the complement, solve read_graph(graph, complement=True)")
-    if "threshold" in given and kind_of(entry, problems) is None:
+    if "threshold" in given and user_solver_kind(entry, problems) is None:
         raise InputError("to keep only the strong edges, solve read_graph(graph, threshold=…)")
     if "sweep" in entry:
         raise InputError("solve makes one run; a sweep needs a job")
-    params = mapping(entry.find("params"), "params", problems)
-    entry[Text.at("params")] = Entries(params | mapping(from_data(given), "params", problems))
+    params = as_mapping(entry.find("params"), "params", problems)
+    entry[Text.at("params")] = Entries(params | as_mapping(from_data(given), "params", problems))
     if time_limit is not None:
         entry[Text.at("time_limit")] = from_data(time_limit)
     variants = read_variants([entry], JobKeys.model_validate({}), Path(), problems)
@@ -122,25 +125,30 @@ def solve_once(
         parameters = solvers.algorithm(name).resolve(graph, variant.parameters)
     except Conflict as conflict:
         raise InputError(str(conflict)) from None
-    if cause := obstacle(graph, name, parameters, backend, enforced_memory()):
+    if cause := reason_cannot_run(graph, name, parameters, backend, enforced_memory()):
         raise InputError(cause)
     for caution in parameters.cautions():
         warn(caution)
     key = run_key(graph, name, parameters, limit, target)
     labels = graph.name, variant.label
     assignment = Assignment(key, graph_id(graph), *labels, name, parameters, backend, limit, target)
-    record = run_here(assignment, graph, seed, say, warn, isolation)
+    record = run_in_this_process(assignment, graph, seed, say, warn, isolation)
     if late := seconds_late(record, limit):
         warn(f"the run gave its best clique {late:.2g} s after the time limit of {limit:g} s")
     finished = record.optimal or (target is not None and record.size >= target)
-    if limit and record.seconds < limit and not finished and _spent(record, name, parameters):
+    if (
+        limit
+        and record.seconds < limit
+        and not finished
+        and _ended_by_budget(record, name, parameters)
+    ):
         keys = [key for key in ("steps", "evaluations", "ng") if getattr(parameters, key, None)]
         advice = f"--set {' or '.join(keys)} raises it"
         warn(f"the run used its whole budget before the time limit; {advice}")
     return record
 
 
-def _spent(record: Record, name: str, parameters: Parameters) -> bool:
+def _ended_by_budget(record: Record, name: str, parameters: Parameters) -> bool:
     """Whether its budget ended an unfinished run. Only a user's code may stop for no reason."""
     algorithm = solvers.algorithm(name)
     if algorithm.locate is None:
@@ -148,7 +156,7 @@ def _spent(record: Record, name: str, parameters: Parameters) -> bool:
     return record.evaluations is not None and record.evaluations == algorithm.budget(parameters)
 
 
-def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
+def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     """Word a run for the terminal. A label may be any text, so only `algorithm` says what ran."""
     omega = made.known_omega()
     if omega and record.size > omega.value:
@@ -159,7 +167,7 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
     work = ""
     if record.evaluations is not None:
-        work = f", {amount([record.evaluations], _unit_of(algorithm))}"
+        work = f", {range_with_unit([record.evaluations], _unit_of(algorithm))}"
     found = f", found after {record.trace[-1][1]:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
     separator = ", " if any(" " in str(label) for label in record.clique) else " "
@@ -171,12 +179,15 @@ def describe_run(record: Record, made: Generated, algorithm: Entry) -> str:
 
 
 def _unit_of(algorithm: Entry) -> str:
+    """Return the unit in which an entry's algorithm counts its work."""
     problems = Problems(None)
-    entry = mapping(as_entry(from_data(algorithm)), "algorithm", problems)
-    return solvers.algorithm(kind_of(entry, problems) or str(entry.find("name") or "de")).unit
+    entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
+    return solvers.algorithm(
+        user_solver_kind(entry, problems) or str(entry.find("name") or "de")
+    ).unit
 
 
-def run_here(
+def run_in_this_process(
     assignment: Assignment,
     graph: Graph,
     seed: int,

@@ -11,7 +11,7 @@ from mcde_batch.execution.estimate import Estimate, Workload, estimate
 from mcde_batch.job.shards import Division, Load, Shard
 from mcde_batch.report.publish import stamp_of_finished_job, tables_are_current
 from mcde_batch.results.claims import read_claims, shard_of
-from mcde_batch.results.folder import not_a_folder
+from mcde_batch.results.folder import not_a_folder_message
 from mcde_batch.results.heartbeat import SILENT_SECONDS, Heartbeat
 from mcde_batch.results.journals.reading import (
     Journals,
@@ -20,7 +20,7 @@ from mcde_batch.results.journals.reading import (
     read_journals,
     writer_of,
 )
-from mcde_batch.results.manifest import NAME, Manifest, RowFacts, left_out, read_manifest
+from mcde_batch.results.manifest import NAME, Manifest, RowFacts, read_manifest, runs_in_no_table
 from mcde_batch.results.record import Failure
 
 _Stage = Literal["done", "failed", "remaining"]
@@ -62,29 +62,47 @@ class ProcessStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """Each run of the folder's job is done, failed (when it was last tried) or remaining."""
+    """How far a folder's job has come, as `status` returns it.
+
+    Attributes:
+        name: The job's name.
+        done, failed, remaining: Counts of runs. Each run is in one of them, and is failed if it was
+            so when it was last tried.
+        running: Whether some process is at work in the folder.
+        tables_current: Whether nothing is running, and the table files show just what is stored.
+        seconds_left: The time left at the present pace. None if nothing runs, or no run is timed.
+        worker_seconds_left: The time left for a single worker. None if no run is timed.
+        untimed: Whether an algorithm has no timed run yet, and so is missing from those two.
+        searches_left: The number of graphs whose ω is still to be searched for.
+        left_out: The number of stored runs that are in no table.
+        tables: The counts of each table.
+        shards: The counts and the state of each shard, if the job was divided.
+        processes: The processes that have a claim on the folder.
+        failures: The messages of a few failed runs, with different causes.
+    """
 
     name: str
     done: int
     failed: int
     remaining: int
     running: bool
-    tables_current: bool  # nothing is running, and the table files show just what is stored
-    seconds_left: float | None  # at the present pace; None if nothing runs, or no run is timed
-    worker_seconds_left: float | None  # for a single worker
-    untimed: bool  # an algorithm has no timed run yet, and so is missing from those two
-    searches_left: int  # graphs whose ω is still to be searched for
-    left_out: int  # stored runs that are in no table
+    tables_current: bool
+    seconds_left: float | None
+    worker_seconds_left: float | None
+    untimed: bool
+    searches_left: int
+    left_out: int
     tables: tuple[TableStatus, ...]
     shards: tuple[ShardStatus, ...]
     processes: tuple[ProcessStatus, ...]
-    failures: tuple[str, ...]  # a few, with different causes
+    failures: tuple[str, ...]
 
 
 def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
+    """Count the folder's done, failed and remaining runs, and find what is working on them."""
     # In this order, a job that ends meanwhile shows as running, and never as stopped short.
     claims = read_claims(folder)
-    written = _manifest(folder, starting=bool(claims))
+    written = _require_manifest(folder, starting=bool(claims))
     finished = stamp_of_finished_job(folder)
     found: Stored[RunSummary] = Stored(Journals(folder), generation=0)
     if not finished:
@@ -95,7 +113,7 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
     failed = {
         run: failure
         for run, (failure, journal) in found.failures.items()
-        if not _is_tried_again(journal, heard)
+        if not _is_being_retried(journal, heard)
     }
     stored = defaultdict(dict, found.runs)
 
@@ -114,7 +132,7 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
 
     work = estimate(_workload(rows[k], stored[k], by_key[k]["remaining"]) for k in rows)
     timed = work.done > 0 or total["remaining"] == 0
-    shards = _shards(manifest, stages, claims)
+    shards = _shard_statuses(manifest, stages, claims)
     still_failed = (
         one for one in failed.values() if stages.get(one.key, {}).get(one.seed) == "failed"
     )
@@ -129,24 +147,25 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
         worker_seconds_left=work.left if timed else None,
         untimed=work.guessed > 0,
         searches_left=len({g.search_key for g in manifest.graphs if manifest.omega_of(g) is None}),
-        left_out=finished.left_out if finished else len(left_out(manifest, stored)),
-        tables=_tables(manifest, stages),
+        left_out=finished.left_out if finished else len(runs_in_no_table(manifest, stored)),
+        tables=_table_statuses(manifest, stages),
         shards=shards,
-        processes=tuple(map(_process, sorted(claims, key=_shard_number))),
-        failures=_examples(still_failed),
+        processes=tuple(map(_process_status, sorted(claims, key=_shard_number))),
+        failures=_example_failures(still_failed),
     )
 
 
-def _manifest(folder: Path, starting: bool) -> Manifest:
+def _require_manifest(folder: Path, starting: bool) -> Manifest:
+    """Return the folder's manifest, or raise InputError with why there is none."""
     if manifest := read_manifest(folder):
         return manifest
     if starting:
         raise InputError(f"a job is starting here, and has not written {NAME} yet", folder)
     cause = f"no {NAME} here, so no job has started in this folder"
-    raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
+    raise InputError(cause if folder.is_dir() else not_a_folder_message(folder), folder)
 
 
-def _is_tried_again(journal: Path, running: list[str]) -> bool:
+def _is_being_retried(journal: Path, running: list[str]) -> bool:
     """Whether a failure in this journal is left over from before the claims with these names."""
     writer = writer_of(journal)
     if not running or writer in running:
@@ -157,12 +176,15 @@ def _is_tried_again(journal: Path, running: list[str]) -> bool:
 
 
 def _workload(row: RowFacts, stored: dict[int, RunSummary], left: int) -> Workload:
+    """Return a row's timed and remaining runs, from which the time left is estimated."""
     seconds = sum(run.seconds for run in stored.values())
     guess = (row.cost or 1e6) / 1e6  # without a guess, every graph counts alike
     return Workload(row.algorithm, guess, row.time_limit, len(stored), seconds, left)
 
 
-def _tables(manifest: Manifest, stages: dict[str, dict[int, _Stage]]) -> tuple[TableStatus, ...]:
+def _table_statuses(
+    manifest: Manifest, stages: dict[str, dict[int, _Stage]]
+) -> tuple[TableStatus, ...]:
     tables = []
     for table in manifest.tables:
         rows = (row for graph in table.graphs for row in graph.rows)
@@ -171,10 +193,10 @@ def _tables(manifest: Manifest, stages: dict[str, dict[int, _Stage]]) -> tuple[T
     return tuple(tables)
 
 
-def _shards(
+def _shard_statuses(
     manifest: Manifest, stages: dict[str, dict[int, _Stage]], claims: list[Heartbeat]
 ) -> tuple[ShardStatus, ...]:
-    """Divide the job as the shards that last worked here did."""
+    """Return each shard's counts and state, with the job divided as it last was here."""
     if manifest.shards is None:
         return ()
     loads = [Load(row.key, row.runs, row.cost) for row in manifest.rows if row.cost]
@@ -201,7 +223,10 @@ def _shards(
 def _seconds_left(
     work: Estimate, remaining: int, shards: tuple[ShardStatus, ...], claims: list[Heartbeat]
 ) -> float | None:
-    """Suppose that as many workers stay busy as are now, but that none helps another shard."""
+    """Estimate the seconds until the job ends, or return None if nothing is running.
+
+    It supposes that as many workers stay busy as are now, but that none helps another shard.
+    """
     heard = (claim for claim in claims if not _is_silent(claim))
     workers = {str(shard_of(claim.path.name)): max(1, claim.holder.workers) for claim in heard}
     if not workers:
@@ -212,7 +237,10 @@ def _seconds_left(
 
 
 def _is_silent(claim: Heartbeat) -> bool:
-    """A guess for a process elsewhere. To be sure, one would have to wait for its next beat."""
+    """Whether a process elsewhere seems to be killed or paused, by the age of its heartbeat.
+
+    It is a guess. To be sure, one would have to wait for its next beat.
+    """
     return not claim.is_alive and claim.age >= SILENT_SECONDS
 
 
@@ -221,7 +249,7 @@ def _shard_number(claim: Heartbeat) -> int:
     return shard.number if shard else 0
 
 
-def _process(claim: Heartbeat) -> ProcessStatus:
+def _process_status(claim: Heartbeat) -> ProcessStatus:
     holder, shard = claim.holder, shard_of(claim.path.name)
     name = str(shard) if shard else None
     return ProcessStatus(
@@ -229,7 +257,8 @@ def _process(claim: Heartbeat) -> ProcessStatus:
     )
 
 
-def _examples(failures: Iterable[Failure]) -> tuple[str, ...]:
+def _example_failures(failures: Iterable[Failure]) -> tuple[str, ...]:
+    """Word the first failure of each cause, for a few causes."""
     by_cause: dict[str, Failure] = {}
     for failure in failures:
         by_cause.setdefault(failure.cause, failure)

@@ -59,6 +59,7 @@ def from_object(obj: Any, threshold: float | None = None) -> Graph:
 
 
 def _from_sparse(matrix: Any, threshold: float | None) -> Graph:
+    """Convert a SciPy sparse matrix. Repeated entries are summed."""
     _check_square(matrix.shape)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
@@ -75,7 +76,10 @@ def from_stored(
     notes: Sequence[str] = (),
     read_as: str = "",
 ) -> Graph:
-    """Build from the entries that a matrix stores. No other pair is an edge, at any threshold."""
+    """Build a graph from the entries that a matrix stores, as tails, heads and weights.
+
+    No other pair is an edge, at any threshold.
+    """
     if threshold is not None:
         pairs = tails != heads  # nobody means a correlation matrix's diagonal of ones as loops
         kept = pairs & (weights >= _least_weight(threshold, weights.dtype))
@@ -95,10 +99,11 @@ def from_stored(
     )
     if not is_weighted:
         return graph
-    return _with_advice(graph, bool((weights.real != np.trunc(weights.real)).any()))
+    return _with_threshold_advice(graph, bool((weights.real != np.trunc(weights.real)).any()))
 
 
 def _from_frame(frame: Any, threshold: float | None) -> Graph:
+    """Convert a pandas adjacency matrix, whose columns are matched to its rows by label."""
     _check_square(frame.shape)
     labels = tuple(int(name) if is_integer(name) else str(name) for name in frame.index)
     # Compared as text, since `read_csv` gives integers down the side and strings across the top.
@@ -127,6 +132,7 @@ def _values_of(frame: Any) -> Any:
 
 
 def _from_dense(obj: Any, threshold: float | None, labels: Sequence[Label] | None = None) -> Graph:
+    """Convert a NumPy array or nested lists. Raise InputError unless it is a square of numbers."""
     try:
         matrix = np.asarray(np.ma.filled(obj, 0))
     except (TypeError, ValueError):
@@ -144,17 +150,17 @@ def _from_dense(obj: Any, threshold: float | None, labels: Sequence[Label] | Non
         raise InputError("the adjacency matrix must hold numbers")
     labels = labels or range(len(matrix))
     if threshold is None:
-        tails, heads = _positions(matrix)
+        tails, heads = _nonzero_positions(matrix)
         return from_stored(labels, tails, heads, matrix[tails, heads], None)
     missing = np.isnan(matrix) | np.ma.getmask(obj)
     kept = (matrix >= _least_weight(threshold, matrix.dtype)) & ~missing
     np.fill_diagonal(kept, False)
     np.fill_diagonal(missing, False)
     notes = [MISSING_IS_NO_EDGE] if missing.any() else []
-    return assemble(labels, *_positions(kept), directed=True, notes=notes)
+    return assemble(labels, *_nonzero_positions(kept), directed=True, notes=notes)
 
 
-def _positions(matrix: Any) -> tuple[Any, Any]:
+def _nonzero_positions(matrix: Any) -> tuple[Any, Any]:
     """Return the rows and columns of the entries that are not 0, unless there are too many."""
     check_graph_size(len(matrix), (int(np.count_nonzero(matrix)) - len(matrix)) // 2)
     tails, heads = np.nonzero(matrix)
@@ -177,6 +183,7 @@ def _least_weight(threshold: float, dtype: np.dtype[Any]) -> Any:
 
 
 def _check_square(shape: tuple[int, ...]) -> None:
+    """Raise InputError unless this is the shape of a square matrix within the size limit."""
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(
             f"an adjacency matrix is square, and this has the shape {' × '.join(map(str, shape))}; "
@@ -185,8 +192,11 @@ def _check_square(shape: tuple[int, ...]) -> None:
     check_graph_size(shape[0])
 
 
-def _with_advice(graph: Graph, has_fractions: bool = False) -> Graph:
-    """Fractions, or weights on nearly every pair, may be similarities and not all edges."""
+def _with_threshold_advice(graph: Graph, has_fractions: bool = False) -> Graph:
+    """Add a note that suggests a threshold, if the weights look like similarities.
+
+    Fractions, or weights on nearly every pair, may be similarities and not all edges.
+    """
     pairs = graph.vertices * (graph.vertices - 1) // 2
     if not has_fractions and (graph.vertices <= 3 or graph.edges < 0.8 * pairs):
         return graph
@@ -194,6 +204,7 @@ def _with_advice(graph: Graph, has_fractions: bool = False) -> Graph:
 
 
 def _from_networkx(graph: Any, threshold: float | None) -> Graph:
+    """Convert a NetworkX graph, with its nodes sorted and with notes on dropped weights."""
     check_graph_size(len(graph))
     label: dict[Any, Label] = {n: int(n) if is_integer(n) else str(n) for n in graph}
     if repeated := [name for name, count in Counter(label.values()).items() if count > 1]:
@@ -205,7 +216,9 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
         edges, notes = graph.edges(), list[str]()
         weighted = any(np.any(w != 1) for *_, w in graph.edges(data="weight", default=1))
     else:
-        weights = [(u, v, _weight(u, v, w)) for u, v, w in graph.edges(data="weight") if u != v]
+        weights = [
+            (u, v, _edge_weight(u, v, w)) for u, v, w in graph.edges(data="weight") if u != v
+        ]
         edges, weighted = [(u, v) for u, v, weight in weights if weight >= threshold], False
         notes = [MISSING_IS_NO_EDGE] if any(math.isnan(weight) for *_, weight in weights) else []
     ends = np.array([(place[label[u]], place[label[v]]) for u, v in edges], np.int64)
@@ -221,10 +234,10 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
         dropped=dropped_weights(weighted, has_node_weights),
         notes=notes,
     )
-    return _with_advice(converted) if weighted else converted
+    return _with_threshold_advice(converted) if weighted else converted
 
 
-def _weight(tail: Any, head: Any, given: Any) -> float:
+def _edge_weight(tail: Any, head: Any, given: Any) -> float:
     """Return the attribute `weight` of a NetworkX edge, as it prints."""
     if isinstance(given, bool) or not isinstance(given, Real | Decimal):
         found = 'no attribute "weight"' if given is None else f"the weight {given!r}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.suites.catalogue import Benchmark, benchmarks, folded
+from mcde_batch.graphs.suites.catalogue import Benchmark, benchmarks, normalise_name
 
 
 @dataclass(frozen=True)
@@ -19,22 +19,21 @@ class Omega:
         return str(self.value) if self.proved else f"≥ {self.value}"
 
     def at_least(self, planted: int) -> "Omega":
-        """A search that ran out of budget may miss a clique that is known to be there."""
+        """Return this value, or the size of the planted clique if that is larger.
+
+        A search that ran out of budget may miss a clique that is known to be there.
+        """
         return Omega(planted, False, "planted") if planted > self.value else self
 
 
-def known_omega(
-    graph: Graph, stated: int | None = None, formula: int | None = None, by_name: bool = False
-) -> Omega | None:
-    """Return the job's value, else the family's, else the one published for this name, V and E.
+def known_omega(graph: Graph, formula: int | None = None, by_name: bool = False) -> Omega | None:
+    """Return the family's value, else the one published for this name, V and E.
 
     `by_name` says that the graph was built or fetched by its name, and is not a user's file.
     """
-    if stated is not None:
-        return Omega(stated, True, "job")
     if formula is not None:
         return Omega(formula, True, "formula")
-    listed = _by_name_and_size().get((folded(graph.name), graph.vertices, graph.edges))
+    listed = _by_name_and_size().get((normalise_name(graph.name), graph.vertices, graph.edges))
     if listed and listed.omega and (by_name or listed.matches_files):
         return Omega(listed.omega, listed.proved, "published")
     return None
@@ -42,4 +41,6 @@ def known_omega(
 
 @cache
 def _by_name_and_size() -> dict[tuple[str, int, int], Benchmark]:
-    return {(folded(one.name), one.vertices, one.edges): one for one in benchmarks().values()}
+    return {
+        (normalise_name(one.name), one.vertices, one.edges): one for one in benchmarks().values()
+    }

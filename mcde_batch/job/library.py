@@ -12,13 +12,12 @@ from functools import cache
 from pathlib import Path
 from threading import Lock
 
-from pydantic import TypeAdapter
-
 from mcde_batch import graphs
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.sources import Snapshot, Source
+from mcde_batch.graphs.sources import CopiedGraph, Source
 from mcde_batch.graphs.summary import GraphSummary
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.job.limits import MOST_DRAWN
 
 _HELD_BYTES = 16 << 20  # of graphs that stay in memory. Further ones are read again when needed.
@@ -27,7 +26,7 @@ _COLLECTED_FROM_BYTES = 1_000_000
 
 
 class Library:
-    """Reads the graphs of one job."""
+    """Reads the graphs of one job, and caches their summaries and the small graphs."""
 
     def __init__(self, saved_in: Path | None = None) -> None:
         """`saved_in` is a folder with what `summaries_to_save` held in earlier invocations."""
@@ -40,22 +39,26 @@ class Library:
         self.summaries_to_save: dict[str, bytes] = {}  # by file name
 
     def summaries(self, source: Source) -> list[GraphSummary]:
-        """Return one for each graph of the source. Raises InputError if it cannot be read."""
+        """Return a summary of each graph of the source, or raise InputError."""
         if source not in self._summaries:
-            name = _saved_name(source) if self._saved_in else None
-            self._summaries[source] = self._saved(name) or self._summarise(source, name)
+            name = _summary_file_name(source) if self._saved_in else None
+            self._summaries[source] = self._load_saved_summaries(name) or self._summarise(
+                source, name
+            )
         return self._summaries[source]
 
-    def holds(self, source: Source) -> bool:
+    def is_in_memory(self, source: Source) -> bool:
         return source in self._held
 
-    def will_hold(self, source: Source) -> bool:
+    def stays_in_memory(self, source: Source) -> bool:
         """Whether the source's graphs stay in memory once they have been read.
 
         Those of a file that has several are needed at many times, and can only be read together.
         """
         summaries = self._summaries[source]
-        return self.holds(source) or len(summaries) > 1 or summaries[0].vertices <= MOST_DRAWN
+        return (
+            self.is_in_memory(source) or len(summaries) > 1 or summaries[0].vertices <= MOST_DRAWN
+        )
 
     def graph(self, source: Source, position: int) -> Graph:
         """Return a graph that has been summarised, and read it again if it is not in memory."""
@@ -64,29 +67,34 @@ class Library:
         with self._lock:
             if source not in self._latest:
                 self._latest = {}
-                self._keep(source, self._read_again(source))
+                self._cache_graphs(source, self._read_again(source))
             return (self._held.get(source) or self._latest[source])[position]
 
-    def _saved(self, name: str | None) -> list[GraphSummary] | None:
+    def _load_saved_summaries(self, name: str | None) -> list[GraphSummary] | None:
+        """Return the summaries that an earlier invocation saved under this name, if any."""
         if self._saved_in and name:
             with suppress(OSError, ValueError):  # it only saves time
-                return _adapter().validate_json((self._saved_in / name).read_bytes())
+                return json_adapter(list[GraphSummary]).validate_json(
+                    (self._saved_in / name).read_bytes()
+                )
         return None
 
     def _summarise(self, source: Source, name: str | None) -> list[GraphSummary]:
+        """Read and summarise the source's graphs, and queue a large one's summary for saving."""
         self._latest = {}
         found = source.load()
         summaries = self._summaries[source] = list(map(GraphSummary.of, found))
-        self._keep(source, [made.graph for made in found])
+        self._cache_graphs(source, [made.graph for made in found])
         is_large = sum(one.memory for one in summaries) >= _SAVED_FROM_BYTES
-        if name and is_large and name == _saved_name(source):  # it was not edited meanwhile
+        if name and is_large and name == _summary_file_name(source):  # it was not edited meanwhile
             with suppress(ValueError):  # a name that is not valid Unicode
-                self.summaries_to_save[name] = _adapter().dump_json(summaries)
+                self.summaries_to_save[name] = json_adapter(list[GraphSummary]).dump_json(summaries)
         return summaries
 
-    def _keep(self, source: Source, read: list[Graph]) -> None:
+    def _cache_graphs(self, source: Source, read: list[Graph]) -> None:
+        """Keep the graphs in memory for good if there is room, and else until the next read."""
         memory = sum(one.memory for one in self._summaries[source])
-        if self.will_hold(source) or self._held_bytes + memory <= _HELD_BYTES:
+        if self.stays_in_memory(source) or self._held_bytes + memory <= _HELD_BYTES:
             self._held[source] = read
             self._held_bytes += memory
         else:
@@ -95,6 +103,7 @@ class Library:
             gc.collect()  # reading leaves the file's text in cycles, of too few objects to start it
 
     def _read_again(self, source: Source) -> list[Graph]:
+        """Reload the source's graphs. Raise InputError if they have gone or changed."""
         is_file = isinstance(source.origin, Path)
         advice = "Finished runs are saved, and the same command resumes"
         try:
@@ -108,9 +117,10 @@ class Library:
         return [made.graph for made in found]
 
 
-def _saved_name(source: Source) -> str | None:
+def _summary_file_name(source: Source) -> str | None:
+    """Return the name under which the source's summaries are saved, or None if they are not."""
     origin: object = source.origin
-    if isinstance(origin, Snapshot):
+    if isinstance(origin, CopiedGraph):
         return None  # it is in memory, so no reading would be saved
     if isinstance(origin, Path):
         try:
@@ -130,8 +140,3 @@ def _readers_digest() -> str:
     package = Path(graphs.__file__).parent
     files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-
-
-@cache
-def _adapter() -> TypeAdapter[list[GraphSummary]]:
-    return TypeAdapter(list[GraphSummary])

@@ -18,7 +18,12 @@ from mcde_batch.job.shards import Shard
 from mcde_batch.platforms.files import retry_while_file_in_use
 from mcde_batch.results import heartbeat
 from mcde_batch.results.folder import JOURNALS, SCRATCH, STATE, digest, listing, size_of, writing
-from mcde_batch.results.heartbeat import Heartbeat, OwnHeartbeat, first_sign_of_life, read_heartbeat
+from mcde_batch.results.heartbeat import (
+    Heartbeat,
+    OwnHeartbeat,
+    read_heartbeat,
+    wait_for_live_process,
+)
 
 _CLAIMS = Path(STATE, "claims")
 _MOST_ATTEMPTS = 8
@@ -56,52 +61,62 @@ class Claim:
         group = self.name.partition("_")[2]
         return self.others(lambda name: name.partition("_")[2] != group)
 
-    def displace(self, rivals: list[Heartbeat], say: Callable[[str], None]) -> Heartbeat | None:
-        """Return a rival that is alive. If all stay silent, remove their claims."""
-        if living := first_sign_of_life(rivals, heartbeat.SILENT_SECONDS, say):
+    def evict_if_dead(
+        self, rivals: list[Heartbeat], say: Callable[[str], None]
+    ) -> Heartbeat | None:
+        """Return a rival that is alive. If all stay silent, remove their claims and return None."""
+        if living := wait_for_live_process(rivals, heartbeat.SILENT_SECONDS, say):
             return living
         for rival in rivals:
-            _remove(rival.path)
-            _remove(self.folder / f"{SCRATCH}{rival.path.name}")
+            _remove_if_possible(rival.path)
+            _remove_if_possible(self.folder / f"{SCRATCH}{rival.path.name}")
         return None
 
-    def clear_up(self) -> None:
-        """Remove what ended processes have left. A claim is made before its scratch files."""
+    def remove_stale_files(self) -> None:
+        """Remove the claims and scratch files that ended processes have left.
+
+        A claim is made before its scratch files.
+        """
         found = [*listing(self.folder), *listing(self.folder / JOURNALS)]
         claimed = set()
         for path in _claim_files(self.folder):
             if (other := read_heartbeat(path)) and other.is_alive is False:
-                _remove(path)
+                _remove_if_possible(path)
             else:  # one that has gone may be made again, by an owner that only stepped back
                 claimed.add(f"{SCRATCH}{path.name}")
         for path in found:
             if path.name.startswith(SCRATCH) and path.name not in claimed:
-                _remove(path)
+                _remove_if_possible(path)
         for path in listing(self.folder / STATE):
             if _FORMER_LOCKS.fullmatch(path.name):
-                _remove(path)
+                _remove_if_possible(path)
 
     def create(self) -> None:
+        """Write the claim's file, start its heartbeat, and make its scratch folder."""
         with writing(self.folder):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self.heartbeat.start()
             self.scratch.mkdir(exist_ok=True)
 
     def withdraw(self) -> None:
+        """Stop the heartbeat, and remove the claim's file and its scratch folder."""
         self.heartbeat.stop()
-        _remove(self.scratch)
-        _remove(self._path)
+        _remove_if_possible(self.scratch)
+        _remove_if_possible(self._path)
 
 
 @contextmanager
-def claiming(
+def claim_folder(
     folder: Path,
     say: Callable[[str], None],
     shard: Shard | None = None,
     division: str = "",
     fresh_group: str = "",
 ) -> Iterator[Claim]:
-    """Claim the whole folder, or one shard of the division that has this digest."""
+    """Hold a claim on the folder during the block. Raise InputError if it is in use.
+
+    The claim is for the whole folder, or for one shard of the division that has this digest.
+    """
     token = secrets.token_hex(4) + (f"_{digest(fresh_group.encode())[:8]}" if fresh_group else "")
     name = f"{shard.stem}.{division}.{token}" if shard else f"all.{token}"
     claim = Claim(folder, name)
@@ -113,8 +128,8 @@ def claiming(
         # Of two that come at once, at least one sees the other. It steps back, and tries again.
         for attempt in range(_MOST_ATTEMPTS):
             known = rivals()
-            if rival := claim.displace(known, say):
-                raise InputError(_refusal(rival, shard), folder)
+            if rival := claim.evict_if_dead(known, say):
+                raise InputError(_in_use_message(rival, shard), folder)
             claim.create()
             if {one.path for one in rivals()} <= {one.path for one in known}:
                 break
@@ -122,7 +137,7 @@ def claiming(
             time.sleep(random.uniform(0, 0.02 * 2**attempt))
         else:
             raise InputError("other mcde-batch commands keep starting here; try again", folder)
-        claim.clear_up()
+        claim.remove_stale_files()
         try:
             yield claim
         except (InputError, OutputError):
@@ -139,6 +154,7 @@ def read_claims(folder: Path, among: Callable[[str], bool] = lambda name: True) 
 
 
 def shard_of(claim_name: str) -> Shard | None:
+    """Return the shard that a claim's name holds, or None for a claim on the whole folder."""
     parts = _SHARD_NAME.fullmatch(claim_name)
     return Shard(int(parts[1]), int(parts[2])) if parts else None
 
@@ -147,8 +163,11 @@ def _claim_files(folder: Path) -> list[Path]:
     return [path for path in listing(folder / _CLAIMS) if not path.name.startswith(".")]
 
 
-def _remove(path: Path) -> None:
-    """What cannot be removed, such as another user's file, only takes room."""
+def _remove_if_possible(path: Path) -> None:
+    """Remove a file or a folder, and ignore any failure.
+
+    What cannot be removed, such as another user's file, only takes room.
+    """
     with suppress(OSError):
         if path.is_dir():
             shutil.rmtree(path, ignore_errors=True)
@@ -157,11 +176,12 @@ def _remove(path: Path) -> None:
 
 
 def _are_shards_of_same_job(name: str, other_name: str) -> bool:
+    """Whether two claims are of different shards of one division, and so may work together."""
     ours, theirs = _SHARD_NAME.fullmatch(name), _SHARD_NAME.fullmatch(other_name)
     return bool(ours and theirs and ours[3] == theirs[3] and ours[1] != theirs[1])
 
 
-def _refusal(rival: Heartbeat, shard: Shard | None) -> str:
+def _in_use_message(rival: Heartbeat, shard: Shard | None) -> str:
     theirs = shard_of(rival.path.name)
     who = f"shard {theirs}, {rival.holder}" if theirs else str(rival.holder)
     cause = f"in use by another mcde-batch ({who})"

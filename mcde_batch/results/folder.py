@@ -44,7 +44,7 @@ def log_path(folder: Path, shard: Shard | None) -> Path:
     return folder / SHARDS / f"{shard.stem}.log" if shard else folder / LOG
 
 
-def not_a_folder(path: Path) -> str:
+def not_a_folder_message(path: Path) -> str:
     """Word why a path that should be a results folder is none."""
     if path.is_file():
         return "this is a file; give the results folder, which is results/<job name> by default"
@@ -52,7 +52,7 @@ def not_a_folder(path: Path) -> str:
 
 
 @contextmanager
-def unless_absent(path: Path) -> Iterator[None]:
+def suppress_missing_file(path: Path) -> Iterator[None]:
     """Leave the block if there is no such file, and turn any other failure into a message."""
     try:
         yield
@@ -63,7 +63,7 @@ def unless_absent(path: Path) -> Iterator[None]:
         raise kind(f"cannot read it: {error.strerror}", path) from None
 
 
-def again_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def retry_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     """Make a function start again if another machine replaces or removes a file that it reads."""
 
     @wraps(read)
@@ -77,35 +77,38 @@ def again_if_replaced(read: Callable[Arguments, Value]) -> Callable[Arguments, V
 
 
 def listing(folder: Path) -> list[Path]:
-    with unless_absent(folder):
+    """Return the sorted paths in a folder, or none if there is no such folder."""
+    with suppress_missing_file(folder):
         return sorted(folder.iterdir())
     return []
 
 
 def is_file(path: Path) -> bool:
-    with unless_absent(path):
+    """Whether a regular file is there. A failure to find out raises InputError."""
+    with suppress_missing_file(path):
         return stat.S_ISREG(path.stat().st_mode)
     return False
 
 
-@again_if_replaced
+@retry_if_replaced
 def size_of(path: Path) -> int | None:
     """Return a file's size. Opening it makes NFS ask the server, where `stat` may not."""
-    with unless_absent(path), path.open("rb") as file:
+    with suppress_missing_file(path), path.open("rb") as file:
         return os.fstat(file.fileno()).st_size
     return None
 
 
-@again_if_replaced
+@retry_if_replaced
 def content_of(path: Path) -> bytes | None:
-    with unless_absent(path):
+    """Return a file's bytes, or None if there is no such file."""
+    with suppress_missing_file(path):
         return path.read_bytes()
     return None
 
 
 def blocks_of(path: Path) -> Iterator[list[bytes]]:
     """Yield a file's lines, some hundreds at a time. Only the last of all may lack its end."""
-    with unless_absent(path), path.open("rb", buffering=_BLOCK_BYTES) as file:
+    with suppress_missing_file(path), path.open("rb", buffering=_BLOCK_BYTES) as file:
         while block := file.readlines(_BLOCK_BYTES):
             yield block
             if not block[-1].endswith(b"\n"):
@@ -116,24 +119,26 @@ def lines_of(path: Path) -> Iterator[bytes]:
     return chain.from_iterable(blocks_of(path))
 
 
-def shortened(sha256: Any) -> str:
+def short_hex(sha256: Any) -> str:
     return sha256.hexdigest()[:16]
 
 
 def digest(content: bytes) -> str:
-    return shortened(hashlib.sha256(content))
+    """Return the first 16 hex digits of the content's SHA-256."""
+    return short_hex(hashlib.sha256(content))
 
 
-@again_if_replaced
+@retry_if_replaced
 def digest_of(path: Path) -> str | None:
-    with unless_absent(path), path.open("rb") as file:
-        return shortened(hashlib.file_digest(file, "sha256"))
+    """Return the `digest` of a file's content, or None if there is no such file."""
+    with suppress_missing_file(path), path.open("rb") as file:
+        return short_hex(hashlib.file_digest(file, "sha256"))
     return None
 
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write into a message."""
+    """Turn an OSError in the block into an OutputError about this path, with advice."""
     try:
         yield
     except OSError as error:
@@ -153,7 +158,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def advising_out() -> Iterator[None]:
+def suggest_out_if_unwritable() -> Iterator[None]:
     """For a command that has `--out`, advise that where a folder cannot be written."""
     try:
         yield
@@ -161,14 +166,14 @@ def advising_out() -> Iterator[None]:
         raise Unwritable(error.cause, "choose a writable folder with --out") from None
 
 
-class Draft:
+class AtomicFile:
     """A file that is written under a scratch name, and then takes its place all at once."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
 
     def write(self, pieces: Iterable[bytes]) -> str:
-        """Return the digest of what was written."""
+        """Write the pieces under the scratch name, sync them, and return their digest."""
         written = hashlib.sha256()
         with self._path.open("wb") as file:
             for piece in pieces:
@@ -176,26 +181,26 @@ class Draft:
                 written.update(piece)
             file.flush()
             os.fsync(file.fileno())
-        return shortened(written)
+        return short_hex(written)
 
-    def become(self, path: Path) -> None:
+    def move_to(self, path: Path) -> None:
         retry_while_file_in_use(self._path.replace, path)
 
 
 @contextmanager
-def drafting(path: Path, scratch_file: Path) -> Iterator[Draft]:
-    """Give a draft of the file at `path`, and remove it unless it has taken its place."""
+def atomic_file(path: Path, scratch_file: Path) -> Iterator[AtomicFile]:
+    """Give an AtomicFile for `path`, and remove its scratch file unless it has been moved."""
     with writing(path):
         try:
-            yield Draft(scratch_file)
+            yield AtomicFile(scratch_file)
         finally:
             with suppress(OSError):
                 retry_while_file_in_use(scratch_file.unlink)
 
 
 def replace_file(path: Path, content: bytes, scratch: Path) -> None:
-    """Make the file hold this, all at once, by way of the caller's own `scratch` folder."""
+    """Replace a file's content atomically, by way of the caller's own `scratch` folder."""
     if content_of(path) != content:
-        with drafting(path, scratch / "draft") as draft:
+        with atomic_file(path, scratch / "draft") as draft:
             draft.write([content])
-            draft.become(path)
+            draft.move_to(path)

@@ -4,15 +4,16 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Protocol, Self
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.omega import Omega
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.job.columns import COLUMNS
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.limits import MAX_RUNS
@@ -119,10 +120,12 @@ class Manifest:
         return replace(self, searches=self.searches | dict(found))
 
     def omega_of(self, graph: GraphFacts) -> Omega | None:
+        """Return the graph's ω as stated or as searched for, or None before the search."""
         found = self.searches.get(graph.search_key or "")
         return found.at_least(graph.planted) if found else graph.omega
 
     def series_of(self, row: RowFacts) -> tuple[Series, ...]:
+        """Return the job seeds behind a row, each with its number of runs."""
         return row.series or (Series(self.seed, row.runs),)
 
     def seeds_of(self, row: RowFacts) -> tuple[int, ...]:
@@ -142,7 +145,9 @@ class _Labelled(Protocol):
     def algorithm(self) -> str: ...
 
 
-def left_out(manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]) -> list[_Labelled]:
+def runs_in_no_table(
+    manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]
+) -> list[_Labelled]:
     """Return the stored runs that are in none of the tables."""
     shown: defaultdict[str, set[int]] = defaultdict(set)
     for row in manifest.rows:
@@ -150,11 +155,11 @@ def left_out(manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]]) 
     return [run for key, runs in stored.items() for s, run in runs.items() if s not in shown[key]]
 
 
-def left_out_note(
+def runs_in_no_table_note(
     manifest: Manifest, stored: Mapping[str, Mapping[int, _Labelled]], folder: Path
 ) -> str:
-    """Return what to tell the user of those runs, if there are any."""
-    if not (runs := left_out(manifest, stored)):
+    """Return a warning about the stored runs that are in no table, or "" if there are none."""
+    if not (runs := runs_in_no_table(manifest, stored)):
         return ""
     rows = list(dict.fromkeys(f"{run.algorithm} on {run.graph}" for run in runs))
     examples = "; ".join([*rows[:3], "…"] if rows[3:] else rows)
@@ -165,27 +170,25 @@ def left_out_note(
     )
 
 
-@cache
-def _adapter() -> TypeAdapter[Manifest]:
-    return TypeAdapter(Manifest)
-
-
 def render_manifest(manifest: Manifest) -> bytes:
+    """Return the bytes of `manifest.json`, in the present format."""
     present = replace(manifest, format_version=FORMAT_VERSION)
     # An empty reading is left out, so a folder that has none keeps the bytes of earlier releases.
     empty: dict[int, Any] = {
         t: {"graphs": {g: {"read_as"} for g, graph in enumerate(table.graphs) if not graph.read_as}}
         for t, table in enumerate(manifest.tables)
     }
-    return _adapter().dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"
+    return json_adapter(Manifest).dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"
 
 
 def read_manifest(folder: Path) -> Manifest | None:
+    """Return the folder's manifest, or None if it has none."""
     content = content_of(folder / NAME)
     return None if content is None else parse_manifest(content, folder / NAME)
 
 
 def parse_manifest(content: bytes, path: Path) -> Manifest:
+    """Parse `manifest.json`. Raise InputError if it is damaged, foreign or of a newer format."""
     advice = "remove it, and running the job again rebuilds it with no run lost"
     try:
         data = json.loads(content)
@@ -199,7 +202,7 @@ def parse_manifest(content: bytes, path: Path) -> Manifest:
         cause = f"format version {version} is newer than this mcde-batch reads ({FORMAT_VERSION})"
         raise InputError(f"{cause}; upgrade mcde-batch, or choose another folder", path)
     try:
-        manifest = _adapter().validate_python(data)
+        manifest = json_adapter(Manifest).validate_python(data)
     except ValidationError as error:
         where = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"damaged at {where}; {advice}", path) from None

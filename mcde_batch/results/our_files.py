@@ -49,10 +49,11 @@ class OwnedFiles:
 
     def adopt(self, names: Iterable[str]) -> None:
         """Count these files as ours, on other evidence than the lists."""
-        for name in filter(stays_inside, names):
-            self._note(name, [])
+        for name in filter(is_plain_file_name, names):
+            self._record_digests(name, [])
 
     def refuse_foreign(self, names: Iterable[str]) -> None:
+        """Raise InputError if one of these files exists and is not ours."""
         present = [name for name in names if is_file(self.folder / name)]
         self._read_lists()  # whoever has just written one of them, listed it first
         if foreign := [name for name in present if name not in self._digests]:
@@ -60,18 +61,19 @@ class OwnedFiles:
             raise InputError(f"{cause}; move it, or use another folder", self.folder / foreign[0])
 
     def write(self, files: Mapping[str, bytes]) -> None:
+        """List the files as ours, and then write them. One that was edited is backed up first."""
         present = {name: content_of(self.folder / name) for name in files}
         changing = [name for name in files if present[name] != files[name]]
         self.refuse_foreign(changing)
         edited = [name for name in changing if self._is_edited(name, present[name])]
         for name, content in files.items():
             if not self._digests.get(name) and (before := present[name]) is not None:
-                self._note(name, [digest(before)])  # so that it is still ours after a kill
-            self._note(name, [digest(content)])
+                self._record_digests(name, [digest(before)])  # so it is still ours after a kill
+            self._record_digests(name, [digest(content)])
         self._is_saved = self._is_saved and not changing  # others' lists may be shortened
         self.save()
         for name in edited:
-            self.keep_aside(name, present[name] or b"", "changed since mcde-batch wrote it")
+            self.back_up(name, present[name] or b"", "changed since mcde-batch wrote it")
         for name in changing:
             replace_file(self.folder / name, files[name], self._scratch)
 
@@ -81,12 +83,12 @@ class OwnedFiles:
             if (content := content_of(self.folder / name)) is not None:
                 self._read_lists()
                 if self._is_edited(name, content):
-                    self.keep_aside(name, content, "changed since mcde-batch wrote it")
+                    self.back_up(name, content, "changed since mcde-batch wrote it")
                 with writing(self.folder / name):
                     retry_while_file_in_use((self.folder / name).unlink, missing_ok=True)
 
-    def keep_aside(self, name: str, content: bytes, reason: str) -> None:
-        """Save what a file held under a name that is free, or that holds just this already."""
+    def back_up(self, name: str, content: bytes, reason: str) -> None:
+        """Save a file's content as NAME.kept, or with a number if that is taken, and say so."""
         for number in count():
             spare = self.folder / f"{name}.kept{number or ''}"
             with writing(spare), suppress(FileExistsError), spare.open("xb") as file:
@@ -105,8 +107,8 @@ class OwnedFiles:
             self._lists.add(path)
             self._is_saved = True
 
-    def shorten_lists(self) -> None:
-        """Leave one list, of what is there now. Those who wrote the others must be done."""
+    def compact_lists(self) -> None:
+        """Replace the lists by one, of what is there now. Their other writers must be done."""
         outdated, shorter = set(self._lists), {}
         for name, known in self._digests.items():
             if not known:
@@ -120,19 +122,19 @@ class OwnedFiles:
                 with suppress(OSError):
                     retry_while_file_in_use(path.unlink)
 
-    def _note(self, name: str, digests: list[str]) -> None:
+    def _record_digests(self, name: str, digests: list[str]) -> None:
         if name not in self._digests or not self._digests[name].issuperset(digests):
             self._digests.setdefault(name, set()).update(digests)
             self._is_saved = False
 
     def _read_lists(self) -> None:
-        """Take in the new lists. One that goes meanwhile has a successor, so look again."""
+        """Read the lists that are new. One that goes meanwhile has a successor, so look again."""
         while new := {p for p in listing(self.folder) if _LIST.fullmatch(p.name)} - self._lists:
             self._lists |= new
             for content in filter(None, map(content_of, new)):
                 with suppress(ValueError, AttributeError, TypeError):  # damaged, or not ours
                     for name, known in json.loads(content).items():
-                        if stays_inside(name):
+                        if is_plain_file_name(name):
                             self._digests.setdefault(name, set()).update(map(str, known))
 
     def _is_edited(self, name: str, content: bytes | None) -> bool:
@@ -140,6 +142,6 @@ class OwnedFiles:
         return bool(known and content is not None and digest(content) not in known)
 
 
-def stays_inside(name: str) -> bool:
+def is_plain_file_name(name: str) -> bool:
     """Whether a name that may come from anyone is that of a file in the folder itself."""
     return Path(name).name == name and name not in ("", "..") and "\0" not in name

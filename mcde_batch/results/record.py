@@ -28,6 +28,22 @@ Clique = tuple[StrictInt | StrictStr, ...]  # in the graph's own labels
 class Record:
     """One finished run, as a line of the journal holds it.
 
+    Attributes:
+        graph, algorithm: Their labels.
+        run: The run's number, from 0.
+        seed: The run's own seed, with which `solve` repeats it.
+        size: The number of vertices in the clique.
+        clique: Those vertices, in the graph's own labels. They were checked against the graph.
+        objective: The best Motzkin–Straus value.
+        evaluations: The work done, in the algorithm's own unit, or None if it does not count.
+        seconds: How long the run took.
+        optimal: Whether the solver proved that no clique is larger.
+        trace: (evaluations, seconds, size) at the run's improvements.
+        key: A hash of the graph, the algorithm and its settings. With the seed, it identifies the
+            run.
+        host: The machine that made the run.
+        objective_trace: (evaluations, best objective) at some improvements of the objective.
+
     A new field needs a default, which the lines of earlier releases then take.
     """
 
@@ -40,23 +56,24 @@ class Record:
     objective: float
     evaluations: int | None
     seconds: float
-    optimal: bool  # the solver proved that no clique is larger
+    optimal: bool
     trace: Trace
-    key: str  # with the seed, the run's identity
+    key: str
     host: str
-    objective_trace: tuple[tuple[int, float], ...] = ()  # evaluations, best objective
+    objective_trace: tuple[tuple[int, float], ...] = ()
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Several times quicker to send than a frozen dataclass's own way.
         kind: Any = type(self)
-        return kind, _values_of(kind)(self)
+        return kind, _field_getter(kind)(self)
 
     def to_json(self) -> str:
+        """Return the record as one line of JSON."""
         return _ENCODER.encode(self.as_dict())
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fields that every record has, as plain values."""
-        values = dict(zip(_names_of(Record), _values_of(Record)(self), strict=True))
+        values = dict(zip(_field_names(Record), _field_getter(Record)(self), strict=True))
         values["trace"] = tuple(self.trace)
         return values
 
@@ -66,7 +83,7 @@ class Record:
         Tables are made with every run in memory, so equal values are shared and traces packed.
         """
         kind: Any = type(self)
-        values = list(_values_of(kind)(self))
+        values = list(_field_getter(kind)(self))
         for position, shrink in _shrinkers_of(kind):
             values[position] = shrink(values[position])
         return kind(*values)
@@ -77,15 +94,24 @@ class Record:
 
     @classmethod
     def from_json(cls, line: str | bytes) -> Self:
-        """Raise ValueError for anything but a whole, consistent record."""
+        """Parse a line of JSON. Raise ValueError for anything but a whole, consistent record."""
         record = parse_line(line.encode() if isinstance(line, str) else line, with_curve=True)
         if not isinstance(record, Record):
             raise ValueError("not a run record")
         return cls(**record.as_dict())
 
 
+def run_name(graph: str, algorithm: str, run: int, seed: int) -> str:
+    """Name a run in a message.
+
+    >>> run_name("queen6_6", "de", 3, 17)
+    'queen6_6, de, run 3 (seed 17)'
+    """
+    return f"{graph}, {algorithm}, run {run} (seed {seed})"
+
+
 @lru_cache(maxsize=10_000)
-def _shared(value: Any) -> Any:
+def _interned(value: Any) -> Any:
     """Return an equal value that was seen lately, or else this one."""
     return value
 
@@ -94,32 +120,41 @@ def _shared(value: Any) -> Any:
 def _shrinkers_of(kind: Any) -> list[tuple[int, Callable[[Any], Any]]]:
     """Say what `for_tables` does to which field. It keeps any other as it is."""
     shrinkers: dict[str, Callable[[Any], Any]] = {
-        **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _shared),
+        **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _interned),
         "trace": PackedTrace,
         "objective_trace": lambda curve: (),
     }
-    return [(_names_of(kind).index(name), shrink) for name, shrink in shrinkers.items()]
+    return [(_field_names(kind).index(name), shrink) for name, shrink in shrinkers.items()]
 
 
 @cache
-def _names_of(kind: Any) -> list[str]:
+def _field_names(kind: Any) -> list[str]:
     return [field.name for field in fields(kind)]
 
 
 @cache
-def _values_of(kind: Any) -> Callable[[Record], Any]:
-    return attrgetter(*_names_of(kind))
+def _field_getter(kind: Any) -> Callable[[Record], Any]:
+    """Return a function that gives a record's fields as a tuple."""
+    return attrgetter(*_field_names(kind))
 
 
 @dataclass(frozen=True, slots=True)
 class ScoredRecord(Record):
-    """A record as `load_results` gives it. No journal holds ω, which a later run may raise."""
+    """A run as `load_results` gives it, with every attribute of `Record` and two more.
 
-    omega: int | None = None  # as in the table; None while it is still to be searched for
-    success: bool | None = None  # whether the run counts in NS
+    Attributes:
+        omega: The graph's ω as in the table, or None while it is still to be searched for.
+        success: Whether the run reached ω, and so counts in NS. None if `omega` is.
+
+    No journal holds ω, which a later run may raise.
+    """
+
+    omega: int | None = None
+    success: bool | None = None
 
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:
+        """Return the record with its graph's ω, and with whether the run reached that."""
         success = None if omega is None else record.size >= omega
         return cls(**record.as_dict(), omega=omega, success=success)
 

@@ -6,21 +6,22 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TypeGuard
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.columns import Sample
 from mcde_batch.job.spec import Presentation
-from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder, size_of
+from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder_message, size_of
 from mcde_batch.results.journals.reading import Finished, read_journals
 from mcde_batch.results.manifest import (
     NAME,
     GraphFacts,
     Manifest,
     RowFacts,
-    left_out_note,
     read_manifest,
+    runs_in_no_table_note,
 )
 from mcde_batch.results.record import Record
 from mcde_batch.solvers.contract import MOST_WORK, Parameters
@@ -36,7 +37,12 @@ class Outcome:
     row: RowFacts
     records: tuple[Record, ...]  # the finished runs, in order, under today's labels
     omega: Omega | None  # raised to the best run on this graph, where one beat it
-    beaten: Omega | None  # the stated, formula or published ω that a run beat
+    exceeded_omega: Omega | None  # the stated, formula or published ω that a run beat
+
+    @property
+    def stated_omega(self) -> Omega | None:
+        """The ω that was given for the graph if a run beat it, and else `omega`."""
+        return self.exceeded_omega or self.omega
 
     @property
     def sizes(self) -> list[int]:
@@ -44,10 +50,12 @@ class Outcome:
 
     @property
     def successes(self) -> int:
+        """The number of runs that reached ω."""
         return sum(size >= self.omega.value for size in self.sizes) if self.omega else 0
 
     @property
     def complete(self) -> bool:
+        """Whether all the runs are made, and ω is known."""
         return len(self.records) == self.row.runs and self.omega is not None
 
     @cached_property
@@ -69,6 +77,7 @@ class Outcome:
 
     @property
     def is_program(self) -> bool:
+        """Whether the algorithm is a user's program, which is started for each run."""
         name = self.row.name
         return name in solvers.EXTERNAL and solvers.algorithm(name).starts_a_program
 
@@ -89,8 +98,7 @@ class Outcome:
 
         Work can be compared only where this is equal, so a solver's own units bear its name.
         """
-        # An earlier release stored any count, even one that no float can hold.
-        if any(r.evaluations is None or r.evaluations > MOST_WORK for r in self.records):
+        if not all(_is_usable_count(record.evaluations) for record in self.records):
             return None
         return f"units of {self.row.group}" if self.in_own_units else self.row.unit
 
@@ -105,20 +113,26 @@ class Outcome:
             for work, _, _ in record.trace[:1]
         )
 
-    def under(self, label: str) -> "Outcome":
+    def with_graph_label(self, label: str) -> "Outcome":
         """Return the same runs under another label for their graph."""
         records = tuple(replace(record, graph=label) for record in self.records)
         return replace(self, graph=replace(self.graph, label=label), records=records)
 
 
+def _is_usable_count(work: int | None) -> TypeGuard[int]:
+    """Whether figures can be made of it. A journal may hold a count that no float can."""
+    return work is not None and abs(work) <= MOST_WORK
+
+
 def _work_until(size: int, record: Record) -> int:
     """Return the work that a run did before it held this size, or all its work if it never did."""
-    reached = (work for work, _, held in record.trace if held >= size and work is not None)
+    reached = (work for work, _, held in record.trace if held >= size and _is_usable_count(work))
     return next(reached, record.evaluations or 0)
 
 
-def _algorithms(graphs: Iterable[tuple[Outcome, ...]]) -> list[str]:
-    return list(dict.fromkeys(outcome.row.algorithm for graph in graphs for outcome in graph))
+def algorithm_labels(outcomes: Iterable[Outcome]) -> list[str]:
+    """Return the labels of these outcomes' algorithms, each once, in order of appearance."""
+    return list(dict.fromkeys(outcome.row.algorithm for outcome in outcomes))
 
 
 @dataclass(frozen=True)
@@ -137,7 +151,7 @@ class Section:
     @cached_property
     def algorithms(self) -> list[str]:
         """The labels of all its algorithms. In a merged folder, a graph may lack some."""
-        return _algorithms(self.graphs)
+        return algorithm_labels(self.outcomes)
 
     @property
     def by_algorithm(self) -> dict[str, list[Outcome]]:
@@ -157,12 +171,16 @@ class Study:
     @cached_property
     def graphs(self) -> list[tuple[Outcome, ...]]:
         """Each graph's outcomes, from the listing with most runs where tables share its runs."""
-        return self.distinct(lambda facts: True, by=lambda facts: facts.omega and facts.omega.value)
+        return self.distinct_graphs(
+            lambda facts: True, by=lambda facts: facts.omega and facts.omega.value
+        )
 
-    def distinct(
+    def distinct_graphs(
         self, keep: Callable[[GraphFacts], object], by: Callable[[GraphFacts], Hashable]
     ) -> list[tuple[Outcome, ...]]:
-        """Merge the listings that agree in label, settings and `by`.
+        """Return the outcomes of the graphs to `keep`, once even where several tables list one.
+
+        Listings are the same if they agree in label, settings and `by`.
 
         Where several of one label remain, each gains its table's id.
         """
@@ -175,7 +193,9 @@ class Study:
                     longest[same] = section.id, graph
         uses = Counter(label for label, *_ in longest)
         return [
-            tuple(o.under(f"{label} ({table})") for o in graph) if uses[label] > 1 else graph
+            tuple(o.with_graph_label(f"{label} ({table})") for o in graph)
+            if uses[label] > 1
+            else graph
             for (label, *_), (table, graph) in longest.items()
         ]
 
@@ -189,11 +209,11 @@ class Study:
 
     @cached_property
     def algorithms(self) -> list[str]:
-        return _algorithms(graph for section in self.sections for graph in section.graphs)
+        return algorithm_labels(one for section in self.sections for one in section.outcomes)
 
 
-def join(manifest: Manifest, finished: Finished) -> Study:
-    """Give each row of the manifest its finished runs."""
+def build_study(manifest: Manifest, finished: Finished) -> Study:
+    """Give each row of the manifest its finished runs, and raise any ω that a run has beaten."""
 
     def records(graph: GraphFacts, row: RowFacts) -> Iterator[Record]:
         by_seed = finished.get(row.key, {})
@@ -203,13 +223,13 @@ def join(manifest: Manifest, finished: Finished) -> Study:
 
     def outcomes(graph: GraphFacts) -> tuple[Outcome, ...]:
         runs = [(row, tuple(records(graph, row))) for row in graph.rows]
-        omega, beaten = manifest.omega_of(graph), None
+        omega, exceeded = manifest.omega_of(graph), None
         best = max(((r.size, r.optimal) for _, done in runs for r in done), default=(0, False))
         if omega and best > (omega.value, omega.proved):
             claimed = omega.proved or omega.source == "published"
-            beaten = omega if claimed and best[0] > omega.value else None
+            exceeded = omega if claimed and best[0] > omega.value else None
             omega = Omega(*best, "runs")
-        return tuple(Outcome(graph, _with_budget(row), done, omega, beaten) for row, done in runs)
+        return tuple(Outcome(graph, _with_budget(row), done, omega, exceeded) for row, done in runs)
 
     sections = (
         Section(t.id, t.title, tuple(map(outcomes, t.graphs)), t.presentation)
@@ -234,10 +254,11 @@ def _parameters_of(row: RowFacts) -> Parameters | None:
 
 
 def require_manifest(folder: Path) -> Manifest:
+    """Return the folder's manifest. Raise InputError if it is no results folder with runs."""
     manifest = read_manifest(folder)
     if manifest is None:
         cause = f"no {NAME} here; run the job into this folder first"
-        raise InputError(cause if folder.is_dir() else not_a_folder(folder), folder)
+        raise InputError(cause if folder.is_dir() else not_a_folder_message(folder), folder)
     if size_of(folder / RUNS) is None and not listing(folder / JOURNALS):
         raise InputError(f"no {RUNS} here; running the job again makes the runs anew", folder)
     return manifest
@@ -248,6 +269,6 @@ def open_study(folder: Path, warn: Callable[[str], None]) -> Study:
     manifest = require_manifest(folder)
     stored = read_journals(folder, warn, keep=lambda run: run, with_curves=True)
     manifest = manifest.with_searches(stored.searches)
-    if note := left_out_note(manifest, stored.runs, folder):
+    if note := runs_in_no_table_note(manifest, stored.runs, folder):
         warn(note)
-    return join(manifest, stored.runs)
+    return build_study(manifest, stored.runs)

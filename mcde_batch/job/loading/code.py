@@ -7,13 +7,16 @@ from mcde_batch.solvers.contract import Parameters, UserSolver
 
 
 def reread(job: Job) -> Job:
-    """Take up any edit to a solver since the job was loaded, as happens in a notebook."""
+    """Return the job with its users' solvers hashed anew, in case they were edited.
+
+    That happens in a notebook, between loading a job and running it.
+    """
     current: dict[tuple[str, str], Parameters] = {}  # the points of a sweep share one reading
     variants = []
     for variant in job.variants:
         if isinstance(old := variant.parameters, UserSolver):
             if (source := (variant.algorithm, old.origin)) not in current:
-                current[source] = old.found_again()
+                current[source] = old.reload_source()
             settings = {key: getattr(old, key) for key in ("params", *old.settings)}
             variant = replace(variant, parameters=current[source].model_copy(update=settings))
         variants.append(variant)

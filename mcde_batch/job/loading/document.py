@@ -31,13 +31,14 @@ _HINTS = {
 
 
 class Text(str):
-    """A scalar, as it was typed."""
+    """A YAML scalar as it was typed, with its line and whether it was quoted."""
 
     line: int | None
     quoted: bool
 
     @classmethod
     def at(cls, text: str, line: int | None = None, quoted: bool = False) -> Self:
+        """Make a scalar that stands at this line."""
         made = cls(text)
         made.line, made.quoted = line, quoted
         return made
@@ -50,13 +51,14 @@ class PythonValue(Text):
 
     @classmethod
     def of(cls, value: Any, text: str) -> Self:
+        """Wrap a Python value, with the text that stands for it."""
         made = cls.at(text)
         made.value = value
         return made
 
 
 class Items(list["Node"]):
-    """A list."""
+    """A YAML list, with its line."""
 
     line: int | None = None
 
@@ -90,6 +92,7 @@ class Problems:
         self._found[line or 0, cause] = None
 
     def raise_any(self) -> None:
+        """Raise one InputError that lists the problems in the order of their lines, if any."""
         errors = [InputError(cause, self.file, line or None) for line, cause in sorted(self._found)]
         if len(errors) > 1:
             raise InputError("\n".join(map(str, errors)))
@@ -98,6 +101,7 @@ class Problems:
 
 
 def read_document(path: Path, problems: Problems) -> Node:
+    """Read a job file into a tree of nodes. Raise InputError if it is unreadable or no YAML."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_JOB_BYTES + 1)
@@ -107,10 +111,11 @@ def read_document(path: Path, problems: Problems) -> Node:
         raise InputError(f"cannot read the job: {error.strerror}{hint}", path) from None
     if len(data) > MAX_JOB_BYTES:
         raise InputError(f"a job file is at most {MAX_JOB_BYTES >> 20} MiB", path)
-    return parse(decode(data, path), problems)
+    return parse_yaml(decode(data, path), problems)
 
 
-def parse(text: str, problems: Problems) -> Node:
+def parse_yaml(text: str, problems: Problems) -> Node:
+    """Parse YAML text into a tree of nodes. A syntax error raises InputError, with a hint."""
     try:
         documents = list(yaml.compose_all(text.rstrip("\x1a\0"), yaml.SafeLoader))
     except yaml.MarkedYAMLError as error:
@@ -135,14 +140,17 @@ def parse(text: str, problems: Problems) -> Node:
     if len(filled) > 1:
         line = filled[1].start_mark.line + 1
         raise InputError("a second YAML document; keep one job in a file", problems.file, line)
-    return _Builder(problems).build(filled[0], 0) if filled else Text.at("", 1)
+    return _TreeBuilder(problems).build(filled[0], 0) if filled else Text.at("", 1)
 
 
-class _Builder:
+class _TreeBuilder:
+    """Converts PyYAML's nodes into ours, within the limits on their number and depth."""
+
     def __init__(self, problems: Problems) -> None:
         self.problems, self.nodes = problems, 0
 
     def build(self, node: yaml.Node, depth: int) -> Node:
+        """Convert one node and all below it."""
         line = node.start_mark.line + 1
         self.nodes += 1
         if self.nodes > MAX_YAML_NODES or depth > _MAX_DEPTH:
@@ -158,12 +166,13 @@ class _Builder:
         built = (
             Items(self.build(item, depth + 1) for item in node.value)
             if isinstance(node, yaml.SequenceNode)
-            else self._entries(node, depth + 1)
+            else self._build_mapping(node, depth + 1)
         )
         built.line = line
         return built
 
-    def _entries(self, node: yaml.Node, depth: int) -> Entries:
+    def _build_mapping(self, node: yaml.Node, depth: int) -> Entries:
+        """Convert a mapping, with its `<<` merges applied and its duplicate keys reported."""
         entries = Entries()
         inherited: list[Node] = []
         for key_node, value_node in node.value:
@@ -185,12 +194,12 @@ class _Builder:
         return entries
 
 
-def typed(node: Node) -> Any:
+def plain_value(node: Node) -> Any:
     """Return plain data, reading unquoted null and numbers as YAML 1.2 does."""
     if isinstance(node, Items):
-        return [typed(item) for item in node]
+        return [plain_value(item) for item in node]
     if isinstance(node, Entries):
-        return {str(key): typed(value) for key, value in node.items()}
+        return {str(key): plain_value(value) for key, value in node.items()}
     text = str(node)
     if node.quoted:
         return text
@@ -223,6 +232,7 @@ def from_data(data: Any) -> Node:
 
 
 def _scalar(data: Any) -> Text:
+    """Wrap a Python value as a scalar node. A string counts as quoted, so it stays text."""
     if isinstance(data, Text):
         return data
     if isinstance(data, str | os.PathLike):

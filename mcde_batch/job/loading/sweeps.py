@@ -2,7 +2,7 @@
 
 import re
 
-from mcde_batch.job.loading.checking import listing
+from mcde_batch.job.loading.checking import as_list
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, PythonValue, Text
 
 # Several values typed as one: range(1, 5) or np.arange(4); and 1..5, 1:5, 1-5 or 1 2 3.
@@ -11,8 +11,11 @@ _NUMBER = r"[-+]?\d*\.?\d++"
 _RANGE = re.compile(rf"\(?{_NUMBER}(( *(\.\.\.?|…|[-–:;]|to) *| +){_NUMBER})+\)?")
 
 
-def rejoined(sweep: Entries) -> Entries:
-    """YAML reads `{k: 1,2,3}` as k: 1 and two keys with no value. Put back what was typed."""
+def rejoin_comma_split_values(sweep: Entries) -> Entries:
+    """Put back a value that YAML split at its commas.
+
+    YAML reads `{k: 1,2,3}` as k: 1 and two keys with no value.
+    """
     result = Entries()
     result.line = sweep.line
     for key, value in sweep.items():
@@ -26,8 +29,11 @@ def rejoined(sweep: Entries) -> Entries:
 
 
 def swept_values(key: Text, values: Node, problems: Problems) -> list[Node]:
-    """Refuse several values typed as one, which a user's solver would be given as one text."""
-    listed = listing(values, key, problems)
+    """Return the values that a key is swept over, and refuse several that are typed as one.
+
+    A user's solver would be given those as one text.
+    """
+    listed = as_list(values, key, problems)
     for value in listed:
         if not isinstance(value, Text) or isinstance(value, PythonValue):
             continue

@@ -8,9 +8,9 @@ from typing import Literal
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.limits import MAX_VERTICES
-from mcde_batch.report.diff.chance import SUCCESSES, judge
+from mcde_batch.report.diff.chance import SUCCESSES, find_significant_losses
 from mcde_batch.report.diff.sides import ResultLine, Sheet, Side, read_folder, read_sheet
-from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, on_equal_terms
+from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, with_common_omega
 
 MOST_RUNS = 10**9  # behind a row
 _GRAPH_FACTS = ("V", "E", "omega")
@@ -42,14 +42,22 @@ class RowName:
 
 @dataclass(frozen=True)
 class Difference:
-    """True if the gate fails."""
+    """What `diff` found between two sets of tables. It is true if some change fails the check.
+
+    Attributes:
+        changes: Each table, row and cell that differs. One whose `fails` is false is only reported.
+        rows: The number of rows that both sides have.
+        alpha: The false-alarm rate of a statistical comparison, or None for an exact one.
+        could_not_fail: In a statistical comparison, the rows that have too few runs for any loss to
+            be significant.
+        without_counts: In a statistical comparison, the rows whose sizes were tested from the
+            printed columns alone, which show only big losses.
+    """
 
     changes: tuple[Change, ...]
-    rows: int  # on both sides
-    alpha: float | None = None  # of a statistical comparison
-    # The rows of a statistical comparison that have too few runs for any loss to be significant,
+    rows: int
+    alpha: float | None = None
     could_not_fail: tuple[RowName, ...] = ()
-    # and those whose sizes were tested from the printed columns alone, which show only big losses.
     without_counts: tuple[RowName, ...] = ()
 
     def __bool__(self) -> bool:
@@ -57,7 +65,9 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class _Pair:
+class _RowPair:
+    """A row that both sides have."""
+
     table: str
     algorithm: str | None
     before: ResultLine
@@ -69,7 +79,10 @@ class _Pair:
 def compare(
     a: Path, b: Path, alpha: float | None = None, runs: tuple[int, int] | None = None
 ) -> Difference:
-    """With `alpha`, allow for chance. `runs` stands in where a side does not give its counts."""
+    """Compare two folders or two CSV tables, cell by cell or, with `alpha`, statistically.
+
+    `runs` stands in where a side does not give its counts of runs.
+    """
     for path in (a, b):
         if not path.exists():
             raise InputError("no such file or folder", path)
@@ -79,7 +92,7 @@ def compare(
 
     changes = [Change("incomplete", table) for table in old.absent + new.absent]
     changes = [c for c in dict.fromkeys(changes) if c.table not in old.sheets | new.sheets]
-    pairs: list[_Pair] = []
+    pairs: list[_RowPair] = []
     for table in old.sheets | new.sheets:
         if table not in new.sheets:
             changes.append(Change("removed", table))
@@ -87,22 +100,23 @@ def compare(
         if table not in old.sheets:
             changes.append(Change("added", table, fails=alpha is None or table in old.absent))
         else:
-            found = list(_match(table, old.sheets[table], new.sheets[table], alpha is None))
-            pairs += [pair for pair in found if isinstance(pair, _Pair)]
+            found = list(_match_rows(table, old.sheets[table], new.sheets[table], alpha is None))
+            pairs += [pair for pair in found if isinstance(pair, _RowPair)]
             changes += [change for change in found if isinstance(change, Change)]
-        changes += _incomplete(table, old.sheets.get(table), new.sheets[table])
+        changes += _incomplete_rows(table, old.sheets.get(table), new.sheets[table])
 
     whole = [pair for pair in pairs if pair.before.complete and pair.after.complete]
     for pair in whole:
         changes += _changed_cells(pair, exact=alpha is None)
     difference = Difference(tuple(changes), len(pairs), alpha)
     if alpha is not None:
-        difference = _with_tests(difference, whole, alpha, runs)
+        difference = _with_significance_tests(difference, whole, alpha, runs)
     in_order = sorted(difference.changes, key=lambda change: change.table)
     return replace(difference, changes=tuple(in_order))
 
 
-def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | Change]:
+def _match_rows(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_RowPair | Change]:
+    """Pair the rows of two versions of a table, and yield a Change for each that has no partner."""
     # Two tables of one algorithm each are compared whatever those are called.
     several = old.several or new.several
     before, after = (
@@ -114,8 +128,10 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
         key = graph, algorithm
         if key in before and key in after:
             lines = before[key], after[key]
-            by_chance = _was_raised(*lines, new_best) or _was_raised(*lines[::-1], old_best)
-            yield _Pair(table, algorithm, *lines, (old.path, new.path), by_chance)
+            by_chance = _bound_raised_by_a_run(*lines, new_best) or _bound_raised_by_a_run(
+                *lines[::-1], old_best
+            )
+            yield _RowPair(table, algorithm, *lines, (old.path, new.path), by_chance)
         elif key in before:
             yield Change("removed", table, graph, algorithm)
         else:
@@ -126,7 +142,9 @@ def _match(table: str, old: Sheet, new: Sheet, exact: bool) -> Iterator[_Pair | 
             yield Change("incomplete", table, row.graph, algorithm)
 
 
-def _was_raised(lower: ResultLine, higher: ResultLine, largest: set[tuple[str, str]]) -> bool:
+def _bound_raised_by_a_run(
+    lower: ResultLine, higher: ResultLine, largest: set[tuple[str, str]]
+) -> bool:
     """Whether both have only a lower bound for ω, and a run reached the higher one."""
     bounds = [line.cells["omega"] for line in (lower, higher) if line.complete]
     if len(bounds) < 2 or not all(bound.startswith("≥ ") for bound in bounds):
@@ -135,7 +153,8 @@ def _was_raised(lower: ResultLine, higher: ResultLine, largest: set[tuple[str, s
     return int(first) < int(second) and (higher.graph, second) in largest
 
 
-def _incomplete(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
+def _incomplete_rows(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
+    """Yield a Change for each row, on either side, that lacks some of its runs."""
     for side, sheet in (("before", old), ("after", new)):
         for line in sheet.lines if sheet else ():
             if sheet and not line.complete:
@@ -146,7 +165,8 @@ def _incomplete(table: str, old: Sheet | None, new: Sheet) -> Iterator[Change]:
                 yield Change("incomplete", table, line.graph, algorithm, "NS", before, after)
 
 
-def _changed_cells(pair: _Pair, exact: bool) -> Iterator[Change]:
+def _changed_cells(pair: _RowPair, exact: bool) -> Iterator[Change]:
+    """Yield the cells of a row that differ. Unless `exact`, only V, E and ω are compared."""
     before, after = dict(pair.before.cells), dict(pair.after.cells)
     if pair.before.runs and pair.after.runs:
         before["Runs"], after["Runs"] = str(pair.before.runs), str(pair.after.runs)
@@ -159,40 +179,45 @@ def _changed_cells(pair: _Pair, exact: bool) -> Iterator[Change]:
             yield Change("changed", *name, column, old, new, fails=fails)
 
 
-def _with_tests(
-    difference: Difference, pairs: list[_Pair], alpha: float, runs: tuple[int, int] | None
+def _with_significance_tests(
+    difference: Difference, pairs: list[_RowPair], alpha: float, runs: tuple[int, int] | None
 ) -> Difference:
+    """Add the rows that are significantly worse, and name those that the tests say little of."""
     rows = [
-        on_equal_terms(
-            _sizes(pair.before, pair.files[0], runs[0] if runs else None),
-            _sizes(pair.after, pair.files[1], runs[1] if runs else None),
+        with_common_omega(
+            _row_sizes(pair.before, pair.files[0], runs[0] if runs else None),
+            _row_sizes(pair.after, pair.files[1], runs[1] if runs else None),
         )
         for pair in pairs
     ]
     changes, could_not_fail, without_counts = list(difference.changes), [], []
-    for pair, sides, judgement in zip(pairs, rows, judge(rows, alpha), strict=True):
+    for pair, sides, result in zip(pairs, rows, find_significant_losses(rows, alpha), strict=True):
         name = pair.table, pair.before.graph, pair.algorithm
-        for what, p_value in judgement.losses.items():
-            old, new = (_figures(what, side) for side in sides)
+        for what, p_value in result.losses.items():
+            old, new = (_tested_figures_text(what, side) for side in sides)
             changes.append(Change("worse", *name, what, old, new, p_value))
-        if not judgement.could_fail:
+        if not result.could_fail:
             could_not_fail.append(RowName(*name))
-        elif judgement.is_coarse and not judgement.losses:
+        elif result.is_coarse and not result.losses:
             without_counts.append(RowName(*name))
     return Difference(
         tuple(changes), difference.rows, alpha, tuple(could_not_fail), tuple(without_counts)
     )
 
 
-def _figures(what: str, side: RowSizes) -> str:
+def _tested_figures_text(what: str, side: RowSizes) -> str:
+    """Print a side's successes, such as 17/20, or else its range and mean of sizes."""
     if what == SUCCESSES:
         return f"{side.successes}/{side.runs}"
     span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
     return span if side.mean is None else f"{span} (mean {side.mean:.2f})"
 
 
-def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
-    """Take the counts of `tables.json`, unless the row has been changed since they were written."""
+def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
+    """Return what a row tells of its clique sizes, or raise InputError if that is impossible.
+
+    The counts of `tables.json` are used, unless the row has been changed since they were written.
+    """
     successes, runs = int(line.cells["NS"]), line.runs or given
     if runs is None:
         cause = "--statistical needs this row's run count: give --runs N, or --runs A,B"
@@ -207,7 +232,9 @@ def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     if not low <= high <= min(vertices, MAX_VERTICES):
         cause = f"no runs on {vertices} vertices have Min {low} and Max {high}"
         raise InputError(cause, file, line.number)
-    mean, sd, median = (_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median"))
+    mean, sd, median = (
+        _parse_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median")
+    )
     mean_error, sd_error = (
         min(max(ROUNDING, line.errors.get(name, 0)), MAX_VERTICES) for name in ("Mean", "SD")
     )
@@ -219,9 +246,9 @@ def _sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     counts = dict(line.sizes or ())
     if sum(counts.values()) != runs:
         return printed
-    counted = RowSizes.counted(counts, omega)
+    counted = RowSizes.from_counts(counts, omega)
     return counted if counted.agrees_with(printed) else printed
 
 
-def _number(cell: str) -> float | None:
+def _parse_number(cell: str) -> float | None:
     return float(cell) if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", cell) else None

@@ -12,16 +12,15 @@ from pathlib import Path
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode, encoding_of
+from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
 from mcde_batch.report.formats.delimited import unescape
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.table import INCOMPLETE
 
-_REQUIRED = ("V", "E", "omega", "Min", "Max", "NS")
-_WHOLE = (*_REQUIRED, "Cliques", "Runs")  # counts, in which a comma or a point groups thousands
-_MEASURES = ("Mean", "SD", "Median", "Rate", "Time", "Objective", "Evaluations", "ERT")
-_KNOWN = (*_WHOLE, *_MEASURES, "No.", "Algorithm", "Unit", "Note")
-_SPELLINGS = {name.casefold(): name for name in _KNOWN} | {"ω": "omega"}
-_IGNORED = ("No.", "Time", "Note", "")  # a position, a timing and a remark are no results
+_REQUIRED = ("V", "E", "omega", *ALWAYS_SHOWN)
+# The headings that the long layout puts beside those of COLUMNS.
+_LAYOUT_COUNTS = ("V", "E", "omega", "Cliques", "Runs")
+_LAYOUT_LABELS = ("No.", "Algorithm", "Unit", "Note")
 _GRAPH_HEADING = re.compile(r"benchmark|parts|n1(, ?[nm]\d?)+", re.IGNORECASE)
 # 1,470 or 25.000 or 1'470.00: one mark between groups of three, and perhaps another before zeros.
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
@@ -54,7 +53,7 @@ class Sheet:
     path: Path
     lines: list[ResultLine]
     several: bool  # it has an Algorithm column
-    absent: list[index.Listed] = field(default_factory=list)  # rows that the folder should hold
+    absent: list[index.IndexRow] = field(default_factory=list)  # rows that the folder should hold
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,7 @@ class Side:
 
 
 def read_folder(folder: Path) -> Side:
+    """Read every CSV table of a folder, and note which ones its `tables.json` misses."""
     listed = index.read_index(folder) or {}
     sheets = {}
     for path in sorted(folder.glob("*.csv")):
@@ -80,7 +80,8 @@ def read_folder(folder: Path) -> Side:
     return Side(sheets, [stem for stem in listed if stem not in sheets])
 
 
-def _with_index(sheet: Sheet, listed: list[index.Listed]) -> Sheet:
+def _with_index(sheet: Sheet, listed: list[index.IndexRow]) -> Sheet:
+    """Add each row's runs and sizes from `tables.json`, and note the rows that are absent."""
     unseen = {(row.graph, row.algorithm if sheet.several else ""): row for row in listed}
     lines = []
     for line in sheet.lines:
@@ -93,11 +94,14 @@ def _with_index(sheet: Sheet, listed: list[index.Listed]) -> Sheet:
 
 
 class _NotATable(InputError):
+    """A CSV file has no line with the headings of a result table."""
+
     pass
 
 
 def read_sheet(path: Path) -> Sheet:
-    rows = _rows(path)
+    """Read one CSV table, with its numbers in canonical form. Raise InputError if damaged."""
+    rows = _read_csv_rows(path)
     headings = rows[0][1]
     for name in set(headings) - {""}:
         if headings.count(name) > 1:
@@ -107,15 +111,17 @@ def read_sheet(path: Path) -> Sheet:
         raise InputError('no column names the graphs, such as "Benchmark"', path, rows[0][0])
 
     decimal_mark = _decimal_mark(headings, [row for _, row in rows[1:]])
-    rounding = {name: _rounding_of_column(headings, rows[1:], name) for name in ("Mean", "SD")}
+    rounding = {name: _column_rounding_error(headings, rows[1:], name) for name in ("Mean", "SD")}
     lines: dict[tuple[str, str], ResultLine] = {}
     for number, row in rows[1:]:
         if any(row[len(headings) :]):
             raise InputError(f"{len(row)} cells under {len(headings)} headings", path, number)
         cells = dict(zip_longest(headings, row[: len(headings)], fillvalue=""))
         name, algorithm = unescape(cells.pop(graph)), unescape(cells.pop("Algorithm", ""))
-        errors = {k: _rounding(cells[k], rounding[k]) for k in rounding if k in cells}
-        cells = {k: _canonical(v, k, decimal_mark) for k, v in cells.items() if k not in _IGNORED}
+        errors = {k: _cell_rounding_error(cells[k], rounding[k]) for k in rounding if k in cells}
+        cells = {
+            k: _canonical_number(v, k, decimal_mark) for k, v in cells.items() if _is_compared(k)
+        }
         runs = cells.pop("Runs", None)
         line = ResultLine(
             name,
@@ -125,7 +131,7 @@ def read_sheet(path: Path) -> Sheet:
             number,
             errors=errors,
         )
-        for column in _REQUIRED if line.complete else ():
+        for column in filter(_is_count, _REQUIRED) if line.complete else ():
             pattern = r"(≥ )?\d+" if column == "omega" else r"\d+"
             if not re.fullmatch(pattern, cells[column]):
                 cause = f'{column} is "{cells[column]}", not a whole number; is the file cut short?'
@@ -140,7 +146,7 @@ def read_sheet(path: Path) -> Sheet:
     return Sheet(path, list(lines.values()), "Algorithm" in headings)
 
 
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
+def _read_csv_rows(path: Path) -> list[tuple[int, list[str]]]:
     """Return the numbered rows that are not blank, from the headings on."""
     try:
         data = path.read_bytes()
@@ -152,27 +158,41 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
             raise
         # Excel's plain CSV. A wrong guess can only make a label differ, never make one agree.
         text = data.decode("cp1252", "replace")
+    known = (*COLUMNS, *_LAYOUT_COUNTS, *_LAYOUT_LABELS)
+    spellings = {name.casefold(): name for name in known} | {"ω": "omega"}
     for delimiter in ",;\t":
         reader = csv.reader(
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
         )
         try:
-            rows = [(reader.line_num, [_tidy(cell) for cell in row]) for row in reader]
+            rows = [(reader.line_num, [_normalise_cell(cell) for cell in row]) for row in reader]
         except csv.Error:
             continue
         rows = [(number, row) for number, row in rows if any(row)]
         for k, (number, row) in enumerate(rows):
-            headings = [_SPELLINGS.get(cell.casefold(), cell) for cell in row]
+            headings = [spellings.get(cell.casefold(), cell) for cell in row]
             if set(_REQUIRED) <= set(headings):
                 return [(number, headings), *rows[k + 1 :]]
     raise _NotATable(f"not a result table: no line has the headings {', '.join(_REQUIRED)}", path)
 
 
-def _tidy(cell: str) -> str:
+def _is_compared(heading: str) -> bool:
+    """Whether a column holds results. A position, a timing and a remark are none."""
+    if heading in COLUMNS:
+        return not COLUMNS[heading].is_timing
+    return heading not in ("No.", "Note", "")
+
+
+def _is_count(heading: str) -> bool:
+    """Whether a column holds whole numbers, in which a comma or a point groups thousands."""
+    return COLUMNS[heading].is_count if heading in COLUMNS else heading in _LAYOUT_COUNTS
+
+
+def _normalise_cell(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip()
 
 
-def _last_digit(cell: str) -> float | None:
+def _last_digit_value(cell: str) -> float | None:
     """Return what one unit in a number's last place is worth."""
     number = _NUMBER.fullmatch(cell)
     if number is None:
@@ -181,15 +201,23 @@ def _last_digit(cell: str) -> float | None:
     return float(f"1e{exponent - 2 * len(number[2])}")
 
 
-def _rounding_of_column(headings: list[str], rows: list[tuple[int, list[str]]], name: str) -> float:
-    """A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded."""
+def _column_rounding_error(
+    headings: list[str], rows: list[tuple[int, list[str]]], name: str
+) -> float:
+    """Return by how much rounding may have changed a value in this column.
+
+    A spreadsheet may save 24.00 as 24, so the column's finest cell tells how it was rounded.
+    """
     cells = (cell for _, row in rows for h, cell in zip(headings, row, strict=False) if h == name)
-    return min(filter(None, map(_last_digit, cells)), default=1.0) / 2
+    return min(filter(None, map(_last_digit_value, cells)), default=1.0) / 2
 
 
-def _rounding(cell: str, of_column: float) -> float:
-    """With an exponent, as in 2.35E+01, it depends on the number's size."""
-    own = _last_digit(cell) if "e" in cell.lower() else None
+def _cell_rounding_error(cell: str, of_column: float) -> float:
+    """Return by how much rounding may have changed a cell's value.
+
+    With an exponent, as in 2.35E+01, that depends on the number's size and not on its column.
+    """
+    own = _last_digit_value(cell) if "e" in cell.lower() else None
     return own / 2 if own else of_column
 
 
@@ -199,7 +227,7 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
         found[1]
         for row in rows
         for heading, cell in zip(headings, row, strict=False)
-        if heading in _WHOLE + _MEASURES
+        if (heading in COLUMNS or heading in _LAYOUT_COUNTS)
         and (found := re.fullmatch(r"[0-9]+([.,])[0-9]+([eE][-+]?[0-9]+)?", cell))
         and not _GROUPED.fullmatch(cell)
     }
@@ -213,10 +241,10 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
+def _canonical_number(cell: str, column: str, decimal_mark: str | None) -> str:
     """Undo what a spreadsheet does to a number: 7,0 and 7.00E+00 are 7, and 1,470 edges are 1470.
 
-    >>> _canonical("25.000", "E", None), _canonical("25.000", "Mean", None)
+    >>> _canonical_number("25.000", "E", None), _canonical_number("25.000", "Mean", None)
     ('25000', '25')
     """
     bound, text = "", cell
@@ -226,7 +254,7 @@ def _canonical(cell: str, column: str, decimal_mark: str | None) -> str:
         mark = grouped[2]
         # Only 1,470 and 1.470, with one mark and no more, could be fractions.
         could_be_fraction = mark in ",." and len(re.findall("[^0-9]", text)) == 1
-        if column in _WHOLE:
+        if _is_count(column):
             is_fraction = could_be_fraction and mark == decimal_mark and text.endswith("000")
         else:
             is_fraction = could_be_fraction and decimal_mark in (mark, None)

@@ -8,48 +8,51 @@ from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.statistics.inference import ALPHA, format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.endings import ending_notes, limit_note
-from mcde_batch.report.tables.figures import is_upper_bound
+from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Outcome, Section
+from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 
-def beaten_warnings(section: Section) -> list[str]:
+def omega_exceeded_warnings(section: Section) -> list[str]:
     """Name each graph on which a run found more than the ω that was given for it."""
     kinds = {"job": "the job's omega", "published": "the published ω"}
     return [
         f"A run on {o.graph.label} found a verified clique of {o.omega.value}, "
-        f"which beats {kinds.get(o.beaten.source, 'the computed ω')} of {o.beaten.value}."
+        f"which beats {kinds.get(given.source, 'the computed ω')} of {given.value}."
         for o, *_ in section.graphs
-        if o.beaten and o.omega
+        if (given := o.exceeded_omega) and o.omega
     ]
 
 
 def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
     """Say what is missing, unproved or not repeatable in a table with these columns."""
-    outcomes, notes = section.outcomes, beaten_warnings(section)
+    outcomes, notes = section.outcomes, omega_exceeded_warnings(section)
     if not all(outcome.complete for outcome in outcomes):
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
     if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
         notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
-        notes.append(f"Where ω is ≥ k it is not proved{_meaning_of_success(columns)}.")
+        notes.append(f"Where ω is ≥ k it is not proved{_unproved_omega_clause(columns)}.")
     notes += [*limit_note(outcomes), *ending_notes(outcomes)]
-    if "Time" in columns or any(outcome.row.time_limit for outcome in outcomes):
+    shows_times = any(COLUMNS[name].is_timing for name in columns)
+    if shows_times or any(outcome.row.time_limit for outcome in outcomes):
         notes += clock_notes(outcomes)
     return notes
 
 
-def _meaning_of_success(columns: Sequence[str]) -> str:
-    if counting := next((name for name in columns if name in ("NS", "Rate")), None):
-        return f", and {counting} counts the runs that reached k"
-    return ", and ERT is the work to reach k" if "ERT" in columns else ""
+def _unproved_omega_clause(columns: Sequence[str]) -> str:
+    """Return a clause on what one of the columns means where ω is only a lower bound, k."""
+    affected = (name for name in columns if COLUMNS[name].if_omega_unproved)
+    # A count of successes says it more plainly than the work to reach them.
+    name = min(affected, key=lambda name: COLUMNS[name].is_until_omega, default=None)
+    return f", and {name} {COLUMNS[name].if_omega_unproved}" if name else ""
 
 
 def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
     """Say why the seconds of these runs may not be comparable."""
     notes = []
-    programs = list(dict.fromkeys(o.row.algorithm for o in outcomes if o.is_program))
+    programs = algorithm_labels(o for o in outcomes if o.is_program)
     if programs and not all(outcome.is_program for outcome in outcomes):
         notes.append(
             f"The times of {in_words(programs)} include starting a program and its reading of "
@@ -63,15 +66,11 @@ def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
 
 def column_notes(section: Section, columns: Sequence[str]) -> list[str]:
     """Explain those of the columns that are easily misread."""
-    notes = []
-    if "Time" in columns:
-        notes.append("Time is the mean seconds of a run, and depends on the machine.")
-    if "ERT" in columns:
-        notes.append(
-            "ERT is all the work done before ω was held, failed runs included, divided by the "
-            "successes."
-        )
-        notes += [*generation_note(section.outcomes, "ERT"), *untraced_note(section)]
+    # The columns that are read from a trace come last, next to the warnings about traces.
+    in_order = sorted(columns, key=lambda name: COLUMNS[name].is_until_omega)
+    notes = [COLUMNS[name].note for name in in_order if COLUMNS[name].note]
+    if traced := [name for name in columns if COLUMNS[name].is_until_omega]:
+        notes += [*generation_note(section.outcomes, in_words(traced)), *untraced_note(section)]
     if spent := [name for name in columns if COLUMNS[name].is_whole_run]:
         notes += _stopping_note(section, in_words(spent))
     if work := [name for name in columns if COLUMNS[name].is_work]:
@@ -93,7 +92,8 @@ def generation_note(outcomes: Sequence[Outcome], figure: str) -> list[str]:
 
 
 def _stopping_note(section: Section, figures: str) -> list[str]:
-    stopping = list(dict.fromkeys(o.row.algorithm for o in section.outcomes if o.row.stop_at_omega))
+    """Warn against comparing these figures if only some algorithms stopped at ω."""
+    stopping = algorithm_labels(o for o in section.outcomes if o.row.stop_at_omega)
     if not stopping or len(stopping) == len(section.algorithms):
         return []
     return [f"Only {in_words(stopping)} stopped at ω: do not compare {figures} with the others."]
@@ -101,8 +101,7 @@ def _stopping_note(section: Section, figures: str) -> list[str]:
 
 def untraced_note(section: Section) -> list[str]:
     """Explain the ≤ before an ERT, if there is one."""
-    bounded = (o.row.algorithm for o in section.outcomes if is_upper_bound("ERT", o))
-    if not (names := list(dict.fromkeys(bounded))):
+    if not (names := algorithm_labels(filter(has_untraced_success, section.outcomes))):
         return []
     return [
         f"≤ marks an upper bound: with no trace from {in_words(names)}, "
@@ -121,9 +120,9 @@ def units_note(section: Section, figures: str) -> list[str]:
     return [f"Work is counted in {unit}." for unit in units]
 
 
-def method(comparison: Comparison) -> str:
+def describe_test(comparison: Comparison) -> str:
     """Name the test on each graph, its level and its correction."""
-    rules, tests = comparison.section.presentation, len(comparison.duels)
+    rules, tests = comparison.section.presentation, len(comparison.graph_tests)
     if rules.test == "sign":
         test = "a sign test on the clique sizes of runs with the same seed"
     else:
@@ -144,7 +143,7 @@ def verdict_notes(comparison: Comparison) -> list[str]:
             f"The baseline {rules.baseline} is not among these results, "
             f"so {comparison.baseline} stands in for it."
         )
-    verdicts = Counter(duel.verdict for duel in comparison.duels.values())
+    verdicts = Counter(test.verdict for test in comparison.graph_tests.values())
     if short := verdicts["too few runs"]:
         runs = "runs that share a seed" if rules.test == "sign" else "runs"
         notes.append(

@@ -55,7 +55,7 @@ _SPLITTERS: dict[str, Callable[[str], list[str] | None]] = {
 
 @dataclass
 class CellCheck:
-    """What the comparison has found so far."""
+    """Compares table files with what the runs give, and collects the faults and notes."""
 
     only_figures: bool = False  # bold type and LaTeX's layout may differ, with a note
     faults: list[str] = field(default_factory=list)
@@ -63,6 +63,7 @@ class CellCheck:
     checked: int = 0  # files
 
     def compare_all(self, folder: Path, expected: dict[str, bytes]) -> None:
+        """Compare each of the folder's table files with its `expected` content."""
         found = {name: content_of(folder / name) for name in expected}
         if all(content is None for content in found.values()):
             self.notes.append(f"{folder} has no tables to check; mcde-batch report writes them")
@@ -71,16 +72,20 @@ class CellCheck:
             if content is None:
                 self.faults.append(f"{folder / name}: the file is missing")
             else:
-                self._compare(folder / name, content, expected[name])
+                self._compare_file(folder / name, content, expected[name])
 
-    def _compare(self, path: Path, found: bytes, expected: bytes) -> None:
+    def _compare_file(self, path: Path, found: bytes, expected: bytes) -> None:
+        """Record a fault for each cell that differs, and a note if only the captions do."""
         self.checked += 1
         found_rows, found_text = _parse(found, path.suffix)
         expected_rows, expected_text = _parse(expected, path.suffix)
         faults = list(_differences(found_rows, expected_rows))
         is_worded_otherwise = found_text != expected_text
         if faults and self.only_figures and path.suffix in (".md", ".tex"):
-            found_rows, expected_rows = _unstyled(found_rows), _unstyled(expected_rows)
+            found_rows, expected_rows = (
+                _without_styling(found_rows),
+                _without_styling(expected_rows),
+            )
             if path.suffix == ".tex":
                 found_rows, expected_rows = map(_with_headings_once, (found_rows, expected_rows))
                 heading = expected_rows[0].cells
@@ -95,19 +100,25 @@ class CellCheck:
             self.notes.append(f"{path}: its captions are not those that this version writes")
 
     def _compare_as_sets(self, path: Path, found: list[_Row], expected: list[_Row]) -> None:
-        """For a table whose algorithms stand in blocks of another width, so that no rows match."""
+        """Compare which cells a table has, wherever they stand.
+
+        For a table whose algorithms stand in blocks of another width, so that no rows match.
+        """
         ours, theirs = ({cell for row in rows for cell in row.cells} for rows in (found, expected))
         self.faults += (f'{path}: the runs give no cell "{cell}"' for cell in sorted(ours - theirs))
         self.faults += (f'{path}: the cell "{cell}" is missing' for cell in sorted(theirs - ours))
         self.notes.append(f"{path}: this version divides it anew, so no cell's place is checked")
 
 
-def _unstyled(rows: list[_Row]) -> list[_Row]:
+def _without_styling(rows: list[_Row]) -> list[_Row]:
     return [row._replace(cells=tuple(_STYLE.sub("", cell) for cell in row.cells)) for row in rows]
 
 
 def _with_headings_once(rows: list[_Row]) -> list[_Row]:
-    """Each page repeats them. A wide table has a second line of them under an empty corner."""
+    """Drop the headings that each further page of a LaTeX table repeats.
+
+    A wide table has a second line of them under an empty corner.
+    """
     count = 2 if rows and not rows[0].cells[0] else 1
     headings = {row.cells for row in rows[:count]}
     return rows[:count] + [row for row in rows[count:] if row.cells not in headings]
@@ -132,7 +143,7 @@ def _parse(content: bytes, suffix: str) -> tuple[list[_Row], list[str]]:
 
 
 def _differences(found: list[_Row], expected: list[_Row]) -> Iterator[str]:
-    """Yield a line's number, and what is wrong there."""
+    """Match the rows of two tables, and yield "LINE: fault" for each that differs."""
     if len(found) == len(expected):
         pairs = list(zip_longest(found, expected))
     else:  # rows were added or removed, which must not shift the others
@@ -151,11 +162,11 @@ def _differences(found: list[_Row], expected: list[_Row]) -> Iterator[str]:
         else:
             for heading, cell, right in zip(wanted.headings, row.cells, wanted.cells, strict=True):
                 if cell != right:
-                    what = f"{_name_of(wanted)}{heading or 'a cell'}"
+                    what = f"{_row_label(wanted)}{heading or 'a cell'}"
                     yield f'{row.number}: {what} is "{cell}", and the runs give "{right}"'
 
 
-def _name_of(row: _Row) -> str:
+def _row_label(row: _Row) -> str:
     """Name a row by its graph and its algorithm, where it has them."""
     if row.cells == row.headings:
         return "the heading "

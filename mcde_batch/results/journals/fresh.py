@@ -9,12 +9,10 @@ writes an hour later.
 import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from functools import cache
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from mcde_batch.errors import InputError
+from mcde_batch.job.adapters import json_adapter
 from mcde_batch.results.record import Entry, StoredSearch
 
 SUFFIX = ".fresh.json"
@@ -42,17 +40,13 @@ class FreshNote:
 
 
 def parse_note(content: bytes, path: Path) -> FreshNote:
+    """Parse the note that a `--fresh` left. Raise InputError if it is damaged."""
     try:
-        return _adapter().validate_json(content)
+        return json_adapter(FreshNote).validate_json(content)
     except ValueError:
         cause = "damaged, so it is not known which runs --fresh set aside"
         advice = "restore it, or remove it and run the job with --fresh again"
         raise InputError(f"{cause}; {advice}", path) from None
-
-
-@cache
-def _adapter() -> TypeAdapter[FreshNote]:
-    return TypeAdapter(FreshNote)
 
 
 class SetAside:
@@ -77,11 +71,13 @@ class SetAside:
                 self._of_run.update({(key, seed): note.generation for seed in seeds})
 
     def has(self, entry: Entry) -> bool:
+        """Whether some `--fresh` has set this run, search or failure aside."""
         if isinstance(entry, StoredSearch):
             return entry.generation < self._of_all
         return self.has_run(entry.key, entry.seed, entry.generation)
 
     def has_run(self, key: str, seed: int, generation: int) -> bool:
+        """Whether some `--fresh` has set aside this run's lines of this generation."""
         return (
             generation < self._of_all
             or generation < self._of_key.get(key, 0)

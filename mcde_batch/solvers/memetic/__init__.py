@@ -11,17 +11,18 @@ _MOST_STEPS = 100_000_000
 def solve(
     graph: Graph, parameters: MemeticParameters, seed: int, stop: Stop, backend: Backend
 ) -> Answer:
+    """Search until the steps, the time, the target or a proof ends the run."""
     from mcde_batch.solvers.exact.incumbent import Incumbent
     from mcde_batch.solvers.exact.peeling import Peeled
     from mcde_batch.solvers.memetic.search import search
 
-    budget = _budget(graph, parameters)
+    budget = _step_budget(graph, parameters)
     best = Incumbent(Peeled.of(graph), budget, stop)
     search(best, parameters, seed, until=budget)
     return best.answer()
 
 
-def _budget(graph: Size, parameters: MemeticParameters) -> int:
+def _step_budget(graph: Size, parameters: MemeticParameters) -> int:
     return parameters.steps or min(_STEPS_PER_VERTEX * graph.vertices, _MOST_STEPS)
 
 
@@ -31,6 +32,7 @@ def _memory(graph: Size, parameters: MemeticParameters) -> int:
 
 
 def _warm(backend: Backend) -> None:
+    """Compile or load the kernels, with tiny runs with and without the exact search."""
     five_cycle = Graph.from_edges(5, [0, 1, 2, 3, 4], [1, 2, 3, 4, 0])
     solve(five_cycle, MemeticParameters(), 0, Stop(), backend)
     solve(five_cycle, MemeticParameters(steps=10, prove=False), 0, Stop(), backend)
@@ -42,8 +44,8 @@ ALGORITHM = Algorithm(
     unit="steps",
     backends=("numba",),
     parameters=MemeticParameters,
-    resolve=lambda graph, given: given.model_copy(update={"steps": _budget(graph, given)}),
-    seconds=lambda graph, parameters: 1.5e-7 * _budget(graph, parameters),
+    resolve=lambda graph, given: given.model_copy(update={"steps": _step_budget(graph, given)}),
+    seconds=lambda graph, parameters: 1.5e-7 * _step_budget(graph, parameters),
     memory=_memory,
     warm=_warm,
     solve=solve,

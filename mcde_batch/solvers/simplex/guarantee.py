@@ -8,10 +8,10 @@ from mcde_batch.solvers.contract import Improvement, Stop, clique_objective
 
 
 class Guarantee:
-    """Follows one run's best value.
+    """Follows one run's best objective value, and the clique size that it guarantees.
 
     >>> guarantee = Guarantee(Stop())
-    >>> guarantee.note(0.3, evaluations=7)  # between an edge's 1/4 and a triangle's 1/3
+    >>> guarantee.update(0.3, evaluations=7)  # between an edge's 1/4 and a triangle's 1/3
     >>> guarantee.size, [(step.evaluations, step.size) for step in guarantee.trace(4, 9)]
     (3, [(7, 3), (9, 4)])
     """
@@ -26,7 +26,8 @@ class Guarantee:
         """The value that must be passed for a larger size."""
         return clique_objective(self.size)
 
-    def note(self, best_value: float, evaluations: int) -> None:
+    def update(self, best_value: float, evaluations: int) -> None:
+        """Raise the guaranteed size to what this value shows, and record when that happened."""
         while best_value > self.next_above:
             self.size += 1
         if not self._improvements or self.size > self._improvements[-1].size:

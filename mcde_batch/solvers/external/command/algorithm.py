@@ -16,7 +16,7 @@ from mcde_batch.solvers.contract import (
     Stop,
     clique_objective,
 )
-from mcde_batch.solvers.external.command.arguments import filled, placeholders
+from mcde_batch.solvers.external.command.arguments import fill_placeholders, placeholders
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
 from mcde_batch.solvers.external.command.interpreter import fault_in_first_line, fault_in_line_ends
 from mcde_batch.solvers.external.command.launcher import Ending, Launch
@@ -30,12 +30,15 @@ _NOT_FOUND = 127  # the exit code of `env`
 
 
 def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backend) -> Answer:
+    """Run the program once on the graph, and return the clique that it printed."""
     output = Output(graph, command.first_vertex, stop)
     with launcher_of_this_thread() as launcher:
         values = command.params | _graph_paths(graph, command, launcher.graph_files)
-        ending = launcher.run(_launch(graph, command, values, seed, stop), output, stop.cancelled)
+        ending = launcher.run(
+            _make_launch(graph, command, values, seed, stop), output, stop.cancelled
+        )
     try:
-        clique = _clique(output, ending)
+        clique = _final_clique(output, ending)
     except RunError as error:
         # `env` starts, and only then fails to find the interpreter that it is given.
         if ending.code == _NOT_FOUND and (
@@ -48,27 +51,32 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
         if lines := output.last_errors():
             cause = "\n    ".join([f"{cause}. Its standard error ends:", *lines])
         raise RunError(cause) from None
-    trace, doubt = output.trace(len(clique)), output.doubt(clique, ending.cut_short)
-    return Answer(clique, clique_objective(len(clique)), None, trace, caution=doubt)
+    trace, warning = output.trace(len(clique)), output.misreading_warning(clique, ending.cut_short)
+    return Answer(clique, clique_objective(len(clique)), None, trace, caution=warning)
 
 
-def _launch(
+def _make_launch(
     graph: Graph, command: Command, values: dict[str, Any], seed: int, stop: Stop
 ) -> Launch:
+    """Fill in the command's placeholders, and set when it is asked to end and when it is killed."""
     limit = stop.time_limit or math.inf
     values = values | {
         "seed": short_seed(seed),
         "seconds": f"{limit:f}".rstrip("0").rstrip("."),  # 10 and not 10.0, for a C int
         "target": stop.target or graph.vertices,  # no clique is larger, so it stops nothing early
     }
-    arguments = [command.program, *(filled(word, values) for word in command.arguments[1:])]
+    arguments = [
+        command.program,
+        *(fill_placeholders(word, values) for word in command.arguments[1:]),
+    ]
     # A program that keeps the limit itself starts its clock after ours, and prints at the end.
     grace = grace_seconds(limit)
     ask_after = limit + grace / 2 if command.needs_time_limit else limit
     return Launch(arguments, command.folder, ask_after, limit + grace)
 
 
-def _clique(output: Output, ending: Ending) -> tuple[int, ...]:
+def _final_clique(output: Output, ending: Ending) -> tuple[int, ...]:
+    """Return the program's last answer. Raise RunError if it failed, or printed none."""
     if ending.cut_short:
         failed = is_crash_code(ending.code)
     else:
@@ -85,6 +93,7 @@ def _clique(output: Output, ending: Ending) -> tuple[int, ...]:
 
 
 def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str, Any]:
+    """Return the files for {graph} and {complement}, as far as the command asks for them."""
     wanted = {"graph", "complement"} & set(placeholders(command.arguments))
     try:
         return {name: files.path_of(graph, complement=name == "complement") for name in wanted}
@@ -94,13 +103,16 @@ def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str,
 
 
 def _set_up(graph: Graph, command: Command, backend: Backend) -> None:
-    _refuse_other_code(command)
+    """Check the program, start its launcher and write the graph's file, before the clock starts."""
+    _check_program_unchanged(command)
     with launcher_of_this_thread() as launcher:
         _graph_paths(graph, command, launcher.graph_files)
 
 
-def _refuse_other_code(command: Command) -> None:
-    """Another program's runs must not be stored as those of the one that the driver hashed.
+def _check_program_unchanged(command: Command) -> None:
+    """Raise RunError if this worker lacks the program, or has another version of it.
+
+    Another program's runs must not be stored as those of the one that the driver hashed.
 
     The code is the program and any file before the first placeholder, as in `python tabu.py`.
     A later file may be one that the program writes.
