@@ -4,6 +4,7 @@
 dynaroars/npbench. For DIMACS and BHOSLIB, the clique numbers are from the benchmark notes of
 Busygin's QUALEX-MS, and their status and BHOSLIB's planted optima from npbench's documentation.
 The values of the code graphs are those that N. J. A. Sloane collects in OEIS A265032.
+Some values that those sources leave open are proved by `benchmarks/proofs.py`.
 """
 
 import csv

@@ -4,6 +4,7 @@ import pytest
 from support import ROOT, at_hand, public_file, public_graph, rows
 
 import mcde_batch
+from benchmarks.proofs import clique_number
 from mcde_batch import InputError
 from mcde_batch.commands.graph_argument import open_graph
 from mcde_batch.graphs.sources import Source
@@ -45,6 +46,12 @@ def test_a_name_gives_the_graph_and_labels_of_its_file_at_the_listed_size(listed
         assert getattr(named, fact) == getattr(from_file.graph, fact)
     if listed.matches_files:
         assert open_graph(listed.name).known_omega() == from_file.known_omega()
+
+
+@pytest.mark.parametrize("name", ["C125.9", "DSJC500.5", "p_hat700-2", "p_hat1500-1"])
+def test_a_value_that_we_prove_in_a_second_is_listed_as_proved(name):
+    listed = catalogue.benchmark(name)
+    assert (listed.omega, listed.proved) == (clique_number(public_graph(name)), True)
 
 
 def test_the_dimacs_job_lists_the_rows_of_its_committed_table():
