@@ -126,9 +126,9 @@ def run(
         >>> summary.made, summary.reused
         (2, 3)
     """
-    from mcde_batch.commands.run import planned, run_plan
+    from mcde_batch.commands.run import make_runnable_plan, run_plan
     from mcde_batch.execution.options import Options, sharded
-    from mcde_batch.job.loading.code import reread
+    from mcde_batch.job.loading.code import with_solvers_reloaded
     from mcde_batch.job.spec import Job
 
     workers = None if workers is None else whole_number("workers", workers, 1, 100_000)
@@ -137,11 +137,11 @@ def run(
         scheduler, client, workers, backend, fresh, fail_fast, interface, dashboard, worker_timeout
     )
     options = sharded(options, shard)
-    loaded = reread(job) if isinstance(job, Job) else load_job(job)
+    loaded = with_solvers_reloaded(job) if isinstance(job, Job) else load_job(job)
     only = [only] if isinstance(only, str) else only
     algorithms = [only_algorithm] if isinstance(only_algorithm, str) else only_algorithm
     folder = Path(out) if out else None
-    plan = planned(loaded, options, only, runs, seed, True, quiet, algorithms, folder)
+    plan = make_runnable_plan(loaded, options, only, runs, seed, True, quiet, algorithms, folder)
     summary = run_plan(plan, folder, options, quiet)
     summary.raise_if_unfinished()
     return summary
@@ -361,10 +361,10 @@ def verify(
         ()
     """
     from mcde_batch.commands.verify import verify_folder
-    from mcde_batch.job.loading.code import reread
+    from mcde_batch.job.loading.code import with_solvers_reloaded
     from mcde_batch.job.spec import Job
 
-    loaded = reread(job) if isinstance(job, Job) else load_job(job)
+    loaded = with_solvers_reloaded(job) if isinstance(job, Job) else load_job(job)
     return verify_folder(loaded, Path(out) if out else None, rerun, lambda progress: None)
 
 

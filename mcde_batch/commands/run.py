@@ -84,7 +84,7 @@ class Summary:
             raise RunError(f"{count} failed, so the tables are incomplete; see {log}")
 
 
-def planned(
+def make_runnable_plan(
     job: Job,
     options: Options,
     only: Sequence[str],
@@ -215,7 +215,7 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
         progress.warn(note)
     # Each once for an algorithm, on the first graph that it holds for.
     cautions: dict[tuple[str, str], str] = {}
-    for cell in plan.cells:
+    for cell in filter(plan.will_run, plan.cells):
         for caution in cell.parameters.cautions():
             cautions.setdefault((cell.variant.group, caution), cell.instance.label)
     for (algorithm, caution), graph in cautions.items():

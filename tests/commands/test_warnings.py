@@ -94,3 +94,11 @@ def test_only_a_command_that_has_out_advises_it_for_a_read_only_folder(tmp_path,
         run(job, tmp_path / "o")
     with pytest.raises(OutputError, match="choose a writable folder with --out"):
         mcde_batch.merge(tmp_path / "o", out=tmp_path / "joined")
+
+
+def test_an_algorithm_that_is_left_out_gets_no_caution(tmp_path, capsys):
+    idle_step = {"name": "de", "label": "odd", "ng": 2, "step": 0.5}
+    job = {"runs": 1, "algorithms": [{"name": "de", "ng": 2}, idle_step], "graphs": ["myciel3"]}
+    for label in ("de", "odd"):
+        run(job, tmp_path, only_algorithm=label)
+        assert ("step has no effect" in capsys.readouterr().err) == (label == "odd")

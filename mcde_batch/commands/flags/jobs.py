@@ -75,7 +75,7 @@ def run(
 
         options = sharded(Options(**how, head_start=early), shard)
         download = not dry_run
-        plan = command.planned(
+        plan = command.make_runnable_plan(
             loaded, options, only, runs, seed, download, quiet, only_algorithm, out
         )
         if dry_run:

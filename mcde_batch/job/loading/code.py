@@ -6,7 +6,7 @@ from mcde_batch.job.spec import Job
 from mcde_batch.solvers.contract import Parameters, UserSolver
 
 
-def reread(job: Job) -> Job:
+def with_solvers_reloaded(job: Job) -> Job:
     """Return the job with its users' solvers hashed anew, in case they were edited.
 
     That happens in a notebook, between loading a job and running it.

@@ -27,9 +27,8 @@ SIZE, PLANES = range(2)
 class CliqueState(NamedTuple):
     """The clique that a walk holds, and for each other vertex, how many members it misses."""
 
-    non_adjacent: (
-        Bitset  # row v: the vertices not adjacent to v. A last row of zeros is `no_vertex`.
-    )
+    # Row v has the vertices that are not adjacent to v. A last row of zeros is `no_vertex`.
+    non_adjacent: Bitset
     planes: Bitset
     sets: Bitset
     words: NDArray[np.int64]  # `sets` again, 64 bits at a time

@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 from support import cli, journal, run, start, tables, wait_for, write
 
 import mcde_batch
-from mcde_batch.commands.run import planned, run_plan
+from mcde_batch.commands.run import make_runnable_plan, run_plan
 from mcde_batch.execution import batching
 from mcde_batch.execution.options import Options
 
@@ -80,7 +80,7 @@ def test_workers_need_neither_the_graph_file_nor_the_solver_file(client, tmp_pat
     code = f"import os\ndef solve(graph, seed): return range(3 - os.path.exists({str(graph)!r}))"
     solver = write(tmp_path / "mine.py", code)
     job = mcde_batch.load_job({"runs": 2, "algorithm": f"{solver}:solve", "graphs": [str(graph)]})
-    plan = planned(job, Options(client=client), (), None, None)
+    plan = make_runnable_plan(job, Options(client=client), (), None, None)
     graph.unlink()
     solver.unlink()
     run_plan(plan, tmp_path / "o", Options(client=client), quiet=True)

@@ -8,7 +8,7 @@ from support import ROOT, cli, journal, rows, run, write
 
 import mcde_batch
 from mcde_batch import InputError, RunError
-from mcde_batch.commands.run import planned, run_plan
+from mcde_batch.commands.run import make_runnable_plan, run_plan
 from mcde_batch.execution.options import Options
 
 
@@ -22,7 +22,7 @@ def job(tmp_path, code, algorithm="{python: mine.py:solve}", more=""):
 def run_without(doomed, path):
     """Remove a file or folder between planning and running, as if on another machine."""
     options = Options(scheduler="serial")
-    plan = planned(mcde_batch.load_job(path), options, (), None, None)
+    plan = make_runnable_plan(mcde_batch.load_job(path), options, (), None, None)
     shutil.rmtree(doomed) if doomed.is_dir() else doomed.unlink()
     return run_plan(plan, path.parent / "o", options, quiet=True)
 
