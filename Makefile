@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test test-slow lint check graphs schema results bench
+.PHONY: paper test test-slow test-windows lint check graphs schema results bench
 
 paper: .venv/.base
 	$(BIN)/mcde-batch jobs/paper.yaml --scheduler local
@@ -12,6 +12,10 @@ test: .venv/.dev
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow
+
+# The paper's job and the fast tests on a Windows Python, under Wine. See docs/platforms.md.
+test-windows:
+	tests/under-wine
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -23,6 +23,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 collect_ignore = ["simulation/sitecustomize.py"]  # importing it would change this Python
+if os.name != "posix":
+    collect_ignore.append("file_operations.py")  # it wraps the calls of the module `posix`
 
 # Without these, a graph's name would mean the default mirror and the user's own cache.
 GRAPH_VARIABLES = ("MCDE_MIRROR", "MCDE_CACHE")
