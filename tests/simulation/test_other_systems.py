@@ -141,6 +141,24 @@ def test_a_time_limit_ends_a_python_solver_and_a_program_with_their_children(sys
 
 
 @slow
+def test_a_python_solver_exits_in_order_and_what_it_leaves_behind_is_killed(system, tmp_path):
+    write(
+        tmp_path / "one.py",
+        """
+        import atexit, pathlib, subprocess
+        atexit.register(open, "exited", "w")
+
+        def solve(graph, seed):
+            pathlib.Path(f"{subprocess.Popen(['sleep', '600']).pid}.pid").touch()
+            return [0]
+        """,
+    )
+    cli(write(tmp_path / "job.yaml", QUICK), "--scheduler", "serial")
+    assert (tmp_path / "exited").exists()
+    assert not noted_processes()
+
+
+@slow
 def test_what_a_program_leaves_behind_is_killed(system):
     program = "./sh.exe -c 'sleep 600 & touch $!.pid; sleep 1; echo 1 2'"
     cli("solve", "queen5_5", "--command", program)

@@ -22,6 +22,7 @@ from mcde_batch.execution.worker.isolation.surroundings import (
 from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.execution.worker.run import Solved, call_solver, failure_from, set_up
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.platforms.ending import kill_descendants
 from mcde_batch.platforms.lifetime import cancel_alarm, die_with_parent
 from mcde_batch.results.record import Failure
 from mcde_batch.solvers.external.sources import Code
@@ -94,7 +95,8 @@ def serve(worker: Connection, worker_pid: int) -> None:
     try:
         _make_runs(worker)
     except (EOFError, ConnectionError):
-        return
+        # Not left to the worker: in a venv on Windows, it knows only the pid of a go-between.
+        kill_descendants(os.getpid())
     except BaseException:
         try:
             traceback.print_exc()

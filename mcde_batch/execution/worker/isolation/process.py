@@ -192,7 +192,6 @@ class _Child:
     def ask_to_exit(self) -> None:
         """Let an idle child end by itself. One that was not forked then flushes its files."""
         if self._ahead is None and self.process.poll() is None:
-            kill_descendants(self.process.pid)
             self._connection.close()
             self.wait_for_exit()
 
