@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -140,6 +141,7 @@ def test_a_lock_keeps_a_second_holder_waiting_but_not_for_ever(tmp_path):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a clone")
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_a_clone_on_windows_has_the_same_files_and_bytes(windows_rules, tmp_path):
     def checked_out(autocrlf):
         folder = tmp_path / autocrlf

@@ -1,5 +1,7 @@
 """Which of a job's benchmarks are downloaded, by whom, and when."""
 
+import os
+
 import pytest
 from support import ROOT, cli, put_in_mirror, rows, run, tables, write
 
@@ -35,7 +37,8 @@ def test_a_failed_download_stops_the_job_before_any_work(mirror, toys, tmp_path)
     job = write(tmp_path / "my job.yaml", "graphs: [myciel3, {suite: toys}]")
     with pytest.raises(InputError, match="cannot fetch toy3") as raised:
         run(job, tmp_path / "out")
-    assert f"`mcde-batch fetch '{job}'`" in str(raised.value)
+    quote = '"' if os.name == "nt" else "'"
+    assert f"`mcde-batch fetch {quote}{job}{quote}`" in str(raised.value)
     assert not (tmp_path / "out").exists()
 
 

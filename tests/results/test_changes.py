@@ -1,3 +1,5 @@
+import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,12 +20,12 @@ FILES = {
         algorithms:
           - {name: de, ng: 2, cr: 0.9, label: paper}
           - {python: algos.py:solve, params: {k: 1}}
-          - {command: sh one.sh}
+          - {command: [PYTHON, one.py]}
         graphs: [myciel3, g.txt]
-    """,
+    """.replace("PYTHON", json.dumps(sys.executable)),
     "algos.py": "import moves\ndef solve(graph, seed, k=1, j=1): return [0]",
     "moves.py": "K = 1",
-    "one.sh": "echo 1",
+    "one.py": "print(1)",
     "g.txt": "a b\nb c\n",
 }
 
@@ -58,7 +60,7 @@ ALL = "paper, algos and one"
     [
         (("algos.py", "[0]", "[1]"), "algos", "algos.py changed"),
         (("moves.py", "1", "22"), "algos", "moves.py changed"),
-        (("one.sh", "1", "22"), "one", "one.sh changed"),
+        (("one.py", "1", "22"), "one", "one.py changed"),
         (("job.yaml", "cr: 0.9", "cr: 0.5"), "paper", "cr changed from 0.9 to 0.5"),
         (("job.yaml", "k: 1", "k: 1, j: a"), "algos", 'j changed from unset to "a"'),
         (

@@ -33,10 +33,12 @@ while True:
 """
 # A node of its own, whose file system refuses every kind of lock.
 NODE = """
-    import fcntl, os, platform, socket
+    import os, platform, socket
     def refuse(*arguments):
         raise OSError(int(os.environ["LOCK_ERROR"]), "no locks here")
-    fcntl.flock = fcntl.lockf = refuse
+    if os.name == "posix":
+        import fcntl
+        fcntl.flock = fcntl.lockf = refuse
     platform.node = socket.gethostname = lambda: os.environ["NODE"]
 """
 HANGING = """

@@ -1,4 +1,6 @@
 import json
+import os
+import re
 import shutil
 
 import pytest
@@ -103,7 +105,7 @@ def with_another_answer(folder, copy):
 def test_two_answers_for_a_repeatable_run_are_refused_with_both_places(tmp_path):
     a = run(SMALL, tmp_path / "a").folder
     places = r"b/runs.jsonl:2: two answers for queen5_5, de, run 1 .*a/runs.jsonl.d/0001-.*:2"
-    with pytest.raises(InputError, match=places):
+    with pytest.raises(InputError, match=places.replace("/", re.escape(os.sep))):
         merge(a, with_another_answer(a, tmp_path / "b"), out=tmp_path / "o")
 
 

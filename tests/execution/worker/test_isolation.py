@@ -307,6 +307,7 @@ def test_a_copy_that_was_only_read_stays_the_same_object_so_that_solvers_can_cac
     assert copy.intact() is first
 
 
+@pytest.mark.needs("linux", "it reads the page map, and Wine has a /proc too")
 @pytest.mark.skipif(not Path("/proc/self/pagemap").exists(), reason="needs Linux's pagemap")
 def test_a_large_copy_that_was_only_read_is_not_even_compared():
     memory = watching.watchable_copy(memoryview(bytes(10**6)))

@@ -58,7 +58,8 @@ class Reader:
             assert ReadOptions.parse(**by_flags) == ReadOptions.parse(**said)
             graph = self(content, name, **said)
             assert (f"{graph.vertices:,}", f"{graph.edges:,}") == (vertices, edges)
-            found[flags] = self.described(graph)
+            # The same key on every system, though Windows quotes otherwise.
+            found[shlex.join(shlex.split(flags))] = self.described(graph)
         return found
 
 

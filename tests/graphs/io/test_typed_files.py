@@ -8,6 +8,7 @@ import pytest
 from support import cli
 
 from mcde_batch.errors import InputError
+from mcde_batch.platforms.command_line import shell_quote
 
 TYPED = Path(__file__).with_name("typed")
 EXPECTED = list(csv.DictReader((TYPED / "expected.csv").read_text("utf-8").splitlines()))
@@ -66,5 +67,5 @@ def test_rows_of_weight_0_stay_with_a_warning_unless_they_are_dropped(read):
 def test_the_command_shows_the_first_rows_and_takes_the_flag_that_it_advises():
     refused = cli("info", TYPED / "timefirst.dat", expect=2).stderr
     assert "1000    1       2" in refused
-    assert "(V = 6, E = 9)\n      --ends 2,3 (in a job, ends: [2, 3])" in refused
+    assert f"(V = 6, E = 9)\n      --ends {shell_quote('2,3')} (in a job, ends: [2, 3])" in refused
     cli("info", TYPED / "timefirst.dat", "--ends", "2,3")

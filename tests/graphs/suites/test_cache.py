@@ -1,5 +1,6 @@
 """Downloading, on a loopback server with files that the tests write."""
 
+import ctypes
 import errno
 import os
 import re
@@ -102,7 +103,8 @@ def test_offline_the_error_says_how_to_prepare_and_no_further_file_is_tried(mirr
     mirror.go_offline()
     message = refusal("toy1", "toy2")
     assert message.count("cannot fetch") == 1
-    assert os.strerror(errno.ECONNREFUSED) in message
+    describe = ctypes.FormatError if os.name == "nt" else os.strerror
+    assert describe(errno.ECONNREFUSED).rstrip(".") in message
     assert "`mcde-batch fetch toy1 toy2`" in message
 
 
@@ -159,7 +161,9 @@ def test_a_folders_files_are_checked_too(mirror, monkeypatch):
     assert cached_files() == []
 
 
-@pytest.mark.parametrize("text", ["no/such/folder", "gopher://127.0.0.1", "http://", "http://[::1"])
+@pytest.mark.parametrize(
+    "text", [str(Path("no/such/folder")), "gopher://127.0.0.1", "http://", "http://[::1"]
+)
 def test_a_mirror_that_is_no_address_is_named_in_the_error(monkeypatch, text):
     monkeypatch.setenv("MCDE_MIRROR", text)
     assert refusal("toy1").startswith(f"cannot fetch toy1 from {text.rstrip('/')}")

@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import re
 import sys
@@ -76,7 +77,7 @@ def test_every_error_is_reported_at_once_with_its_line(plan, tmp_path):
           - quen5_5
           - bad.col
         """)
-    lines = str(caught.value).replace(f"{tmp_path}/", "").splitlines()
+    lines = str(caught.value).replace(f"{tmp_path}{os.sep}", "").splitlines()
     assert [line.split(":")[1] for line in lines] == ["1", "3", "4", "6", "8", "9", "10"]
     assert lines[0] == 'study.yaml:1: unknown key "rums" (did you mean "runs"?)'
     assert "duplicate key" in lines[1]

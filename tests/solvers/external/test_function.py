@@ -132,7 +132,7 @@ def test_a_solver_that_prints_and_changes_folder_spoils_no_output(tmp_path):
             return [0]
     """
     done = cli(job(tmp_path, code), "--scheduler", "serial", cwd=tmp_path)
-    assert done.stdout == (tmp_path / "results/job/table.md").read_text()
+    assert done.stdout == (tmp_path / "results/job/table.md").read_text("utf-8")
     done = cli("solve", "myciel3", "--algorithm", "mine.py:solve", "--json", cwd=tmp_path)
     assert json.loads(done.stdout)["size"] == 1
     assert "chatter\nfrom a subprocess" in done.stderr

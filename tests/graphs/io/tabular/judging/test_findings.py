@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from mcde_batch import InputError
+from mcde_batch.platforms.command_line import shell_quote
 
 TOP = "source,target\nAda,Bo\nBo,Cy\nAda,Cy\nCy,Di\n"
 EDGES = "Ada-Bo Ada-Cy Bo-Cy Cy-Di"
@@ -215,7 +216,10 @@ def test_addresses_are_not_the_figures_of_a_footer(read):
         ("A B:58\nB A:58 C:60\nC B:60\n", "unweighted"),
         ("4 3\n0 Ann\n1 Bob\n2 Cy\n3 Di\n0 1\n1 2\n2 3\n", "list the vertices"),
         ("id,label\na,Ann\nb,Bob\n\nsource,target\na,b\n", "--skip-lines 1-4"),
-        ("2021-01-02 02:53 a b\n2021-01-03 17:11 b c\n2021-01-04 12:54 c a\n", "--ends 3,4"),
+        (
+            "2021-01-02 02:53 a b\n2021-01-03 17:11 b c\n2021-01-04 12:54 c a\n",
+            f"--ends {shell_quote('3,4')}",
+        ),
         ("4 3\nE 1 2\nE 1 3\nE 3 4\n", "two kinds"),
         ("0 2\n1 2\n2 3\n3 1\n0 1\n0 2\n1 2\n2 3\n", "list the vertices"),
         ("Table 1. Ties in 2020\n1 2 3 4\n0 7 0 0\n7 0 0 5\n0 0 0 0\n0 5 0 0\n", "a matrix"),
