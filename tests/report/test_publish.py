@@ -10,6 +10,7 @@ from support import cli, journal_files, run, shrink, tables
 
 import mcde_batch
 from mcde_batch.job.shards import Shard
+from mcde_batch.platforms import system
 from mcde_batch.report import publish
 from mcde_batch.results.claims import claiming
 from mcde_batch.results.journals import copies
@@ -119,5 +120,5 @@ def test_a_paused_shard_cannot_empty_a_folder_that_was_shrunk_meanwhile(
 def test_the_manifest_names_the_cpu(tmp_path):
     run(JOB, tmp_path)
     cpu = json.loads((tmp_path / "manifest.json").read_bytes())["provenance"]["cpu"]
-    listed = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    listed = Path("/proc/cpuinfo").read_text() if system.LINUX else ""  # Wine has a /proc too
     assert cpu and ("model name" not in listed or f": {cpu}" in " ".join(listed.split()))
