@@ -12,7 +12,7 @@ from mcde_batch.solvers.exact.incumbent import Incumbent
 from mcde_batch.solvers.exact.peeling import Peeled
 
 GENERATED = ("2dc.1024",)
-DIMACS = ("C125.9", "DSJC500.5", "p_hat700-2", "p_hat1500-1", "DSJC1000.5", "p_hat700-3")
+DIMACS = ("C125.9", "DSJC500.5", "p_hat700-2", "p_hat1500-1", "DSJC1000.5", "p_hat700-3", "C250.9")
 
 
 def clique_number(graph: Graph) -> int:

@@ -8,7 +8,7 @@ from functools import cache
 
 from benchmarks.measuring import ROOT
 
-COMMIT = "c3d4ab9"
+COMMIT = "7763893"  # the last release
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Whole commands, from start to table, in turns with the release c3d4ab9."""
+"""Whole commands, from start to table, in turns with the last release."""
 
 import sys
 from pathlib import Path
