@@ -14,7 +14,6 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from email.utils import mktime_tz, parsedate_tz
 from math import ceil
 from pathlib import Path
 from time import sleep, time
@@ -215,6 +214,8 @@ def _download(
 
 def _seconds_to_wait(headers: Mapping[str, str]) -> int:
     """Return the wait that a reply's Retry-After asks for, in seconds or as a date, or else 0."""
+    from email.utils import mktime_tz, parsedate_tz
+
     asked = headers.get("Retry-After", "").strip()
     with suppress(ValueError, OverflowError):  # a number or a year that is out of range
         if asked.isdecimal():
