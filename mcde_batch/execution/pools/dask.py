@@ -72,6 +72,7 @@ class DaskPool:
         self._last_reply = self._last_had_workers = self._workers_changed = awake_seconds()
         client.subscribe_topic(self._topic, self._on_early_results)
         self._polling = self._run_on_client_loop(self._poll_workers())
+        self._our_version = _version_check()()  # now, while the workers start
 
     @property
     def slots(self) -> int:
@@ -170,7 +171,7 @@ class DaskPool:
                 self._inbox.put(partial(self._update_workers, workers))
             # Workers come and go in bursts. In between, asking often would only take their CPU.
             settled = self._approved and awake_seconds() - self._workers_changed > 1
-            await asyncio.sleep(1.0 if settled else 0.04 + 0.002 * len(self._present))
+            await asyncio.sleep(1.0 if settled else 0.015 + 0.002 * len(self._present))
 
     def _on_early_results(self, event: tuple[float, bytes]) -> None:
         report = Report((), pickle.loads(event[1]), "running")
@@ -212,10 +213,9 @@ class DaskPool:
             self._reports.append(Report(task.batch, pickle.loads(value), "ended"))
 
     def _check_version(self, worker: str, theirs: Any) -> None:
-        ours = _version_check()()
-        if theirs != ours:
+        if theirs != self._our_version:
             found = theirs if isinstance(theirs, str) else f"no usable mcde-batch ({theirs})"
-            cause = f"worker {worker} has {found}, and the driver has {ours}"
+            cause = f"worker {worker} has {found}, and the driver has {self._our_version}"
             raise InputError(f"{cause}; install the same on both, and restart the worker")
         if worker in self._present:
             self._approved[worker] = self._present[worker]
