@@ -81,21 +81,21 @@ def run(
     dashboard: bool = False,
     worker_timeout: float | None = None,
 ) -> "Summary":
-    """Make the runs that a job's folder lacks, and write its tables.
+    """Run a job and write its tables. Runs that its results folder has already are reused.
 
     Args:
         job: What `load_job` takes or returns.
         client: A running Dask client to use in place of `scheduler`. It is left running.
         out: The results folder. By default `results/<job name>`.
         scheduler: Where the runs are made: "local" for worker processes on this machine,
-            "serial" for one run after another, "slurm" inside an allocation, or a Dask
-            scheduler's address or file.
+            "serial" for one run after another, "slurm" for the nodes of the Slurm job
+            that this process is in, or a Dask scheduler's address or file.
         workers: How many workers to start. By default one for each usable CPU, or fewer if
             memory is short.
         backend: "numba" for the compiled DE, or "numpy". The results are the same.
         runs: Replaces every run count in the job.
         seed: Replaces the job's seed.
-        only: Globs. Keep the graphs whose label or table id matches one.
+        only: Globs. Keep the graphs whose label, or whose table's `id`, matches one.
         only_algorithm: Globs. Run only the algorithms whose label matches one.
         shard: `(k, n)` or "k/n" makes only the k-th of n shares of the runs, counted from 1.
             "array" takes both numbers from a Slurm job array.
@@ -104,7 +104,7 @@ def run(
         fail_fast: Stop at the first failed run.
         quiet: Print no progress. Warnings still go to standard error.
         interface: The network between Slurm nodes, such as "ib0".
-        dashboard: Serve Dask's dashboard on loopback. It needs Bokeh.
+        dashboard: Serve Dask's dashboard, to this machine only. It needs Bokeh.
         worker_timeout: The seconds to wait while there is no worker. By default 300, or 60 on
             a cluster that someone else started.
 
@@ -220,11 +220,12 @@ def read_graph(
     """Read a file, build or download a graph by its name, or convert an object.
 
     Args:
-        source: Whatever `solve` takes as its graph.
+        source: A path, a name such as "queen6_6", a NetworkX graph, a matrix or a DataFrame.
         format: The file's format, such as "dimacs" or "adjlist". By default it is detected.
         complement: Return the complement, as for an independent-set file.
-        **options: How to read a file. They are listed below, and are detected by default.
-            `threshold` also applies to a matrix, a DataFrame or a NetworkX graph.
+        **options: The keywords under "Options" below, which say how to read a file. Without
+            them its layout is detected, and no edge is dropped for its weight. `threshold` also
+            applies to a matrix, a DataFrame or a NetworkX graph.
 
     Returns:
         A simple undirected graph. Its `notes` say what was dropped or assumed, and `read_as`

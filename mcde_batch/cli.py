@@ -49,6 +49,7 @@ def _interrupt(stopped: Stopped) -> NoReturn:
 
 
 def _exit_code() -> int:
+    """Run the command, print any error as a message, and return the exit code."""
     try:
         with on_stop_signal(_interrupt):
             code = cli.main(prog_name="mcde-batch", standalone_mode=False) or 0
@@ -71,6 +72,7 @@ def _exit_code() -> int:
 
 
 def main() -> NoReturn:
+    """Be the `mcde-batch` process: set it up, run the command, and exit."""
     # A run is one thread's work, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and journals make many objects and no garbage, so look for it less often.

@@ -142,6 +142,7 @@ class RunQueue:
         self._requeue(self._undone(batch))
 
     def _requeue(self, undone: list[tuple[QueuedCell, PlannedRun]]) -> None:
+        """Put these runs back at the front of the queue, in their order."""
         for queued, run in reversed(undone):
             if not queued.waiting:
                 self._queue.appendleft(queued)
@@ -149,7 +150,7 @@ class RunQueue:
             self._waiting_seconds += queued.seconds
 
     def handle_worker_death(self, batch: Batch) -> list[Failure]:
-        """The batch's worker died. Retry runs alone, and give up on one that keeps killing.
+        """Retry a dead worker's runs one by one, and return failures for those that keep killing.
 
         A worker makes its runs in order and reports them as it goes, so only the first that are
         undone can be to blame. Should it be a later one, that is among the first next time.
@@ -182,6 +183,7 @@ class RunQueue:
             self._cells_of_graph[queued.assignment.graph_id] -= 1
 
     def _update_time_estimate(self, queued: QueuedCell, seconds: float) -> None:
+        """Move the cell's seconds for a run toward those of a run that has just ended."""
         queued.timed += 1
         queued.timed_seconds += seconds
         change = (seconds + RUN_OVERHEAD - queued.seconds) / min(queued.timed, _RUNS_AVERAGED)
@@ -198,6 +200,7 @@ class RunQueue:
         self._queue = deque(queued for queued in self._queue if queued.waiting)
 
     def _undone(self, batch: Batch) -> list[tuple[QueuedCell, PlannedRun]]:
+        """Return the batch's runs that have no result yet, each with its cell."""
         undone = []
         for assignment, runs in batch:
             queued = self._by_key[assignment.key]

@@ -34,7 +34,10 @@ class Estimate:
 
 
 def estimate(workloads: Iterable[Workload]) -> Estimate:
-    """A row with no timed run takes its guess, corrected by its algorithm's other rows."""
+    """Add up the seconds of work that are done and left.
+
+    A row with no timed run takes its guess, corrected by its algorithm's other rows.
+    """
     workloads = list(workloads)
     took: defaultdict[str, float] = defaultdict(float)
     expected: defaultdict[str, float] = defaultdict(float)

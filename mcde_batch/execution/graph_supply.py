@@ -29,6 +29,7 @@ class GraphSupply:
         return graphs
 
     def _graph(self, name: str) -> Graph | None:
+        """Return the graph if it is ready, and else start to read it and return None."""
         instance = self._instances[name]
         if instance.is_in_memory:
             return instance.graph

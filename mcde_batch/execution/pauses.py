@@ -31,6 +31,7 @@ class _PauseDetector:
         threading.Thread(target=self._keep_updating, name="mcde-pauses", daemon=True).start()
 
     def update(self) -> float:
+        """Count the time since the last call as a pause if it was one, and return the total."""
         with self._lock:
             wall, cpu = time.monotonic(), time.process_time()
             gap, used = wall - self._wall, cpu - self._cpu

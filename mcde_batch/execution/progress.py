@@ -23,6 +23,7 @@ class Progress:
             self.warn(message)
 
     def warn(self, message: str) -> None:
+        """Print a message to standard error, also when quiet, and above the bar if there is one."""
         # A closed terminal or a full disk under the log must not end the job.
         with suppress(OSError):
             if self._bar is None:
@@ -31,7 +32,10 @@ class Progress:
                 self._bar.write(message, file=sys.stderr)
 
     def start(self, runs: int, estimate: Callable[[], Estimate]) -> None:
-        """The time left follows the work, since long runs go first and a count would mislead."""
+        """Begin to show the progress of so many runs.
+
+        The time left follows the work, since long runs go first and a count would mislead.
+        """
         self._runs, self._done, self._estimate = runs, 0, estimate
         self._started = self._shown = awake_seconds()
         self._waited = 0.0  # for workers or for the compiler, before the first run began
@@ -47,6 +51,7 @@ class Progress:
             )
 
     def advance(self, runs: int) -> None:
+        """Count so many more runs as done, and show the progress if that is due."""
         now = awake_seconds()
         elapsed = now - self._started
         if runs and not self._done:

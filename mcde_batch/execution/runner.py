@@ -94,6 +94,7 @@ class Runner:
                 self._stop(stopped)
 
     def _manifest(self, pending: Pending) -> Manifest:
+        """Describe the job, and the invocation that does its work, for the folder."""
         options, plan, previous = self.options, self.share.plan, pending.previous
         if previous and not pending.has_work:  # keep what tells of the invocation that did the work
             provenance, shards = previous.provenance, previous.shards
@@ -110,6 +111,7 @@ class Runner:
     def _pool(
         self, todo: list[Missing], searches: list[QueuedCell]
     ) -> AbstractContextManager[Pool]:
+        """Open a pool that suits the amount of work and its memory."""
         names = {cell.variant.algorithm for cell, _ in todo}
         names |= {queued.assignment.algorithm for queued in searches}
         count = len(searches) + sum(len(runs) for _, runs in todo)
@@ -129,6 +131,7 @@ class Runner:
     def _work(
         self, pool: Pool, store: Store, todo: list[Missing], searches: list[QueuedCell]
     ) -> None:
+        """Make the searches for ω and the runs. Runs that stop at ω wait for the searches."""
         # Runs wait for the searches only if one of them is to stop at what is found.
         if any(cell.variant.stop_at_omega and not cell.instance.omega for cell, _ in todo):
             self._make_runs(pool, store, searches)
@@ -138,6 +141,7 @@ class Runner:
         )
 
     def _queued_cell(self, cell: Cell, runs: list[PlannedRun]) -> QueuedCell | None:
+        """Return a cell's runs as the queue takes them, or None if the ω they need is missing."""
         omega = cell.instance.omega or self.searches.get(search_key(cell.instance.summary))
         if cell.variant.stop_at_omega and omega is None:
             return None  # its search failed, and has been reported
@@ -147,6 +151,7 @@ class Runner:
         )
 
     def _make_runs(self, pool: Pool, store: Store, queued_cells: list[QueuedCell]) -> None:
+        """Dispatch these runs, and store and count their results as they arrive."""
         if not queued_cells or self._should_stop():
             return
         queue = RunQueue(queued_cells, self.options.fail_fast)
@@ -174,6 +179,7 @@ class Runner:
             self.progress.finish()
 
     def _report(self, failures: list[Failure]) -> None:
+        """Keep the failures, and show the first of them to the user."""
         for failure in failures:
             # The points of a sweep stop for the same cause, which is said once.
             said = failure.stops_algorithm and any(f.cause == failure.cause for f in self.failures)

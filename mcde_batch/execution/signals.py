@@ -11,7 +11,10 @@ from mcde_batch.platforms.lifetime import STOP_SIGNALS
 
 @contextmanager
 def on_stop_signal(handle: Callable[[Stopped], None]) -> Iterator[None]:
-    """Only the main thread can handle signals; on another, this does nothing."""
+    """Call `handle` for each signal that asks for a stop, during the block.
+
+    Only the main thread can handle signals; on another, this does nothing.
+    """
 
     def handler(number: int, _frame: object) -> None:
         if number == signal.SIGINT:

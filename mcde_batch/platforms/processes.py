@@ -52,6 +52,7 @@ def describe_exit_code(code: int) -> str:
 
 
 def find_process(pid: int) -> Any:
+    """Return psutil's process with this pid, or None if there is none."""
     import psutil
 
     with suppress(psutil.Error):
@@ -60,6 +61,7 @@ def find_process(pid: int) -> Any:
 
 
 def descendants(pid: int) -> list[Any]:
+    """Return a process's children and theirs, or none if it has ended."""
     import psutil
 
     with suppress(psutil.Error):

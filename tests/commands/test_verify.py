@@ -332,3 +332,8 @@ def test_a_benchmark_is_never_downloaded(toys, tmp_path):
     with pytest.raises(InputError, match="first run mcde-batch fetch"):
         verify(job, tmp_path / "o")
     assert not (tmp_path / "cache").exists()
+
+
+def test_a_folder_in_place_of_the_job_gets_the_right_command(out):
+    with pytest.raises(InputError, match="results folder with --out"):
+        verify(out)

@@ -38,6 +38,7 @@ def address_of(scheduler: str) -> str:
 
 @contextmanager
 def borrowed_pool(options: Options, progress: Progress) -> Iterator[Pool]:
+    """Give a pool on the user's client, or on the scheduler that the options name."""
     from distributed import Client
 
     from mcde_batch.execution.pools.dask import DaskPool

@@ -105,6 +105,7 @@ def open_pool(
 def _warn_of_memory(
     options: "Options", workers: tuple[int, ...], work: Work, progress: "Progress"
 ) -> None:
+    """Warn if Slurm grants less memory than these workers are likely to need."""
     from mcde_batch.execution.clusters.resources import cpus_of_this_node, memory_warning
     from mcde_batch.execution.clusters.slurm import allocation
 
@@ -115,6 +116,7 @@ def _warn_of_memory(
 
 @contextmanager
 def _one_cpu_pool(placement: "Placement", progress: "Progress") -> Iterator["Pool"]:
+    """Give a serial pool that stops when Slurm begins to preempt the job."""
     from mcde_batch.execution.clusters.launching import watching_for_preemption
     from mcde_batch.execution.pools.serial import serial_pool
 

@@ -28,6 +28,7 @@ _SUPERVISOR = (sys.executable, "-P", "-u", "-m", "mcde_batch.execution.clusters.
 def _start(
     placement: Placement, log: IO[bytes] | int, command: Sequence[str] = _SUPERVISOR
 ) -> subprocess.Popen[bytes]:
+    """Start the command once on each node, in a group of its own, with one thread for BLAS."""
     changes = {
         **{f"{library}_NUM_THREADS": "1" for library in _THREAD_POOLS},
         "VECLIB_MAXIMUM_THREADS": "1",
@@ -62,7 +63,10 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def _raise_if_terminated(step: subprocess.Popen[bytes], what: str) -> None:
-    """Slurm tells only the steps of a preemption. run.sbatch asks to hear of it by a code."""
+    """Raise Stopped if the step has ended by SIGTERM.
+
+    Slurm tells only the steps of a preemption. run.sbatch asks to hear of it by a code.
+    """
     if step.poll() in _TERMINATED:
         asked = os.environ.get("MCDE_PREEMPTED_EXIT_CODE", "")
         reason = f"{what} stopped by SIGTERM, as when the job is preempted"
@@ -114,6 +118,7 @@ class HeadStart:
 
 @contextmanager
 def head_start(wanted: bool) -> Iterator[HeadStart]:
+    """Give a HeadStart, begun if `wanted`, and end its process unless it was taken."""
     early = HeadStart()
     try:
         if wanted:
@@ -143,6 +148,7 @@ class Supervisors:
         self._launch()
 
     def _launch(self) -> None:
+        """Start the supervisors, or take over the early one, and tell them what to load."""
         self._launches += 1
         with writing(self._log), self._log.open("ab") as log:
             self._log_start = log.tell()
@@ -152,6 +158,7 @@ class Supervisors:
         Thread(target=self._relay, args=[self._process.stdout], daemon=True).start()
 
     def _relay(self, stream: Any) -> None:
+        """Show the user each different line that the supervisors print."""
         with stream:
             for line in stream:
                 if (message := line.decode(errors="replace").strip()) not in self._said:
@@ -169,6 +176,7 @@ class Supervisors:
             self._process.stdin.write(json.dumps(message).encode() + b"\n")
 
     def diagnose(self, overdue: bool) -> str:
+        """Say why no worker has come, or return "" to wait on. A killed supervisor is restarted."""
         code = self._process.poll()
         if code is None and not overdue:
             return ""

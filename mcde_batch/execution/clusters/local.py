@@ -6,6 +6,7 @@ from mcde_batch.execution.options import Options
 
 
 def local_placement(options: Options, runs: int, run_bytes: int) -> Placement:
+    """Choose how many local workers to start, by the options, CPUs, memory and runs."""
     if options.workers:
         return Placement(LOOPBACK, (min(options.workers, runs),))
     wanted, memory = min(usable_cpus(), runs), usable_memory()

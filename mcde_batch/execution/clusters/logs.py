@@ -15,6 +15,7 @@ _before: dict[logging.Logger, tuple[list[logging.Handler], bool]] = {}
 
 @contextmanager
 def dask_logging_to(handler: logging.Handler) -> Iterator[None]:
+    """Send Dask's warnings to this handler, and not to standard error, during the block."""
     import distributed  # noqa: F401
 
     handler.setLevel(logging.WARNING)

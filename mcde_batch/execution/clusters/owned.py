@@ -33,6 +33,7 @@ def owned_pool(
     algorithms: Sequence[str],
     progress: Progress,
 ) -> Iterator[Pool]:
+    """Start a scheduler and the placement's workers, give a pool on them, and then end them."""
     if options.dashboard and not find_spec("bokeh"):
         raise InputError("--dashboard needs Bokeh: pip install bokeh")
     with ExitStack() as stack:
@@ -99,6 +100,7 @@ def _connect(address: str, credentials: Path) -> Any:
 def _orders(
     address: str, credentials: Path, placement: Placement, options: Options
 ) -> dict[str, Any]:
+    """Return the message that tells supervisors where to connect, and how many workers to start."""
     on_loopback = placement.host == LOOPBACK
     return {
         "address": address,

@@ -17,7 +17,7 @@ _WORKER_BYTES = (50 if WORKERS_ARE_FORKED else 250) << 20
 
 
 def usable_cpus() -> int:
-    """`os.cpu_count()` is the whole node. Affinity, a container or Slurm may each grant less."""
+    """Return the CPUs that affinity, the control groups and Slurm all allow."""
     limits = [allowed_cpus()]
     with suppress(KeyError, ValueError):
         limits.append(int(os.environ["SLURM_CPUS_ON_NODE"]))

@@ -45,6 +45,7 @@ def spread(workers: int, cpus: list[int]) -> tuple[int, ...]:
 
 
 def slurm_placement(options: Options, runs: int, run_bytes: int) -> Placement:
+    """Choose each node's number of workers, and the srun command that reaches the nodes."""
     cpus = allocation()
     host = interface_address(options.interface) if options.interface else _reachable_address()
     # One task on each node, with no --cpus-per-task: such a step gets all of the job's CPUs
@@ -75,6 +76,7 @@ def slurm_placement(options: Options, runs: int, run_bytes: int) -> Placement:
 
 
 def interface_address(name: str) -> str:
+    """Return the IPv4 address of a network interface, or raise InputError."""
     import psutil
 
     addresses = {

@@ -40,6 +40,7 @@ def job_fields() -> dict[str, str]:
 
 @cache
 def _fields_of(job: str) -> dict[str, str]:
+    """Ask scontrol for a job's fields, once. If it fails, there are none."""
     with suppress(OSError, subprocess.SubprocessError):
         # The last task of an array has the id of the whole array, for which all tasks are listed.
         for line in scontrol_show("--oneliner", "job", job).splitlines():
@@ -72,6 +73,7 @@ class ArrayTask:
 
     @classmethod
     def from_environment(cls) -> Self:
+        """Read Slurm's variables. Raise InputError unless this job is a task of an array."""
         values = []
         for name in (f"SLURM_ARRAY_{variable}" for variable in _VARIABLES):
             if not os.environ.get(name, "").isdecimal():
@@ -92,7 +94,9 @@ class ArrayTask:
         return Shard.of((self.index - self.lowest + 1, self.count))
 
     def take_shard(self, folder: Path) -> Shard:
-        """Where the indices have gaps, the tasks are numbered in the order in which they arrive.
+        """Return this task's shard.
+
+        Where the indices have gaps, the tasks are numbered in the order in which they arrive.
 
         Slurm does not tell a task the other indices of `--array=1,4,9`, and forgets those of tasks
         that have ended. The folder keeps the order, so a requeued task has the same shard again.

@@ -35,6 +35,7 @@ _CANNOT_START = 73  # a worker's exit code when another try would end the same w
 
 
 def _work(orders: dict[str, Any], scratch: str, parent: int, isolates: bool) -> None:
+    """Be one worker process: serve until the scheduler goes, and then exit."""
     die_with_parent(parent)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     to_user = os.dup(1)
@@ -88,6 +89,7 @@ class _Supervisor:
         self.isolates = False  # whether the job has a user's Python code
 
     def listen(self, driver: int) -> None:
+        """Queue the driver's messages. When its pipe closes, end this node's processes."""
         unfinished = b""
         while data := os.read(driver, 1 << 16):
             *lines, unfinished = (unfinished + data).split(b"\n")
@@ -99,6 +101,7 @@ class _Supervisor:
         self.leave(0)
 
     def leave(self, code: int) -> NoReturn:
+        """Kill the workers, remove their scratch folder, and exit with this code."""
         self.leaving = True
         # Ending the group also ends whatever a user's solver started.
         whole_group = code == 0 and os.environ.get("MCDE_OWN_GROUP")
@@ -130,6 +133,7 @@ class _Supervisor:
         gc.enable()
 
     def serve(self) -> NoReturn:
+        """Wait for the driver's orders, and then keep so many workers running."""
         from mcde_batch.execution.clusters import servers
 
         orders = self.messages.get()

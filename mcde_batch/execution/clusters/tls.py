@@ -49,7 +49,7 @@ def write_credentials(folder: Path) -> None:
 
 @lru_cache(maxsize=1)
 def security(folder: Path) -> Any:
-    """Dask's view of the credentials. It keeps its TLS contexts, which are slow to build."""
+    """Return Dask's Security for these credentials. It keeps its TLS contexts, which are slow."""
     from distributed import Security
 
     class Keeping(Security):

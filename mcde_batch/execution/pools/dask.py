@@ -83,6 +83,7 @@ class DaskPool:
         return any(self._load[worker] < depth * n for worker, n in self._approved.items())
 
     def submit(self, batch: Batch, graphs: Mapping[str, Graph], seconds: float) -> None:
+        """Send the batch and its graphs to the least loaded worker."""
         worker = min(self._approved, key=lambda one: self._load[one] / self._approved[one])
         ids = sorted({assignment.graph_id for assignment, _ in batch})
         self._algorithms.update(assignment.algorithm for assignment, _ in batch)
@@ -98,6 +99,7 @@ class DaskPool:
         self._submit_task(worker, batch, run_batch, *arguments)
 
     def collect(self, timeout: float) -> list[Report]:
+        """Wait for news of batches. Raise Stopped if the scheduler or all workers are gone."""
         with suppress(Empty):
             self._inbox.get(timeout=timeout)()
             while True:
@@ -147,6 +149,7 @@ class DaskPool:
         return f"mcde{kind}-{self._topic[5:]}{self._keys_made:08x}"
 
     def _submit_task(self, worker: str, batch: Batch, function: Any, *arguments: Any) -> None:
+        """Pin a call to one worker, and have its result posted to the inbox."""
         key = self._new_key("runs" if batch else "check")
         future = self._client.submit(function, *arguments, key=key, workers=[worker])
         self._tasks[key] = _SubmittedTask(
@@ -178,6 +181,7 @@ class DaskPool:
         self._inbox.put(lambda: self._reports.append(report))
 
     def _update_workers(self, workers: dict[str, int]) -> None:
+        """Take in the scheduler's list: fail the tasks of lost workers, and check new ones."""
         self._last_reply = awake_seconds()
         if workers != self._present:
             self._workers_changed = self._last_reply
@@ -190,6 +194,7 @@ class DaskPool:
             self._submit_task(worker, (), _version_check())
 
     def _handle_finished_task(self, key: str, value: Any) -> None:
+        """Turn a task's result or error into a report, or into a worker's approval."""
         if (task := self._tasks.pop(key, None)) is None:
             return
         self._load[task.worker] -= 1
@@ -213,6 +218,7 @@ class DaskPool:
             self._reports.append(Report(task.batch, pickle.loads(value), "ended"))
 
     def _check_version(self, worker: str, theirs: Any) -> None:
+        """Approve a worker that has the driver's code, and else raise InputError."""
         if theirs != self._our_version:
             found = theirs if isinstance(theirs, str) else f"no usable mcde-batch ({theirs})"
             cause = f"worker {worker} has {found}, and the driver has {self._our_version}"
@@ -221,6 +227,7 @@ class DaskPool:
             self._approved[worker] = self._present[worker]
 
     def _raise_if_no_workers(self) -> None:
+        """Raise Stopped if the scheduler is silent, or no worker can be expected any more."""
         now = awake_seconds()
         if self._client.status != "running" or now - self._last_reply > _SILENCE_SECONDS:
             raise Stopped("lost the connection to the Dask scheduler")

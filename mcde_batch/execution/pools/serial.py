@@ -35,6 +35,7 @@ class SerialPool:
         self._batches.put((batch, graphs, seconds))
 
     def collect(self, timeout: float) -> list[Report]:
+        """Wait for the first report, and return it with any others. Re-raise the thread's error."""
         self._check()
         reports: list[Report] = []
         with suppress(Empty):
@@ -55,6 +56,7 @@ class SerialPool:
         self._thread.join(1)
 
     def _work(self) -> None:
+        """Make each batch that arrives, and report its runs one by one."""
         try:
             while work := self._batches.get():
                 for result in perform_batch(*work, self._cancelled, self._say, self._isolation):
@@ -72,6 +74,7 @@ def serial_pool(
     isolation: Isolation = "full",
     check: Callable[[], None] = lambda: None,
 ) -> Iterator[SerialPool]:
+    """Give a SerialPool, and cancel its run at the end of the block."""
     pool = SerialPool(say, isolation, check)
     try:
         yield pool

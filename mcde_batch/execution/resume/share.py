@@ -26,7 +26,7 @@ class Share:
 
     @cached_property
     def cells(self) -> dict[str, Cell]:
-        """By key. Rows that ask for the same runs share those of the one that asks for most."""
+        """The cells by key. Of those with one key, it is the one that asks for most runs."""
         longest: dict[str, Cell] = {}
         for cell in self.plan.cells:
             if cell.key not in longest or cell.runs > longest[cell.key].runs:
@@ -53,7 +53,7 @@ class Share:
 
     @cached_property
     def search_keys(self) -> set[str]:
-        """The searches are divided among the shards as the runs are."""
+        """The keys of this share's searches for ω, which are divided as the runs are."""
         if self.shard is None:
             return set(self.unknown_omegas)
         loads = [

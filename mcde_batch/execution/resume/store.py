@@ -43,6 +43,7 @@ class Store:
         self._log = log_path(claim.folder, shard)
 
     def add(self, results: Sequence[Record | Search | Failure]) -> None:
+        """Append the results to the journal, and each failure's traceback to the log."""
         self._journal.append(format_line(result, self._generation) for result in results)
         if failures := [result for result in results if isinstance(result, Failure)]:
             with suppress(OSError):

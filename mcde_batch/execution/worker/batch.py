@@ -89,6 +89,7 @@ class _RunMaker:
             return failure_from(error, assignment, run)
 
     def _solve(self, order: Order) -> Solved | Failure:
+        """Call the solver: in isolation if it is a user's Python code, and else here."""
         assignment, graph, run, _ = order
         if isinstance(assignment.parameters, Code):
             warn = self.cautions.append

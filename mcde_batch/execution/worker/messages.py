@@ -51,7 +51,7 @@ def graph_id(graph: Graph | GraphSummary) -> str:
 
 
 def cell_assignment(cell: "Cell", omega: Omega | None, backend: Backend) -> Assignment:
-    """`omega` is the graph's, whether it was known or searched for."""
+    """Return a cell's assignment. `omega` is the graph's, whether known or searched for."""
     variant, instance = cell.variant, cell.instance
     # A bound that our own search left unproved is no reason to stop looking.
     is_target = variant.stop_at_omega and omega and (omega.proved or omega.source == "published")

@@ -31,21 +31,21 @@ class Solved(NamedTuple):
 def failure_from(error: BaseException, assignment: Assignment, run: PlannedRun) -> Failure:
     """Word an exception, with the line of the user's file at which it was raised."""
     if isinstance(error, RunError) and error.__cause__ is None:
-        failure = assignment.failure(*run, _shortened(_message(error), _LONGEST_CAUSE))
+        failure = assignment.failure(*run, _without_middle(_exception_text(error), _LONGEST_CAUSE))
     else:
         raised = error.__cause__ if isinstance(error, RunError) and error.__cause__ else error
-        cause = _shortened(_message(error), _LONGEST_CAUSE)
+        cause = _without_middle(_exception_text(error), _LONGEST_CAUSE)
         frames = traceback.extract_tb(raised.__traceback__)
         filename = getattr(assignment.parameters, "filename", None)
         if theirs := [frame for frame in frames if frame.filename == filename] or frames[-1:]:
             cause += f" ({theirs[-1].filename}:{theirs[-1].lineno})"
-        details = _shortened("".join(traceback.format_exception(raised)), _LONGEST_TRACEBACK)
+        details = _without_middle("".join(traceback.format_exception(raised)), _LONGEST_TRACEBACK)
         failure = assignment.failure(*run, cause, details)
     # A library that is not installed is as sure to fail the next run as a misspelt parameter is.
     return replace(failure, stops_algorithm=isinstance(error, SetupError | ModuleNotFoundError))
 
 
-def _message(error: BaseException) -> str:
+def _exception_text(error: BaseException) -> str:
     try:
         said = str(error)
     except Exception:
@@ -55,7 +55,8 @@ def _message(error: BaseException) -> str:
     return f"{type(error).__name__}: {said}" if said else type(error).__name__
 
 
-def _shortened(text: str, most: int) -> str:
+def _without_middle(text: str, most: int) -> str:
+    """Return the text, or of a longer one its start and its end, `most` characters in all."""
     return text if len(text) <= most else f"{text[: most // 2]} … {text[-most // 2 :]}"
 
 

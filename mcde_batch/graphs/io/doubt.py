@@ -77,7 +77,7 @@ def settle(doubt: Doubt, read: Reader, given: ReadOptions) -> list[Graph]:
         different.setdefault(tuple(outcome) or str(trial.failure), trial)
     if len(different) == 1 and trials[0].graphs and not doubt.always_ask:
         return trials[0].graphs
-    raise InputError(_refusal(doubt, list(different.values())), line=doubt.line)
+    raise InputError(_refusal_message(doubt, list(different.values())), line=doubt.line)
 
 
 def _trials(doubt: Doubt, read: Reader, so_far: Reading, depth: int) -> Iterator[_Trial]:
@@ -101,7 +101,7 @@ def _merged(old: ReadOptions, new: ReadOptions) -> ReadOptions:
     return merged
 
 
-def _refusal(doubt: Doubt, trials: list[_Trial]) -> str:
+def _refusal_message(doubt: Doubt, trials: list[_Trial]) -> str:
     lines = [f"{doubt.cause}."]
     if doubt.first_rows:
         lines += ["The file starts:", *(f"    {row}" for row in doubt.first_rows)]
@@ -132,14 +132,14 @@ def advice(options: ReadOptions) -> str:
             flags.append(flag)
             keys.append(f"{name}: true")
             continue
-        text = _spelt(name, value)
+        text = _option_value_text(name, value)
         flags.append(f"{flag} {shell_quote(text)}")
         in_yaml = json.dumps(list(value) if name == "ends" else text, ensure_ascii=False)
         keys.append(f"{name}: {text if name in ('format', 'threshold') else in_yaml}")
     return f"{' '.join(flags)} (in a job, {', '.join(keys)})"
 
 
-def _spelt(name: str, value: Any) -> str:
+def _option_value_text(name: str, value: Any) -> str:
     if name == "ends":
         return ",".join(map(str, value))
     if name == "delimiter":

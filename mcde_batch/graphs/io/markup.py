@@ -55,7 +55,7 @@ def required(attributes: dict[str, str], tag: str, name: str) -> str:
 
 
 def _utf8(content: Content) -> bytes:
-    """Editors change the encoding and leave the declaration, so valid UTF-8 overrules it."""
+    """Return the XML as UTF-8. Valid UTF-8 overrules a declaration, which editors leave."""
     try:
         content.text.decode()
     except UnicodeDecodeError:

@@ -56,7 +56,7 @@ def _items(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Sequence) else [value]
 
 
-def _ends(value: Any) -> tuple[str | int, str | int]:
+def _parse_ends(value: Any) -> tuple[str | int, str | int]:
     names = [_text(item).strip() for item in _items(value)]
     columns = [int(name) if re.fullmatch(r"[0-9]{1,9}", name) else name for name in names]
     if len(columns) != 2 or not all(columns) or columns[0] == columns[1]:
@@ -67,7 +67,7 @@ def _ends(value: Any) -> tuple[str | int, str | int]:
     return columns[0], columns[1]
 
 
-def _delimiter(value: Any) -> str:
+def _parse_delimiter(value: Any) -> str:
     text = _DELIMITER_NAMES.get(_text(value).lower(), _text(value))
     if not re.fullmatch(r"[\t -~]", text) or text.isalnum() or text == '"':
         raise InputError(
@@ -76,7 +76,7 @@ def _delimiter(value: Any) -> str:
     return text
 
 
-def _comments(value: Any) -> str:
+def _parse_comment_marks(value: Any) -> str:
     text = _text(value)
     if text.lower() in ("none", ""):
         return ""
@@ -88,7 +88,7 @@ def _comments(value: Any) -> str:
     return text
 
 
-def _lines(value: Any) -> tuple[range, ...]:
+def _parse_line_ranges(value: Any) -> tuple[range, ...]:
     if value == "none":
         return ()
     spans = []
@@ -109,7 +109,7 @@ def _switch(value: Any) -> bool:
     return bool(value)
 
 
-def _threshold(value: Any) -> float:
+def _parse_threshold(value: Any) -> float:
     with suppress(ValueError):
         if math.isfinite(least := float(str(value))):  # as it prints, so True is no number
             return least
@@ -148,24 +148,24 @@ class ReadOptions:
         _text, str, "NAME", "the file's format, where detection fails", applies_to=_ANY
     )
     ends: tuple[str | int, str | int] | None = _option(
-        _ends,
+        _parse_ends,
         str | list[str | int],
         "A,B",
-        "the two columns of ends, by header or number from 1",
+        "the columns of an edge's two ends, by header or number from 1",
         applies_to=_WITH_EDGE_ROWS,
     )
     delimiter: str | None = _option(
-        _delimiter, str, "CHAR", "one separating mark, tab or space", applies_to=TEXT_TABLES
+        _parse_delimiter, str, "CHAR", "one separating mark, tab or space", applies_to=TEXT_TABLES
     )
     comments: str | None = _option(  # empty for none
-        _comments,
+        _parse_comment_marks,
         str,
         "CHARS",
         'the characters that start a comment line, such as "#%", or none',
         applies_to=TEXT_TABLES | FileKind.WORKBOOK,
     )
     skip_lines: tuple[range, ...] | None = _option(  # from 1; empty says that there is no footer
-        _lines,
+        _parse_line_ranges,
         int | str | list[int | str],
         "LINES",
         'lines to leave out, such as "1-3,12"',
@@ -185,7 +185,7 @@ class ReadOptions:
         _text, str, "NAME", "the matrix in a .mat or .npz file, by name", applies_to=FileKind.ARRAY
     )
     threshold: float | None = _option(
-        _threshold,
+        _parse_threshold,
         float,
         "T",
         "the least weight that is an edge",

@@ -39,7 +39,7 @@ def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Gr
         if options.format is not None:
             options = replace(options, format=format_name(options.format))
         data, inner_name, notes = unpack(path, SUFFIXES)
-        suffix = PurePath(_strip(inner_name, PACKING_SUFFIXES)).suffix.lower()
+        suffix = PurePath(_without_suffixes(inner_name, PACKING_SUFFIXES)).suffix.lower()
         content = Content(data, suffix, notes, options, format_given=options.format is not None)
         is_own = any(one.recognise and one.recognise(content) for one in _owners_of_suffix(content))
         suffixes = {*PACKING_SUFFIXES, *SUFFIXES, *[suffix] * is_own}
@@ -51,7 +51,7 @@ def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Gr
         raise InputError(error.cause, path, error.line) from None
     except MemoryError:
         raise InputError("the graph does not fit in memory", path) from None
-    stem = _strip(path.name, suffixes)
+    stem = _without_suffixes(path.name, suffixes)
     return [
         replace(graph, name=stem if len(graphs) == 1 else f"{stem}#{position}")
         for position, graph in enumerate(graphs, 1)
@@ -62,7 +62,9 @@ def name_of_only_graph(path: Path, options: ReadOptions) -> str | None:
     """Return the name of the file's graph, if the file's start shows that it holds just one."""
     if options.skip_lines or not (start := start_of(path, _START_BYTES)):
         return None
-    content = Content(start, PurePath(_strip(path.name, PACKING_SUFFIXES)).suffix.lower())
+    content = Content(
+        start, PurePath(_without_suffixes(path.name, PACKING_SUFFIXES)).suffix.lower()
+    )
     try:
         name = format_name(options.format) if options.format else detect.by_signature(content)
         if name is None and len(start) == _START_BYTES:
@@ -73,7 +75,7 @@ def name_of_only_graph(path: Path, options: ReadOptions) -> str | None:
         return None
     if _owners_of_suffix(content) or (name in FORMATS and FORMATS[name].several):
         return None
-    return _strip(path.name, {*PACKING_SUFFIXES, *SUFFIXES})
+    return _without_suffixes(path.name, {*PACKING_SUFFIXES, *SUFFIXES})
 
 
 def _owners_of_suffix(content: Content) -> list[Container | GraphFormat]:
@@ -82,7 +84,7 @@ def _owners_of_suffix(content: Content) -> list[Container | GraphFormat]:
     return [each for each in formats if content.suffix[1:] in each.own_suffixes.split()]
 
 
-def _strip(name: str, suffixes: Collection[str]) -> str:
+def _without_suffixes(name: str, suffixes: Collection[str]) -> str:
     while (suffix := PurePath(name).suffix).lower() in suffixes:
         name = name.removesuffix(suffix)
         if suffix.lower() not in PACKING_SUFFIXES:
@@ -115,14 +117,14 @@ def _read_with(original: Content, options: ReadOptions) -> list[Graph]:
 
 
 def _read_text(content: Content, signed: bool) -> list[Graph]:
-    """`signed` is false for the cells of a workbook or an array, which have no signature."""
+    """Detect and read a text. `signed` is false for a sheet or an array: they have none."""
     name = content.options.format
     if name is None and signed:
         name = detect.by_signature(content)
     if name and not FORMATS[name].tabular:
         if not signed:
             raise InputError(f"a sheet or an array cannot be read as {FORMATS[name].title}")
-        return _read(content, name)
+        return _read_as_format(content, name)
     if content.options.threshold is not None and (found := _THOUSANDS.search(content.text)):
         content.note(
             f"the comma in numbers such as {found[1].decode()} was read as a decimal point"
@@ -131,7 +133,7 @@ def _read_text(content: Content, signed: bool) -> list[Graph]:
     if only_edges and name in (None, "edgelist"):
         name = "edgelist-noheader"
     try:
-        return _read(plain, name or detect.by_fit(plain))
+        return _read_as_format(plain, name or detect.by_fit(plain))
     except InputError as error:
         if plain is not content and plain.last_line != content.last_line:
             error.line = None  # it is not a line of the file
@@ -144,7 +146,7 @@ def _check_options(options: ReadOptions, kind: FileKind, title: str) -> None:
         raise InputError(f"{flag} (in a job, {unused[0]}) does not apply to {title}; leave it out")
 
 
-def _read(content: Content, name: str) -> list[Graph]:
+def _read_as_format(content: Content, name: str) -> list[Graph]:
     _check_options(content.options, FORMATS[name].kind, FORMATS[name].title)
     graphs, vertices, edges = list[Graph](), 0, 0
     for graph in FORMATS[name].read(content):

@@ -59,7 +59,7 @@ def _stops_early(tails: Integers, heads: Integers, vertices: int) -> bool:
 
 
 def mixed_listing_notes(tails: Integers, heads: Integers) -> list[str]:
-    """A file that lists edges both ways but counts them once meets its count when cut in half."""
+    """Warn if only some edges are listed both ways, as in a list that was cut in half."""
     edges = count_edges(tails, heads)
     if edges / 4 < count_arcs(tails, heads) - edges < edges:
         return ["only some edges are listed both ways; if all should be, the file is truncated"]

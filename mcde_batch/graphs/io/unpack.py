@@ -54,12 +54,12 @@ def unpack(path: Path, suffixes: Collection[str]) -> tuple[bytes, str, list[str]
 
     `suffixes` are those of graph files, which tell the graph from the rest of an archive.
     """
-    data, name, notes = _read(path), path.name, list[str]()
+    data, name, notes = _read_regular_file(path), path.name, list[str]()
     packed = len(data)
     for _ in range(_MAX_LAYERS + 1):
         try:
             if opener := next((o for magic, o in _STREAMS if re.match(magic, data)), None):
-                data = _drain(opener(io.BytesIO(data)), packed)
+                data = _read_within_limits(opener(io.BytesIO(data)), packed)
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     names = [each for each in archive.namelist() if not each.endswith("/")]
@@ -67,14 +67,14 @@ def unpack(path: Path, suffixes: Collection[str]) -> tuple[bytes, str, list[str]
                         # Its own reader opens it, and no member gives more than it declares.
                         check_growth(sum(each.file_size for each in archive.infolist()), packed)
                         return data, PurePosixPath(name).name, notes
-                    name = _choose(names, path, suffixes, notes)
+                    name = _choose_graph_member(names, path, suffixes, notes)
                     _check_size(archive.getinfo(name).file_size)
-                    data = _drain(archive.open(name), packed)
+                    data = _read_within_limits(archive.open(name), packed)
             elif _is_tar(data):
                 with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
                     members = {each.name: each for each in tar if each.isfile()}
-                    name = _choose(list(members), path, suffixes, notes)
-                    data = _drain(tar.extractfile(members[name]), packed)
+                    name = _choose_graph_member(list(members), path, suffixes, notes)
+                    data = _read_within_limits(tar.extractfile(members[name]), packed)
             elif data.startswith(b"\xd0\xcf\x11\xe0"):
                 raise InputError(
                     "this is an old .xls or a locked workbook; save it as .xlsx or CSV"
@@ -137,7 +137,7 @@ def library_errors(what: str) -> Iterator[None]:
         raise InputError(f"{what} is truncated or damaged ({detail})") from None
 
 
-def _read(path: Path) -> bytes:
+def _read_regular_file(path: Path) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -169,7 +169,7 @@ def check_growth(size: int, packed: int) -> None:
         )
 
 
-def _drain(stream: Any, packed: int) -> bytes:
+def _read_within_limits(stream: Any, packed: int) -> bytes:
     out = io.BytesIO()
     with stream:
         while chunk := stream.read(_CHUNK):
@@ -178,7 +178,9 @@ def _drain(stream: Any, packed: int) -> bytes:
     return out.getvalue()
 
 
-def _choose(names: list[str], archive: Path, suffixes: Collection[str], notes: list[str]) -> str:
+def _choose_graph_member(
+    names: list[str], archive: Path, suffixes: Collection[str], notes: list[str]
+) -> str:
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError(
             "this is an office document, but not an Excel workbook; save it as .xlsx or CSV"

@@ -115,10 +115,10 @@ def fetch(
             _fetch_one(benchmark, title, say)
         except _FileFailure as failure:
             failed.append(benchmark)
-            causes.append(_failure_line(benchmark, failure))
+            causes.append(_failure_message(benchmark, failure))
         except _MirrorFailure as failure:
             failed += missing[position:]
-            causes.append(_failure_line(benchmark, failure))
+            causes.append(_failure_message(benchmark, failure))
             break
     if failed:
         raise InputError("\n".join([*causes, _advice(failed, job)]))
@@ -253,7 +253,7 @@ def _progress_bar(title: str | None) -> Any:
 
 
 def _proxies(url: str) -> dict[str, str]:
-    """The environment's proxies apply, but a proxy's loopback is not this machine's."""
+    """Return the settings that keep a loopback address from going through a proxy."""
     host = urlsplit(url).hostname or ""
     try:
         is_loopback = host == "localhost" or ipaddress.ip_address(host).is_loopback
@@ -309,7 +309,8 @@ def _counted(benchmarks: list[Benchmark]) -> str:
     return benchmarks[0].name if len(benchmarks) == 1 else f"{len(benchmarks)} graphs"
 
 
-def _failure_line(benchmark: Benchmark, failure: Exception) -> str:
+def _failure_message(benchmark: Benchmark, failure: Exception) -> str:
+    """Say why the fetch failed, and whether a damaged copy is in the cache."""
     line = f"cannot fetch {benchmark.name} from {_without_password(_address(benchmark))}: {failure}"
     if (cached := folder() / benchmark.path).exists():
         return f"{line}\n{cached} is there, but is damaged or cannot be read"
@@ -317,6 +318,7 @@ def _failure_line(benchmark: Benchmark, failure: Exception) -> str:
 
 
 def _advice(failed: list[Benchmark], job: Path | None) -> str:
+    """Say which graphs the cache lacks, and how to fetch them elsewhere."""
     if job:
         arguments = shell_quote(str(job))
     else:

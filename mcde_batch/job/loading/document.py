@@ -108,6 +108,8 @@ def read_document(path: Path, problems: Problems) -> Node:
     except OSError as error:
         uninitialised = path.parent.name == "jobs" and not path.parent.exists()
         hint = "; `mcde-batch init` writes the bundled jobs" if uninitialised else ""
+        if os.path.isdir(path):  # noqa: PTH112 (Path's raises on an overlong name)
+            hint = "; name the YAML file here, and a results folder with --out"
         raise InputError(f"cannot read the job: {error.strerror}{hint}", path) from None
     if len(data) > MAX_JOB_BYTES:
         raise InputError(f"a job file is at most {MAX_JOB_BYTES >> 20} MiB", path)

@@ -51,6 +51,7 @@ class _ForgivingCache(FunctionCache):
     _impl_class = _WithChecksum
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the cached code, or None if it is missing or damaged."""
         # Numba's own method first loads all that it needs to compile, SciPy included.
         try:
             return self._load_overload(signature, context)

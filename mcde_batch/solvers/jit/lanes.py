@@ -54,6 +54,7 @@ def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
 
 
 def _broadcast(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
+    """Return lanes as they are, or a scalar repeated in every lane."""
     if isinstance(kind, LanesType):
         return value
     scalar = context.cast(builder, value, kind, lanes.dtype)

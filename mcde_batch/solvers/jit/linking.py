@@ -72,6 +72,7 @@ class _KernelCode(_Code):
                 self.codegen.set_env(name, routine.environments[name])
 
     def _optimize_final_module(self) -> None:
+        """Optimise the kernel with all its routines, without vectorising."""
         options = create_pipeline_tuning_options(speed_level=3)
         # The loops that matter are written in lanes already.
         options.loop_vectorization = options.slp_vectorization = options.loop_interleaving = False
@@ -105,6 +106,7 @@ class _RoutineCompiler(Compiler):
         return super().compile_extra(function)
 
     def define_pipelines(self) -> list[Any]:
+        """Return Numba's pipelines without the passes that no routine needs."""
         pipelines = super().define_pipelines()
         for pipeline in pipelines:
             pipeline.passes = [one for one in pipeline.passes if one[0].name() not in _NEEDLESS]

@@ -116,6 +116,7 @@ class _FieldTypes(AttributeTemplate):
 
 @lower_getattr_generic(_BundleType)
 def _field(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
+    """Emit the code that loads one field from a bundle's table."""
     words = builder.gep(table, [_I64(_WORDS * list(bundle.fields).index(name))])
     kind = context.get_value_type(bundle.fields[name])
     field = builder.load(builder.bitcast(words, kind.as_pointer()))
@@ -198,6 +199,7 @@ def _assignment_type(_: Any) -> Any:
 @lower_builtin(operator.getitem, SpanType, types.Integer)
 @lower_builtin(operator.getitem, SpanType, types.BaseTuple)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit the code for `span[index]`, which is a number or a row."""
     address, item = item_address(context, builder, signature.args, values), signature.return_type
     if not isinstance(item, SpanType):
         return context.unpack_value(builder, item, address)

@@ -17,9 +17,10 @@ _said: set[str] = set()
 
 
 def jit_obstacle(name: str) -> str:
-    """Our cores use machine instructions that have no meaning in plain Python.
+    """Say that NUMBA_DISABLE_JIT keeps this algorithm from running, or return "".
 
-    A user's own solver can still be debugged with Numba switched off.
+    Our cores use machine instructions that have no meaning in plain Python. A user's own solver can
+    still be debugged with Numba switched off.
     """
     ours = name in (*solvers.ALGORITHMS, solvers.OMEGA_SEARCH)
     try:
@@ -70,6 +71,7 @@ def _core_of(name: str) -> str:
 
 
 def _compile_once(name: str, say: Callable[[str], None]) -> None:
+    """Load a core's kernels. If none are cached, compile them while other processes wait."""
     import numba
 
     from mcde_batch.solvers.jit.cache_folder import cache_folder
@@ -98,6 +100,7 @@ def _compile_once(name: str, say: Callable[[str], None]) -> None:
 
 
 def _tell_troubles(say: Callable[[str], None]) -> None:
+    """Say, once each, what has slowed the compiling or the cache."""
     from mcde_batch.solvers.jit.cache_folder import troubles
 
     for trouble in troubles:

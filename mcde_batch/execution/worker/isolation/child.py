@@ -59,6 +59,7 @@ def call_users_code(
 
 
 def _set_up_as_chosen(assignment: Assignment, graph: Graph) -> None:
+    """Set the solver up, in the folder and with the streams that it chose when imported."""
     code = assignment.parameters
     assert isinstance(code, Code)
     name = code.module or code.filename, code.digest

@@ -26,6 +26,7 @@ class Relay:
         self._left_in_run, self.left_out = min(room, self._left_in_job), 0
 
     def take(self, data: bytes) -> None:
+        """Print as much of this output as the limits leave room for, and remember its end."""
         kept = data[: self._left_in_run]
         self._left_in_run -= len(kept)
         self._left_in_job -= len(kept)

@@ -80,7 +80,7 @@ def solve_in_isolation(
     try:
         outcome = manager.solve(order, cancelled)
         if manager.relay.left_out:
-            warn(Caution(f"output of {code.origin}", _too_much_output(assignment)))
+            warn(Caution(f"output of {code.origin}", _too_much_output_warning(assignment)))
         return outcome
     finally:
         _idle[thread] = manager
@@ -105,7 +105,7 @@ def _must_run_in_this_process(code: Code) -> bool:
     return bool(is_watched) or code.module in sys.modules
 
 
-def _too_much_output(assignment: Assignment) -> str:
+def _too_much_output_warning(assignment: Assignment) -> str:
     in_run, in_job = printing.MOST_IN_A_RUN / 1e6, printing.MOST_IN_A_JOB / 1e6
     return (
         f"{assignment.algorithm_label} prints too much, so some of its output is left out: a run "
@@ -141,6 +141,7 @@ class _Child:
         return self._ahead is None or is_expected
 
     def send(self, order: Order) -> None:
+        """Send the order unless it went ahead, and the run after it if that is known."""
         if self._ahead is None:
             self._send(order.assignment, order.graph, order.run)
         self._ahead = order.upcoming
@@ -183,7 +184,7 @@ class _Child:
             self._read_output()
 
     def wait_for_exit(self) -> None:
-        """A dying process closes its connection a moment before it has an exit code."""
+        """Wait a moment for an exit code, which comes after the connection has closed."""
         deadline = time.monotonic() + _EXIT_SECONDS
         while self.process.poll() is None and time.monotonic() < deadline:
             self._read_rest_of_output()
@@ -196,6 +197,7 @@ class _Child:
             self.wait_for_exit()
 
     def end(self) -> int:
+        """Kill the child and its descendants, close its pipes, and return its exit code."""
         if self.process.poll() is None:
             kill_descendants(self.process.pid)
             self.process.kill()
@@ -217,7 +219,7 @@ class _ChildManager:
         self._child: _Child | None = None
 
     def solve(self, order: Order, cancelled: threading.Event) -> Solved | Failure:
-        """A death may be another run's doing, or come from outside, so the run is tried again."""
+        """Have a child make the run. If it dies, perhaps by no fault of this run, try another."""
         assignment, run = order.assignment, order.run
         if self._child and not self._child.can_take(order):
             self.end_child()
@@ -247,6 +249,7 @@ class _ChildManager:
     def _try_once(
         self, maker: _Child, order: Order, cancelled: threading.Event
     ) -> Solved | Failure:
+        """Send the run and wait for its answer. Past its time limit, kill the child and fail it."""
         assignment, run = order.assignment, order.run
         limit = assignment.time_limit or math.inf
         cause = f"loading the solver took over {_LOAD_SECONDS:g} s"

@@ -29,6 +29,7 @@ def still_usable(settings: Settings) -> Settings:
 
 
 def apply(settings: Settings) -> None:
+    """Change to the folder and the streams in these settings."""
     for name, value in settings.items():
         if name == _FOLDER:
             with suppress(OSError):
@@ -49,7 +50,7 @@ class Surroundings:
                 self._copies[number] = os.dup(number)
 
     def restore(self) -> None:
-        """Also flush what has been printed."""
+        """Put the folder and the streams back, and flush what has been printed."""
         apply(self._settings)  # first: a stream that this drops may close what lies under it
         for number, copy in self._copies.items():
             os.dup2(copy, number)

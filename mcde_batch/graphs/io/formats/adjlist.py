@@ -30,7 +30,7 @@ _MARKED = re.compile(
 
 
 def fit(content: Content) -> Fit:
-    """An adjacency list gives each vertex one row, and its neighbours have rows of their own."""
+    """Rate the text as an adjacency list: each vertex has one row, as its neighbours have."""
     if _is_marked(content):
         return Fit.DECLARED
     table = _table(content)
@@ -88,9 +88,9 @@ def read(content: Content) -> Iterator[Graph]:
     if _NETWORKX.match(content.text) and _is_multiline(content):
         raise InputError("this is a multiline adjacency list; write it with write_adjlist")
     if _is_marked(content):
-        entries, declared = _marked_entries(content, notes)
+        entries, declared = _vertex_lists_after_marks(content, notes)
     else:
-        entries, declared = _plain_entries(content, notes), 0
+        entries, declared = _vertex_lists_of_plain_rows(content, notes), 0
     written = list(dict.fromkeys(chain.from_iterable(entries)))
     checked = checked_names(content, list(map(content.name, written)), notes)
     decoded = dict(zip(written, checked, strict=True))
@@ -121,7 +121,7 @@ def read(content: Content) -> Iterator[Graph]:
 
 
 def _table(content: Content) -> TextTable:
-    """Most lines may hold one vertex and so show no separator. Find it from the others.
+    """Return the text as a table, with a separator that few of its lines may show.
 
     The right one leaves each neighbour a line of its own.
     """
@@ -143,7 +143,7 @@ def _is_asked(content: Content) -> bool:
     return is_declared(content) or len(content.text) < 1 << 14 or bool(content.options.format)
 
 
-def _plain_entries(content: Content, notes: list[str]) -> list[list[str]]:
+def _vertex_lists_of_plain_rows(content: Content, notes: list[str]) -> list[list[str]]:
     entries = [[cell for cell in row.cells if cell] for row in _table(content).rows()]
     top = entries[0] if entries else []
     named = end_columns(top) or (top[1:2] and _NEIGHBOURS.fullmatch(top[1]))
@@ -174,11 +174,11 @@ def _is_marked(content: Content) -> bool:
     # Neither "1 2: 5" nor "a b 10:30" is a vertex with its neighbours.
     if not mostly(found) or mostly(re.search(r"\d\s+\d|\s\S+\s+\d+$", m[1]) for m in marked):
         return False
-    single = all(len(_neighbours(match[2])) <= 1 for match in marked)
+    single = all(len(_split_neighbours(match[2])) <= 1 for match in marked)
     return single or len({match[1] for match in marked}) > len(marked) / 2
 
 
-def _neighbours(text: str) -> list[str]:
+def _split_neighbours(text: str) -> list[str]:
     text = text.strip().rstrip(",;").strip("[]{} \t")
     separator = next((char for char in ",;\t" if char in text), "")
     cells = [cell.strip("'") for cell in split(text, separator) if cell]
@@ -186,7 +186,7 @@ def _neighbours(text: str) -> list[str]:
     return words if wholes(words) else cells
 
 
-def _marked_entries(content: Content, notes: list[str]) -> tuple[list[list[str]], int]:
+def _vertex_lists_after_marks(content: Content, notes: list[str]) -> tuple[list[list[str]], int]:
     entries, declared = list[list[str]](), 0
     for line in content.lines(comments="#%"):
         text = re.sub(r"\s#(\s.*)?$", "", line.text)
@@ -203,7 +203,7 @@ def _marked_entries(content: Content, notes: list[str]) -> tuple[list[list[str]]
             raise InputError(cause, line=line.number)
         else:
             owner = re.sub(r"(?i)^(vertex|node)\s+(?=\d+$)", "", found[1].strip().strip("\"'"))
-            entries.append([owner, *_neighbours(found[2])])
+            entries.append([owner, *_split_neighbours(found[2])])
     # Without commas, "Ann: Mary Lou" has one neighbour if Mary Lou has a line of her own.
     spaced = {names[0] for names in entries if " " in names[0]}
     for names in entries:

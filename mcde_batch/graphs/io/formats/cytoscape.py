@@ -18,7 +18,11 @@ def fit(content: Content) -> Fit:
     rows = sniff(content).sample
     for k, row in enumerate(rows[:_MAX_TITLE_ROWS]):
         if (columns := _columns(row)) and not end_columns(row.cells):
-            return Fit.CONFIRMED if any(_ends(each, columns) for each in rows[k:]) else Fit.NONE
+            return (
+                Fit.CONFIRMED
+                if any(_ends_in_edge_name(each, columns) for each in rows[k:])
+                else Fit.NONE
+            )
     return Fit.NONE
 
 
@@ -32,7 +36,7 @@ def read(content: Content) -> Iterator[Graph]:
         raise InputError('expected a header with the columns "name" and "interaction"')
     names: list[str] = []
     for row in rows:
-        if not (ends := _ends(row, columns)):
+        if not (ends := _ends_in_edge_name(row, columns)):
             cause = (
                 f'found {excerpt(row.line.text)}: expected the name "SOURCE (INTERACTION) TARGET"'
             )
@@ -51,7 +55,7 @@ def _columns(header: SplitLine) -> tuple[int, int] | None:
     return None
 
 
-def _ends(row: SplitLine, columns: tuple[int, int]) -> list[str]:
+def _ends_in_edge_name(row: SplitLine, columns: tuple[int, int]) -> list[str]:
     if len(row.cells) <= max(columns):
         return []
     name, interaction = (row.cells[k] for k in columns)

@@ -71,7 +71,7 @@ def _is_binary(content: Content) -> bool:
     return not re.search(rb"\ne [0-9]+ [0-9]+\s", b"\n" + after)
 
 
-def _problem(text: bytes, found: re.Match[bytes]) -> _Problem:
+def _parse_problem_line(text: bytes, found: re.Match[bytes]) -> _Problem:
     line = text.count(b"\n", 0, found.start()) + 1
     _, kind, *words = found[0].decode("latin-1").lower().split()
     if kind in ("cnf", "wcnf", "sat"):
@@ -85,7 +85,7 @@ def _problem(text: bytes, found: re.Match[bytes]) -> _Problem:
 def _read_text(content: Content, checked: bool) -> Graph:
     text, notes = content.text, list[str]()
     found = _PROBLEM.search(text)
-    problem = _problem(text, found) if found else None
+    problem = _parse_problem_line(text, found) if found else None
     tail_parts, head_parts = list[Integers](), list[Integers]()
     directed = weighted = vertex_weights = False
     for block in split_rows(text):
@@ -141,7 +141,7 @@ def _read_binary(content: Content, checked: bool) -> Graph:
     found = _PROBLEM.search(data, len(length) + 1, start)
     if found is None or len(data) < start:
         raise InputError("the file is truncated inside its binary preamble")
-    problem = _problem(data, found)
+    problem = _parse_problem_line(data, found)
     full, rest = divmod(problem.vertices, 8)
     size = 4 * full * (full + 1) + rest * (full + 1)
     if len(data) - start < size or data[start + size :] not in (b"", b"\n", b"\r\n"):

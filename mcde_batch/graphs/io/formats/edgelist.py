@@ -26,7 +26,7 @@ from mcde_batch.graphs.io.truncation import MAYBE_CUT, check_count, last_line_no
 
 
 def fit(content: Content) -> Fit:
-    """Further columns can be anything, so most tables could be edge lists, and none is sure."""
+    """Rate the text as an edge list. Further columns can be anything, so it is never sure."""
     rows = [row.cells for row in sniff(content).sample]
     if content.has_edge_list_suffix and rows[2:]:
         # The suffix is believed, but not against rows of any length, or a square of 0 and 1.
@@ -51,7 +51,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
         content.note(f"skipped {counted(len(footer), 'row')} of totals or remarks, on line {lines}")
         yield from read(content.without_lines(footer), first_row)
         return
-    _check_last_row(table, body)
+    _refuse_cut_last_row(table, body)
     declared = sizes.DeclaredSize()
     if first_row is not FirstRow.EDGE:
         declared = sizes.from_comments(content, body[0].line.start)
@@ -81,7 +81,7 @@ def read(content: Content, first_row: FirstRow = FirstRow.UNKNOWN) -> Iterator[G
     odd_rows.judge_marked_rows(table, edges.labels, usual_width(body[1:] or body), heading.notes)
     if not content.options.ends:
         names.judge_names(content, chosen.pair, edges, bool(heading.header))
-    yield _graph(table, heading, chosen.pair, edges, declared)
+    yield _build_graph(table, heading, chosen.pair, edges, declared)
 
 
 def _edges(
@@ -114,7 +114,7 @@ def _edges(
     return replace(edges, has_extras=edges.has_extras or len(top.cells) > 2), declared
 
 
-def _graph(
+def _build_graph(
     table: TextTable,
     heading: Heading,
     pair: columns.Pair,
@@ -127,12 +127,12 @@ def _graph(
     if declared.edges is not None:
         notes += check_count(declared.edges, tails, heads, len(labels), declared.line)
     if max(pair) == width - 1 or edges.kinds[-1] == RowKind.LONE:
-        notes += _last_line_notes(table, labels)
+        notes += _notes_on_unended_last_line(table, labels)
     weights = weight_column(heading, pair, table.content.options)
     kept = _kept_rows(table.content, edges, weights, notes)
     if not kept.all():
         tails, heads = tails[kept], heads[kept]
-    dropped = _dropped_columns(heading, pair) if edges.has_extras else []
+    dropped = _words_for_dropped_columns(heading, pair) if edges.has_extras else []
     if re.search(r"[ \t,;|]\{['\"]", body[-1].line.text):
         dropped = ["weights" if "weight" in body[-1].line.text else "extra columns"]
     kind = f"an edge list, {columns.in_words(heading.header, pair)}"
@@ -219,7 +219,7 @@ def _check_lone_rows(table: TextTable, heading: Heading, edges: EdgeRows) -> Non
         raise InputError(f"found {excerpt(line.text)}: {cause}", line=line.number)
 
 
-def _check_last_row(table: TextTable, body: list[SplitLine]) -> None:
+def _refuse_cut_last_row(table: TextTable, body: list[SplitLine]) -> None:
     content = table.content
     if content.ends_mid_line and len(body) > 2:
         last = next(table.rows(content.text.rfind(b"\n") + 1), None)
@@ -263,7 +263,7 @@ def _size_line(
     return found
 
 
-def _last_line_notes(table: TextTable, labels: Sequence[Label]) -> list[str]:
+def _notes_on_unended_last_line(table: TextTable, labels: Sequence[Label]) -> list[str]:
     content = table.content
     if not content.ends_mid_line:
         return []
@@ -279,7 +279,7 @@ def _last_line_notes(table: TextTable, labels: Sequence[Label]) -> list[str]:
     return [MAYBE_CUT] if longer else []
 
 
-def _dropped_columns(heading: Heading, pair: columns.Pair) -> list[str]:
+def _words_for_dropped_columns(heading: Heading, pair: columns.Pair) -> list[str]:
     others = [k for k in range(len(heading.header)) if k not in pair]
     if heading.header and others:
         titles = {fold(heading.header[k]) for k in others} - {"", "id", "type"}

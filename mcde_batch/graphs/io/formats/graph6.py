@@ -29,7 +29,7 @@ def recognise(content: Content) -> bool:
         return True
     # Names joined by | use only graph6's characters too, so the length must fit the vertex count.
     try:
-        _decode(found[0][2], found[0][3])
+        _decode_vertices_and_edges(found[0][2], found[0][3])
     except InputError:
         return all(found) and "|" not in found[0][3][:30] and not found[0][3].isalpha()
     return all(found)
@@ -42,7 +42,7 @@ def read(content: Content) -> Iterator[Graph]:
                 raise InputError(f"found {excerpt(line.text)}: expected graph6 or sparse6")
             if not (found[2] or found[3]):
                 continue
-            vertices, tails, heads = _decode(found[2], found[3])
+            vertices, tails, heads = _decode_vertices_and_edges(found[2], found[3])
             notes = []
             if found[2] == ":" and line.end > len(content.text):
                 notes.append("the line has no line end; sparse6 cannot show whether it was cut")
@@ -51,7 +51,7 @@ def read(content: Content) -> Iterator[Graph]:
             raise InputError(error.cause, line=line.number) from None
 
 
-def _decode(kind: str, text: str) -> tuple[int, Integers, Integers]:
+def _decode_vertices_and_edges(kind: str, text: str) -> tuple[int, Integers, Integers]:
     skip, length = (2, 6) if text.startswith("~~") else (1, 3) if text.startswith("~") else (0, 1)
     if len(text) < skip + length:
         raise InputError("the line is truncated inside its vertex count")
@@ -79,7 +79,7 @@ def _decode(kind: str, text: str) -> tuple[int, Integers, Integers]:
 
 
 def _sparse(vertices: int, bits: _Bits) -> tuple[Integers, Integers]:
-    """Each item (b, x) adds b to the vertex v, then moves v up to x or gives the edge {x, v}."""
+    """Decode sparse6: an item (b, x) adds b to v, then moves v up to x or gives {x, v}."""
     width = max((vertices - 1).bit_length(), 1) + 1
     count, spare = divmod(len(bits), width)
     if spare >= 6 or not bits[len(bits) - spare + 1 :].all():

@@ -31,7 +31,7 @@ _AS_PIVOT = Reading("a pivot table, in which every label is a vertex", ReadOptio
 
 
 def fit(content: Content) -> Fit:
-    """A matrix shows itself by its labels, by holding only 0 and 1, or by its symmetry."""
+    """Rate the text as a matrix, by its labels, by holding only 0 and 1, or by its symmetry."""
     table = sniff(content)
     if not table.sample or any(map(_is_edge_header, table.sample[:5])):
         return Fit.NONE
@@ -128,7 +128,7 @@ def _sample_values(layout: MatrixLayout, shared: set[str]) -> list[list[float]]:
 
 
 def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
-    """With `pivot`, rows and columns may have different labels, and each label is a vertex."""
+    """Read a matrix. With `pivot`, rows and columns may have different labels, all vertices."""
     table = sniff(content)
     if not table.sample or not (layout := matrix_layout.find_layout(table)).body:
         raise InputError("the matrix has no rows; is the file truncated?")
@@ -183,7 +183,7 @@ def read(content: Content, pivot: bool = False) -> Iterator[Graph]:
 def _read_cells(
     table: TextTable, layout: MatrixLayout, notes: list[str]
 ) -> tuple[MatrixCells, list[tuple[int, int | None, InputError]]]:
-    """Also return what is wrong, by row and perhaps column. That does not matter in a margin."""
+    """Return the entries, and the faults by row and column, which a margin may have."""
     content, size, threshold = table.content, layout.size, table.content.options.threshold
     zero = 0.0 if threshold is not None and threshold <= 0 else np.nan
     labels, parts, weights = list[str](), list[Integers](), list[np.ndarray]()

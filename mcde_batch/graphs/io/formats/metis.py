@@ -31,8 +31,8 @@ class _Header:
 
 
 def fit(content: Content) -> Fit:
-    """METIS has no signature, but other files almost never pass its checks."""
-    header = _header(content)
+    """Rate the text as METIS. It has no signature, but other files hardly pass its checks."""
+    header = _parse_header(content)
     if content.suffix in (".metis", ".chaco") and header:
         return Fit.DECLARED
     if header is None or not header.vertices:
@@ -43,7 +43,7 @@ def fit(content: Content) -> Fit:
         blank_lines = content.last_line - header.line.number
         edgeless = not header.edges and blank_lines == header.vertices > 1
         return Fit.DECLARED if hinted or edgeless else Fit.NONE
-    if _is_whole(content, header):
+    if _passes_every_check(content, header):
         # Where every vertex has two neighbours, the rows are also a list of different edges.
         like_edges = widths == {2} and len(set(map(frozenset, rows))) == len(rows)
         # An empty line for each vertex without neighbours is METIS's own.
@@ -60,15 +60,15 @@ def fit(content: Content) -> Fit:
 
 
 def read(content: Content) -> Iterator[Graph]:
-    header = _header(content)
+    header = _parse_header(content)
     if header is None:
         first = next(content.lines(comments=_COMMENTS), None)
         cause = 'expected the METIS header "VERTICES EDGES [FORMAT [WEIGHTS]]"'
         raise InputError(cause, line=first.number if first else None)
-    yield _graph(content, header, strict=False)
+    yield _build_graph(content, header, strict=False)
 
 
-def _header(content: Content) -> _Header | None:
+def _parse_header(content: Content) -> _Header | None:
     line = next(content.lines(comments=_COMMENTS), None)
     words = re.split("[%#]", line.text)[0].split() if line else []
     if line is None or not 2 <= len(values := wholes(words)) <= 4:
@@ -80,19 +80,19 @@ def _header(content: Content) -> _Header | None:
     return _Header(line, values[0], values[1], int(code[0]) + weights, 1 + int(code[2]))
 
 
-def _is_whole(content: Content, header: _Header) -> bool:
+def _passes_every_check(content: Content, header: _Header) -> bool:
     # Spares a large edge list the trial: its line count is seldom near its first number.
     lines = content.last_line - header.line.number
     if not header.vertices - 1 <= lines <= 2 * header.vertices + 100:
         return False
     try:
-        _graph(content, header, strict=True)
+        _build_graph(content, header, strict=True)
     except InputError:
         return False
     return True
 
 
-def _graph(content: Content, header: _Header, strict: bool) -> Graph:
+def _build_graph(content: Content, header: _Header, strict: bool) -> Graph:
     line, vertices, notes = header.line.number, header.vertices, list[str]()
     check_declared_size(vertices, header.edges, line)
     tail_parts, head_parts, seen = list[Integers](), list[Integers](), 0

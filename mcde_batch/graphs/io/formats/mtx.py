@@ -33,7 +33,7 @@ def read(content: Content) -> Iterator[Graph]:
     if "vector" in words or "tensor" in words:
         raise InputError("this Matrix Market file does not hold a matrix", line=1)
     dense, directed = "array" in words, "general" in words
-    sizes, line = _sizes(content, banner, dense)
+    sizes, line = _find_size_line(content, banner, dense)
     if sizes[0] != sizes[1]:
         cause = f"the matrix is {sizes[0]:,} × {sizes[1]:,}; a graph's adjacency matrix is square"
         raise InputError(cause, line=line.number)
@@ -53,7 +53,7 @@ def read(content: Content) -> Iterator[Graph]:
         tails, heads = _array_positions(vertices, kept, words, line.number)
         values = values[kept]
     else:
-        tails, heads, values = _coordinates(blocks, words, needs_weights=threshold is not None)
+        tails, heads, values = _read_coordinates(blocks, words, needs_weights=threshold is not None)
         labels = numbering(vertices, (tails, heads), line.number, notes)
         tails -= labels.start
         heads -= labels.start
@@ -71,7 +71,9 @@ def _banner(content: Content) -> TextLine | None:
     return next((line for line in islice(content.lines(), 20) if _BANNER.match(line.text)), None)
 
 
-def _sizes(content: Content, banner: TextLine | None, dense: bool) -> tuple[list[int], TextLine]:
+def _find_size_line(
+    content: Content, banner: TextLine | None, dense: bool
+) -> tuple[list[int], TextLine]:
     commented = None
     for line in content.lines(banner.end if banner else 0):
         text = line.text.strip()
@@ -103,7 +105,7 @@ def _weights(rows: RowBlock, columns: range) -> np.ndarray:
     return np.where(imaginary[0] != 0, 2, real) if imaginary else real
 
 
-def _coordinates(
+def _read_coordinates(
     blocks: Iterator[RowBlock], words: list[str], needs_weights: bool
 ) -> tuple[Integers, Integers, np.ndarray]:
     tails, heads, values = list[Integers](), list[Integers](), [np.empty(0)]

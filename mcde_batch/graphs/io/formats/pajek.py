@@ -49,7 +49,7 @@ def read(content: Content) -> Iterator[Graph]:
         elif section.kind == "vertices":
             if not skipping:
                 if network:
-                    yield _graph(content, network)
+                    yield _build_graph(content, network)
                 network = [section]
         elif section.kind in _LINKS and network:
             network.append(section)
@@ -59,7 +59,7 @@ def read(content: Content) -> Iterator[Graph]:
             cause = f"unknown section {excerpt('*' + section.kind)}; expected *Edges or *Arcs"
             raise InputError(cause, line=section.line)
     if network:
-        yield _graph(content, network)
+        yield _build_graph(content, network)
 
 
 def _sections(content: Content) -> Iterator[_Section]:
@@ -83,7 +83,7 @@ def _words(line: TextLine) -> list[str]:
     return [inside or bare for inside, bare in _WORD.findall(line.text)]
 
 
-def _graph(content: Content, network: list[_Section]) -> Graph:
+def _build_graph(content: Content, network: list[_Section]) -> Graph:
     head, *links = network
     if not (sizes := wholes(head.arguments[:2])):
         raise InputError('expected "*Vertices COUNT"', line=head.line)
@@ -93,14 +93,16 @@ def _graph(content: Content, network: list[_Section]) -> Graph:
     check_declared_size(vertices, 0, head.line)
     if not links:
         raise InputError("no *Edges or *Arcs section follows; is it truncated?", line=head.line)
-    names = _names(content, head)
+    names = _vertex_names(content, head)
     by_name = {name: vertex for vertex, name in names.items()}
     parts, weighted = [], False
     for section in links:
         if section.kind == "matrix":
-            pairs, has_weights = _matrix(section, vertices, first=0 if 0 in names else 1)
+            pairs, has_weights = _ends_in_matrix_section(
+                section, vertices, first=0 if 0 in names else 1
+            )
         else:
-            pairs, has_weights = _pairs(content, section, by_name)
+            pairs, has_weights = _ends_in_edge_section(content, section, by_name)
         parts.append(np.array(pairs, np.int64).reshape(-1, 2))
         weighted |= has_weights
     ids = numbering(vertices, (*parts, np.array(list(names), np.int64)), head.line, notes)
@@ -122,7 +124,7 @@ def _graph(content: Content, network: list[_Section]) -> Graph:
     return assemble(labels, tails, heads, dropped=dropped, notes=notes)
 
 
-def _names(content: Content, section: _Section) -> dict[int, str]:
+def _vertex_names(content: Content, section: _Section) -> dict[int, str]:
     names: dict[int, str] = {}
     for line in section.body:
         words = _words(line)
@@ -133,7 +135,9 @@ def _names(content: Content, section: _Section) -> dict[int, str]:
     return names
 
 
-def _pairs(content: Content, section: _Section, by_name: dict[str, int]) -> tuple[list[int], bool]:
+def _ends_in_edge_section(
+    content: Content, section: _Section, by_name: dict[str, int]
+) -> tuple[list[int], bool]:
     ends, weighted, lists = list[int](), False, section.kind.endswith("list")
     for line in section.body:
         words = _words(line)
@@ -159,7 +163,7 @@ def _pairs(content: Content, section: _Section, by_name: dict[str, int]) -> tupl
     return ends, weighted
 
 
-def _matrix(section: _Section, vertices: int, first: int) -> tuple[list[int], bool]:
+def _ends_in_matrix_section(section: _Section, vertices: int, first: int) -> tuple[list[int], bool]:
     ends, weighted, place = list[int](), False, 0
     for line in section.body:
         for word in line.text.split():

@@ -17,7 +17,7 @@ from mcde_batch.graphs.io.tabular.judging.rows import judge_marked_rows
 
 
 def fit(content: Content) -> Fit:
-    """The second column holds relations, which are never vertices."""
+    """Rate the text as SIF: its second column holds relations, which are never vertices."""
     rows = [row.cells for row in _table(content).sample]
     wide = [cells for cells in rows if cells[1:]]
     if not rows or 2 in map(len, rows) or {*map(end_columns, rows[:3])} - {None, (0, 2)}:

@@ -131,22 +131,22 @@ class TextTable:
             text = re.sub(rb"(?m)^([0-9]+) +(?=[0-9])", rb"\1\t", text)  # a row added by hand
         if not separator and (b'"' in text or b"'" in text):
             lines = io.StringIO(text.decode(errors="surrogateescape"))
-            return _join(split(line, "") for line in lines), _UNQUOTED
+            return _join_unquoted_rows(split(line, "") for line in lines), _UNQUOTED
         if b'"' not in text:
             return text, separator
         if _only_wrapped(text, separator):
             return text.translate(None, b'"'), separator
-        return _join(_records(text, separator, first.number)), _UNQUOTED
+        return _join_unquoted_rows(_parse_quoted_rows(text, separator, first.number)), _UNQUOTED
 
 
 def sniff(content: Content) -> TextTable:
     """Work out whatever the user has not said of the separator and the comments."""
     if content.table is None:
-        content.table = _sniffed(content)
+        content.table = _detect_dialect(content)
     return content.table
 
 
-def _sniffed(content: Content) -> TextTable:
+def _detect_dialect(content: Content) -> TextTable:
     delimiter, marks = content.options.delimiter, content.options.comments
     first = next(content.lines(), TextLine(0, "", 0, 0))
     declared = _SEPARATOR_LINE.fullmatch(first.text)
@@ -166,7 +166,7 @@ def _sniffed(content: Content) -> TextTable:
     elif declared and declared[1] in ",;|:\t ":
         separator = declared[1].strip(" ")
     else:
-        separator = _separator(list(map(_bare, texts)))
+        separator = _detect_separator(list(map(_bare, texts)))
     numeric = mostly(are_numbers(split(text, separator)[:2]) for text in texts)
     comment = _MARKER
     if marks is not None:
@@ -238,7 +238,7 @@ def _bare(text: str) -> str:
     return re.sub(r"^(\s*\S+\s+\S+)\s+#\s.*", r"\1", re.sub(r'"[^"]*"', "_", text))
 
 
-def _separator(texts: list[str]) -> str:
+def _detect_separator(texts: list[str]) -> str:
     text = "\n".join(texts)
     # Only in a regular table of tabs can a cell be empty. A title above it has no tabs.
     tabs = {row.count("\t") for row in texts}
@@ -285,7 +285,7 @@ def _only_wrapped(text: bytes, separator: str) -> bool:
     return True
 
 
-def _records(text: bytes, separator: str, first_line: int) -> Iterator[list[str]]:
+def _parse_quoted_rows(text: bytes, separator: str, first_line: int) -> Iterator[list[str]]:
     trimmed = re.sub(rf'" +(?=[\n{re.escape(separator)}]|\Z)'.encode(), b'"', text)
     lines = io.TextIOWrapper(io.BytesIO(trimmed), "utf-8", "surrogateescape")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -303,7 +303,7 @@ def _records(text: bytes, separator: str, first_line: int) -> Iterator[list[str]
         raise InputError(cause, line=first_line + done) from None
 
 
-def _join(records: Iterable[list[str]]) -> bytes:
+def _join_unquoted_rows(records: Iterable[list[str]]) -> bytes:
     out = io.BytesIO()
     lines = map(_UNQUOTED.join, records)
     while batch := list(islice(lines, 10_000)):

@@ -36,7 +36,7 @@ _WORD = re.compile(rb"(?i)(?!(n/?a|nan)?$)")  # anything but a blank or NA
 
 
 def read_ends(table: TextTable, heading: Heading, pair: tuple[int, int], sized: bool) -> EdgeRows:
-    """`sized` says that the first row may be a size line, and so have another width."""
+    """Read every row's ends. `sized` says that the first may be a size line of another width."""
     body, content = heading.body, table.content
     first_line, width = body[0].line, usual_width(body[1:] or body)
     text, separator = table.plain(first_line)
@@ -95,7 +95,10 @@ def _codes(rows: RowBlock, column: int | Integers, names: NameCodes) -> Integers
 def _kinds_by_weight(
     rows: RowBlock, column: int | None, by_line: dict[int, float], options: ReadOptions
 ) -> NDArray[np.int8]:
-    """Return each row's `RowKind`. The weights are in this column, or else NetworkX's, by line."""
+    """Return each row's `RowKind`, and refuse a weight that an option needs and is no number.
+
+    The weights are in this column, or else NetworkX's, by line.
+    """
     kinds, values = np.zeros(len(rows), np.int8), np.full(len(rows), np.nan)
     if by_line:
         values = np.array([by_line.get(line, np.nan) for line in rows.lines.tolist()])

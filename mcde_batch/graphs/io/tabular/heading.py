@@ -90,13 +90,13 @@ def _rows_above(table: TextTable, has_header: bool) -> tuple[int, bool]:
         if has_header and (row.cells[1:] or row.cells[0].isdigit()):
             return k + 1, not are_numbers(row.cells) or _leaves_out_row_numbers(row, below)
         if (role := _role(table, row, below)) is _Role.UNSURE:
-            raise _header_or_edge(row, below_title=k > 0)
+            raise _doubt_if_header_or_edge(row, below_title=k > 0)
         if role is not _Role.TITLE:
             return k + (role is _Role.HEADER), role is _Role.HEADER
     return 0, False
 
 
-def _header_or_edge(row: SplitLine, below_title: bool) -> Doubt:
+def _doubt_if_header_or_edge(row: SplitLine, below_title: bool) -> Doubt:
     titles = (range(1, row.line.number),) if below_title else None
     readings = [
         Reading(each.meaning, replace(each.options, skip_lines=titles))
@@ -155,12 +155,14 @@ def _named_header(table: TextTable, has_header: bool) -> int | None:
         if any(len(r.cells) == width and table.holds(r.cells[:2], r.line.end) for r in rows[:k]):
             if recur or are_letters or not words.VERTEX.fullmatch(fold(rows[0].cells[0])):
                 break
-            raise _header_or_edge(row, below_title=True)  # as under a table of the vertices
+            raise _doubt_if_header_or_edge(
+                row, below_title=True
+            )  # as under a table of the vertices
         has_third = row.cells[2:] and not (are_numbers(row.cells[2:3]) or are_letters)
         if has_header or not recur or after.is_numeric or has_third:
             return k
         if not are_letters:
-            raise _header_or_edge(row, below_title=k > 0)
+            raise _doubt_if_header_or_edge(row, below_title=k > 0)
         break
     return None
 

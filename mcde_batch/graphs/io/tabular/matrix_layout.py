@@ -105,7 +105,7 @@ def triangle_layout(table: TextTable) -> MatrixLayout | None:
 
 
 def _is_triangle_labelled(body: list[SplitLine]) -> bool:
-    """Whole numbers are labels if they count up, or stand before values that are unlike them."""
+    """Whether each row starts with a label. Numbers must count up, or be unlike the values."""
     sides, later = column(body, 0), list({cell for row in body for cell in row.cells[1:]})
     are_unlike = wholes(sides) and (set(later) <= {"0", "1"} or not wholes(later))
     are_labels = count_up(sides) or (are_unlike and (body[4:] or "0" not in sides))

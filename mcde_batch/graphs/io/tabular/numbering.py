@@ -131,7 +131,7 @@ def checked_names(content: Content, names: list[str], notes: list[str]) -> list[
             f"took names such as {excerpt(min(words))} for single vertices; if they are edges, "
             "write one edge a line, with a space between its ends"
         )
-    if alike := _look_alike(words):
+    if alike := _two_names_that_look_alike(words):
         notes.append(f"{excerpt(alike[0])} and {excerpt(alike[1])} look alike but are two vertices")
     return names
 
@@ -143,7 +143,7 @@ def line_of(content: Content, name: str) -> int | None:
     return content.text.count(b"\n", 0, found.end()) + 1 if found else None
 
 
-def _look_alike(words: list[str]) -> tuple[str, str] | None:
+def _two_names_that_look_alike(words: list[str]) -> tuple[str, str] | None:
     text = "\n".join([*words, ""])
     folded = unicodedata.normalize("NFKC", text).casefold()
     if folded == text and ".\n" not in text:

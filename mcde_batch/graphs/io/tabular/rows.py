@@ -136,7 +136,9 @@ def split_rows(
         check_line_length(end - start - _BLOCK, line + text.count(b"\n", start, start + _BLOCK))
         block = text[start:end] if text[end - 1] == _NEWLINE else text[start:end] + b"\n"
         data = np.frombuffer(block, np.uint8)
-        starts, ends, first, widths = _delimited(data, separator) if separator else _spaced(data)
+        starts, ends, first, widths = (
+            _split_at_separator(data, separator) if separator else _split_at_white_space(data)
+        )
         yield RowBlock(block, starts, ends, first, widths, np.arange(line, line + len(first)))
         start, line = end, line + len(first)
 
@@ -152,7 +154,7 @@ def _is_nonzero_digit(characters: NDArray[np.uint8]) -> NDArray[np.bool_]:
     return (characters > _ZERO) & (characters <= _ZERO + 9)
 
 
-def _spaced(data: NDArray[np.uint8]) -> tuple[Integers, Integers, Integers, Integers]:
+def _split_at_white_space(data: NDArray[np.uint8]) -> tuple[Integers, Integers, Integers, Integers]:
     changes = np.flatnonzero(np.diff(data > _SPACE, prepend=False))
     starts, ends = changes[::2].copy(), changes[1::2].copy()
     after = np.searchsorted(starts, np.flatnonzero(data == _NEWLINE))
@@ -160,7 +162,7 @@ def _spaced(data: NDArray[np.uint8]) -> tuple[Integers, Integers, Integers, Inte
     return starts, ends, after - widths, widths
 
 
-def _delimited(
+def _split_at_separator(
     data: NDArray[np.uint8], separator: str
 ) -> tuple[Integers, Integers, Integers, Integers]:
     breaks = (data == ord(separator)) | (data == _NEWLINE)

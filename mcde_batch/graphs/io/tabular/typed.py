@@ -34,7 +34,7 @@ def plain_rows(content: Content, format: str | None) -> tuple[Content, bool]:
     if is_told or format in ("adjlist", "sif") or (is_list and format is None):
         return content, False
     is_small = sample and len(content.text) <= _MAX_BYTES
-    for notation in (_tuples, _linked, _grouped):
+    for notation in (_rows_from_tuples, _rows_from_links, _rows_from_groups):
         # The sample spares an ordinary file a pass over all its lines.
         if is_small and notation(sample) and (rows := notation(_lines(content))):
             top = content.text[: next(content.lines(comments="#%")).start]
@@ -102,7 +102,7 @@ def _parts(items: _Rows, part: str) -> _Rows:
     return [re.findall(part, item) for item in chain(*items)]
 
 
-def _tuples(lines: list[str]) -> _Rows:
+def _rows_from_tuples(lines: list[str]) -> _Rows:
     """`[(1, 2), (2, 3)]` and `[[0, 1], [1, 0]]`."""
     outer = re.fullmatch(
         rf"{_ASSIGNED}[\[({{]\s*+((?:{_TUPLE}[\s,;]*+)++)[\])}}];?", "\n".join(lines)
@@ -115,7 +115,7 @@ def _tuples(lines: list[str]) -> _Rows:
     return [] if is_table else _parts(items, _NUMBER)
 
 
-def _linked(lines: list[str]) -> _Rows:
+def _rows_from_links(lines: list[str]) -> _Rows:
     """`1-2, 2-3` and `a -- b -- c`."""
     lines = _unwrapped(lines)
     if items := _items(lines, rf"{_WORD}(?:{_ARROW}{_WORD})++", "[ ,;]++"):
@@ -129,7 +129,7 @@ def _linked(lines: list[str]) -> _Rows:
     return rows if 1 in map(len, items[:-1] or items) or _are_rows(items, rows) else []
 
 
-def _grouped(lines: list[str]) -> _Rows:
+def _rows_from_groups(lines: list[str]) -> _Rows:
     """`1 2; 2 3`, `1 2, 2 3` and `1,2 2,3`, with rows of any one length."""
     bare = _unwrapped(lines)
     for inside, between in ((" *+, *+", " *+; *+"), (" ++", " *+[,;] *+"), (", *+", " ++")):

@@ -16,6 +16,7 @@ def scale_for(total: Lanes) -> Lanes:
 
 @step
 def normalised(component: Lanes, scale: Lanes) -> Lanes:
+    """Multiply a component by the factor from `scale_for`, and round it to a whole number."""
     return cast(cast(component, float32) * scale + 0.5, int32)
 
 

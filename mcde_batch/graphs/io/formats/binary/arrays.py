@@ -54,7 +54,7 @@ def check_shape(shape: Shape, item_bytes: int) -> None:
 
 
 def as_graph_or_table(content: Content, array: Any, first_vertex: int) -> Graph | Content:
-    """A square array is an adjacency matrix. A narrow one lists edges, and is read as a table."""
+    """Return a square array's graph, or a narrow one's rows as the text of an edge list."""
     format, options = content.options.format, content.options
     if array.ndim != 2:
         raise InputError(f"the array has {array.ndim} dimensions, and a matrix has 2")
@@ -70,7 +70,7 @@ def as_graph_or_table(content: Content, array: Any, first_vertex: int) -> Graph 
     if as_edges:
         if not dense:
             raise InputError("a sparse matrix cannot be read as a list of edges")
-        return _as_table(content, array.T if height == 2 < width else array)
+        return _as_edge_list_text(content, array.T if height == 2 < width else array)
     if height != width:
         raise InputError(
             f"the array is {height:,} × {width:,}; an adjacency matrix is square, and a list of "
@@ -87,7 +87,7 @@ def _could_be_edges(array: Any) -> bool:
     return not (like_matrix or np.isin(array, (0, 1)).all() or (array[:, :2] % 1).any())
 
 
-def _as_table(content: Content, array: Any) -> Content:
+def _as_edge_list_text(content: Content, array: Any) -> Content:
     limits.check_graph_size(0, len(array) // 2)
     if array.dtype.kind not in "iufUS":
         raise InputError("a list of edges must hold numbers or names")

@@ -45,9 +45,9 @@ def _sheet_as_text(content: Content) -> bytes:
 
     placeholders = _check_parts(content.data)
     with closing(load_workbook(io.BytesIO(content.data), read_only=True, data_only=True)) as book:
-        sheet = _choose(content, book.worksheets)
+        sheet = _choose_sheet(content, book.worksheets)
         rows, size, suspects = list[list[str]](), 0, set[tuple[int, int]]()
-        for row in _rows(sheet):
+        for row in _all_rows_within_limit(sheet):
             rows.append([_text(cell.value) for cell in row])
             size += len(row) + sum(map(len, rows[-1]))
             check_growth(8 * size, len(content.data))  # a cell takes 8 bytes, even if it is empty
@@ -86,7 +86,7 @@ def _check_parts(data: bytes) -> tuple[int | None, ...]:
     return (None, 0) if computes_on_load else (None,)
 
 
-def _rows(sheet: Any) -> Iterator[Any]:
+def _all_rows_within_limit(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # some programs declare wrong ones, and rows would be lost
     rows = sheet.iter_rows()
     yield from islice(rows, _MAX_ROWS)
@@ -94,7 +94,7 @@ def _rows(sheet: Any) -> Iterator[Any]:
         raise InputError(f"the sheet has more than Excel's limit of {_MAX_ROWS:,} rows")
 
 
-def _choose(content: Content, sheets: list[Any]) -> Any:
+def _choose_sheet(content: Content, sheets: list[Any]) -> Any:
     by_title = {sheet.title: sheet for sheet in sheets}
     if (asked := content.options.sheet) is not None:
         by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
@@ -114,7 +114,7 @@ def _choose(content: Content, sheets: list[Any]) -> Any:
 
 def _is_filled(sheet: Any, packed: int) -> bool:
     seen = 0
-    for row in _rows(sheet):
+    for row in _all_rows_within_limit(sheet):
         if any(cell.value is not None for cell in row):
             return True
         check_growth(seen := seen + 8 * len(row), packed)
@@ -124,11 +124,16 @@ def _is_filled(sheet: Any, packed: int) -> bool:
 def _mark_uncomputed(
     content: Content, title: str, rows: list[list[str]], suspects: set[tuple[int, int]]
 ) -> None:
-    """A program that writes formulas does not compute them: it saves nothing, or 0 for them all."""
+    """Write an error into each formula's cell that was saved with nothing, or with a mere 0."""
     from openpyxl import load_workbook
 
     with closing(load_workbook(io.BytesIO(content.data), read_only=True)) as book:
-        formulas = [cell for row in _rows(book[title]) for cell in row if cell.data_type == "f"]
+        formulas = [
+            cell
+            for row in _all_rows_within_limit(book[title])
+            for cell in row
+            if cell.data_type == "f"
+        ]
     uncomputed = [cell for cell in formulas if (cell.row, cell.column) in suspects]
     for cell in uncomputed:
         if rows[cell.row - 1][cell.column - 1] == "0" and len(uncomputed) < len(formulas):

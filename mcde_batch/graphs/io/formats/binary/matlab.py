@@ -39,13 +39,13 @@ def recognise(content: Content) -> bool:
 def open_array(content: Content) -> Graph | Content:
     with library_errors("the MATLAB file"):
         is_hdf5 = content.data.startswith(b"MATLAB ") and content.data[124:128] in _VERSION_7_3
-        array = _load_hdf5(content) if is_hdf5 else _load(content)
+        array = _load_hdf5(content) if is_hdf5 else _load_with_scipy(content)
         if hasattr(array, "check_format"):
             array.check_format(full_check=True)  # SciPy's compiled loops trust the indices
     return arrays.as_graph_or_table(content, array, first_vertex=1)
 
 
-def _load(content: Content) -> Any:
+def _load_with_scipy(content: Content) -> Any:
     from scipy.io import loadmat, whosmat
 
     data = content.data
@@ -56,17 +56,19 @@ def _load(content: Content) -> Any:
         for _, shape, kind in whosmat(io.BytesIO(data)):
             check_graph_size(max(shape))
             arrays.check_shape(shape, 0 if kind == "sparse" else 1)
-    found = dict(_matrices(loadmat(io.BytesIO(data))))
+    found = dict(_numeric_arrays_by_name(loadmat(io.BytesIO(data))))
     return found[arrays.choose(content, {name: each.shape for name, each in found.items()})]
 
 
-def _matrices(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _numeric_arrays_by_name(
+    variables: dict[str, Any], prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
     for name, value in variables.items():
         if name.startswith("__") or not hasattr(value, "dtype"):
             continue
         if value.dtype.names and value.size == 1:
             fields = {field: value[field].item() for field in value.dtype.names}
-            yield from _matrices(fields, f"{prefix}{name}.")
+            yield from _numeric_arrays_by_name(fields, f"{prefix}{name}.")
         elif value.dtype.kind in "biufc":
             yield prefix + name, value
 
@@ -85,13 +87,13 @@ def _check_elements(data: memoryview, order: str, packed: int, inflated: list[in
                 rest = inflater.unconsumed_tail
             _check_elements(out.getbuffer(), order, packed, inflated)
         elif kind == _MATRIX and len(body):
-            _check_matrix(body, order)
+            _check_declared_shape(body, order)
             _check_elements(body, order, packed, inflated)
         elif kind not in (*_PLAIN_TYPES, _MATRIX):
             raise ValueError(f"an element has the unknown type {kind}")
 
 
-def _check_matrix(body: memoryview, order: str) -> None:
+def _check_declared_shape(body: memoryview, order: str) -> None:
     parts = _elements(body, order)
     matrix_class = struct.unpack_from(f"{order}I", next(parts)[1])[0] & 0xFF
     if matrix_class == _OPAQUE:

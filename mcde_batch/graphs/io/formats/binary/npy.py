@@ -22,11 +22,11 @@ def recognise(content: Content) -> bool:
 
 def open_array(content: Content) -> Graph | Content:
     with library_errors("the NumPy file"):
-        array = _load(content)
+        array = _load_chosen_array(content)
     return arrays.as_graph_or_table(content, array, first_vertex=0)
 
 
-def _load(content: Content) -> Any:
+def _load_chosen_array(content: Content) -> Any:
     data = content.data
     if data.startswith(_MAGIC):
         if content.options.variable is not None:

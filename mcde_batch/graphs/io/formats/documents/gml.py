@@ -43,7 +43,7 @@ def read(content: Content) -> Iterator[Graph]:
         if key is None and token == b"]" and len(stack) > 1:
             done = stack.pop()
             if done.key == b"graph" and len(stack) == 1:
-                yield _graph(content, done, nodes, edges)
+                yield _build_graph(content, done, nodes, edges)
                 nodes, edges = [], []
             elif stack[-1].key == b"graph" and done.key in (b"node", b"edge"):
                 (nodes if done.key == b"node" else edges).append(done)
@@ -68,7 +68,7 @@ def _error(content: Content, offset: int, cause: str) -> InputError:
     return InputError(cause, line=content.text.count(b"\n", 0, offset) + 1)
 
 
-def _graph(content: Content, graph: _List, nodes: list[_List], edges: list[_List]) -> Graph:
+def _build_graph(content: Content, graph: _List, nodes: list[_List], edges: list[_List]) -> Graph:
     names: dict[str, str] = {}  # by id
     for node in nodes:
         if b"id" not in node.values or (key := content.name(node.values[b"id"])) in names:

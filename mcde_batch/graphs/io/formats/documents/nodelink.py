@@ -22,7 +22,7 @@ def recognise(content: Content) -> bool:
 
 def read(content: Content) -> Iterator[Graph]:
     document = _document(content)
-    nodes, links = document.get("nodes", []), _links(document)
+    nodes, links = document.get("nodes", []), _list_of_links(document)
     if not isinstance(nodes, list):
         raise InputError(_EXPECTED)
     nodes = [_fields(node) if isinstance(node, dict) else {"id": node} for node in nodes]
@@ -30,7 +30,7 @@ def read(content: Content) -> Iterator[Graph]:
     if key is None and any("id" in node for node in nodes):
         raise InputError("some nodes have an id and others have none")
     ids = [node[key] for node in nodes] if key else list(range(len(nodes)))
-    ends = [end for number, link in enumerate(links, 1) for end in _ends(link, number)]
+    ends = [end for number, link in enumerate(links, 1) for end in _ends_of_link(link, number)]
     by_position = all(type(end) is int and 0 <= end < len(ids) for end in ends)
     if by_position and not set(map(_name, ends)) <= set(map(_name, ids)):
         if any(type(each) is int for each in ids):
@@ -70,7 +70,7 @@ def _document(content: Content) -> dict[str, Any]:
     return document
 
 
-def _links(document: dict[str, Any]) -> list[Any]:
+def _list_of_links(document: dict[str, Any]) -> list[Any]:
     found = [document[key] for key in ("links", "edges") if isinstance(document.get(key), list)]
     if not found:
         raise InputError(_EXPECTED)
@@ -84,7 +84,7 @@ def _fields(item: dict[str, Any]) -> dict[str, Any]:
     return item["data"] | item if isinstance(item.get("data"), dict) else item
 
 
-def _ends(link: Any, number: int) -> list[Any]:
+def _ends_of_link(link: Any, number: int) -> list[Any]:
     if isinstance(link, list) and len(link) in (2, 3):
         return link[:2]
     for keys in (("source", "target"), ("from", "to")):

@@ -87,7 +87,7 @@ def _rivals(
 
 
 def _of_pair(rows: list[SplitLine], pair: columns.Pair, is_whole: bool) -> list[Finding]:
-    """Ends are of one kind, and a vertex turns up in both columns and in no further one."""
+    """Find signs that two columns are no ends: loops, two kinds of value, or none shared."""
     tails, heads = column(rows, pair[0]), column(rows, pair[1])
     left, right = set(tails), set(heads)
     shares_few = len(left & right) < _FEW_SHARED * len(left | right)
@@ -128,7 +128,7 @@ def _spelling(value: str) -> tuple[bool, ...]:
 
 
 def _of_next_column(rows: list[SplitLine], pair: columns.Pair, free: list[int]) -> Finding:
-    """Where no vertex is in both columns, as in `Ann likes Pizza`, only the spelling can tell."""
+    """Find that the next column is spelt more like an end, as in `Ann likes Pizza`."""
     first, second, third = map(set, _ends_and_next(rows, pair))
     ones, threes = wholes(list(first)), wholes(list(third))
     if ones and threes:  # two sides that are numbered together
@@ -150,7 +150,7 @@ def _of_next_column(rows: list[SplitLine], pair: columns.Pair, free: list[int]) 
 def _of_ids(
     rows: list[SplitLine], pair: columns.Pair, header: list[str], free: list[int]
 ) -> Finding:
-    """A first column may only number or tag the rows, unless they form a tree or a ring."""
+    """Find that the first column only numbers or tags rows that form no tree or ring."""
     tails, heads, third = _ends_and_next(rows, pair)
     degrees, is_unique = Counter(tails + heads), len(set(tails)) == len(rows)
     # Numbers in order are vertices only along a path. In a few rows, any are unique by chance.

@@ -23,12 +23,14 @@ def judge_names(content: Content, pair: Pair, edges: EdgeRows, has_header: bool)
     """Refuse a name that stands for several vertices, or for none."""
     if not (isinstance(edges.labels[0], str) or (has_header and edges.labels[0] == -1)):
         return
-    _judge_heads(content, as_ends(pair), edges)
+    _judge_second_ends(content, as_ends(pair), edges)
     if pair[0] > pair[1]:  # under `child,parent`, a row is about its target
-        _judge_heads(content, as_ends(pair), replace(edges, tails=edges.heads, heads=edges.tails))
+        _judge_second_ends(
+            content, as_ends(pair), replace(edges, tails=edges.heads, heads=edges.tails)
+        )
 
 
-def _judge_heads(content: Content, plain: Reading, edges: EdgeRows) -> None:
+def _judge_second_ends(content: Content, plain: Reading, edges: EdgeRows) -> None:
     names = list(map(str, edges.labels))
     rows_of = np.bincount(edges.tails, minlength=len(names))
     only_second = np.flatnonzero(rows_of == 0).tolist()
