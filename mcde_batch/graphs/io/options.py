@@ -196,7 +196,13 @@ class ReadOptions:
     def parse(cls, **given: Any) -> Self:
         """Check and tidy the options as a user wrote them. None stands for one not given."""
         parsers = {each.name: each.metadata["parse"] for each in fields(cls)}
-        tidy = {name: parsers[name](value) for name, value in given.items() if value is not None}
+        tidy: dict[str, Any] = {}
+        for name, value in given.items():
+            try:
+                tidy |= {} if value is None else {name: parsers[name](value)}
+            except InputError as error:  # parsers that several options share cannot name theirs
+                cause = error.cause if name in error.cause else f"{name}: {error.cause}"
+                raise InputError(cause) from None
         return cls(**tidy)
 
     @property

@@ -79,7 +79,7 @@ def test_dropping_rows_of_weight_0_keeps_their_vertices(read, content):
     ],
 )
 def test_a_malformed_option_is_refused(given):
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=next(iter(given))):
         ReadOptions.parse(**given)
 
 

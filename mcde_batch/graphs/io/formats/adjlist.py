@@ -204,6 +204,10 @@ def _vertex_lists_after_marks(content: Content, notes: list[str]) -> tuple[list[
         else:
             owner = re.sub(r"(?i)^(vertex|node)\s+(?=\d+$)", "", found[1].strip().strip("\"'"))
             entries.append([owner, *_split_neighbours(found[2])])
+    owners = {names[0] for names in entries}
+    listed = set(chain(*entries)) - owners
+    if weighted := min((name for name in listed if name.partition(":")[0] in owners), default=""):
+        raise InputError(f"{excerpt(weighted)} is a vertex with a weight; write it unweighted")
     # Without commas, "Ann: Mary Lou" has one neighbour if Mary Lou has a line of her own.
     spaced = {names[0] for names in entries if " " in names[0]}
     for names in entries:

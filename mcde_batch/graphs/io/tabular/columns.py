@@ -124,9 +124,12 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     # Whole numbers meet by chance, unless the times are fractions.
     is_telling = column_kind(left) is CellKind.WORD or column_kind(starts) is CellKind.MEASURE
     are_ends = are_headed or cells.end_columns(names) or (left & right and is_telling)
-    # Under `from,to`, a word with a digit is more often a code than a time.
-    is_time = _DIGIT.search if words == "startend" and are_headed else _MOMENT.match
-    return are_dates or bool(are_ends and dialect.mostly(map(is_time, starts)))
+    if words == "startend" and are_headed:
+        return dialect.mostly(map(_DIGIT.search, starts))
+    # Under `from,to`, a word with a digit is more often a code, and a pair that falls an edge.
+    spans = (wholes(_at(row.cells, named)) for row in heading.body)
+    are_times = dialect.mostly(map(_MOMENT.match, starts)) and all(s == sorted(s) for s in spans)
+    return are_dates or bool(are_ends and are_times)
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
@@ -135,8 +138,10 @@ def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     if len(titles) < 3 or fold(titles[0]) != "id" or _OTHER_END.search(titles[2]):
         return False
     ids, parents, others = (column(heading.body, k) for k in (0, *pair))
-    # Numbers meet by chance, so they must be headed as a tree's, and have its root and no loop.
-    is_tree = not set(parents) <= set(ids) and not any(map(str.__eq__, ids, parents))
+    # Numbers meet by chance, so they must be headed as a tree's, and have its root.
+    loops = sum(map(str.__eq__, ids, parents))
+    is_own_parent = loops == 1 and fold(titles[1]).startswith("parent")
+    is_tree = is_own_parent or not (loops or set(parents) <= set(ids))
     is_telling = (_PARENT.match(fold(titles[1])) and is_tree) or not dialect.are_numbers(ids)
     is_apart = (set(others) - {""}).isdisjoint(ids + parents)
     return bool(is_telling and is_apart and set(ids) & set(parents))
