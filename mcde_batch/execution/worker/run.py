@@ -14,6 +14,7 @@ from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.results.record import MAX_TRACE, Failure, Record
 from mcde_batch.solvers.contract import Answer, Draft, Improvement, SetupError, Stop
+from mcde_batch.solvers.jit.private_names import CannotCompile
 
 _HOST = os.environ.get("SLURMD_NODENAME") or platform.node()
 _LAST_KEPT = 8  # of a long trace's improvements
@@ -30,6 +31,8 @@ class Solved(NamedTuple):
 
 def failure_from(error: BaseException, assignment: Assignment, run: PlannedRun) -> Failure:
     """Word an exception, with the line of the user's file at which it was raised."""
+    if isinstance(error, CannotCompile):
+        return replace(assignment.failure(*run, str(error)), stops_algorithm=True)
     if isinstance(error, RunError) and error.__cause__ is None:
         failure = assignment.failure(*run, _without_middle(_exception_text(error), _LONGEST_CAUSE))
     else:

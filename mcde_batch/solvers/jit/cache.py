@@ -14,11 +14,17 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 
 from mcde_batch.solvers.jit.cache_folder import cache_folder, troubles
-from mcde_batch.solvers.jit.private_names import require_names
+from mcde_batch.solvers.jit.private_names import require_names, require_parameters
 
-require_names(FunctionCache, "_impl_class _load_overload load_overload save_overload flush")
-require_names(CompileResultCacheImpl, "reduce rebuild")
-require_names(rtsys, "initialize")
+# Checked here, since later a failure would pass for a damaged or a full cache.
+require_names(FunctionCache, "_impl_class")
+require_parameters(FunctionCache.flush, 1)
+require_parameters(FunctionCache._load_overload, 3)
+require_parameters(FunctionCache.load_overload, 3)
+require_parameters(FunctionCache.save_overload, 3)
+require_parameters(CompileResultCacheImpl.reduce, 2)
+require_parameters(CompileResultCacheImpl.rebuild, 3)
+require_parameters(type(rtsys).initialize, 2)
 
 
 def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:

@@ -4,13 +4,28 @@ The *shortcuts* in `cache.py` and `linking.py` only save time, so they give way 
 means, with a note. Without anything else, the user is told which versions are known to work.
 """
 
+import inspect
+from collections.abc import Callable
+
+from mcde_batch.errors import InputError
+
 OLDEST_NUMBA, NEWEST_NUMBA = "0.61", "0.68"  # that the tests have passed with
+
+
+class CannotCompile(InputError):
+    """A core does not compile with this Numba, so none of its runs can succeed."""
 
 
 def require_names(owner: object, names: str) -> None:
     """Raise AttributeError if one is missing. To set or override it would silently do nothing."""
     for name in names.split():
         getattr(owner, name)
+
+
+def require_parameters(function: Callable[..., object], count: int) -> None:
+    """Raise TypeError unless the function has so many parameters, with `self`."""
+    if len(inspect.signature(function).parameters) != count:
+        raise TypeError(f"{function.__qualname__} has other parameters")
 
 
 def slower_start_note(error: Exception) -> str:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pickle import UnpicklingError
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.platforms.files import best_effort_lock
 from mcde_batch.solvers.contract import Backend
-from mcde_batch.solvers.jit.private_names import compile_failure
+from mcde_batch.solvers.jit.private_names import CannotCompile, compile_failure
 
 _LONGEST_WAIT = 120.0  # for another process to compile
 
@@ -55,13 +56,22 @@ def prepare(names: Iterable[str], backend: Backend, say: Callable[[str], None]) 
             except MemoryError:
                 raise
             except Exception as error:
-                what = "the search for ω" if name == solvers.OMEGA_SEARCH else name
-                cause = compile_failure(what, error)
-                if "numpy" in algorithm.backends:
-                    cause += ", or use --backend numpy"
-                raise InputError(cause) from error
+                raise CannotCompile(_why_not_compiled(name, error)) from error
             _tell_troubles(say)
         _ready.add((name, backend))
+
+
+def _why_not_compiled(name: str, error: Exception) -> str:
+    """Word the error that loading this algorithm's kernels gave, with what to do about it."""
+    what = "the search for ω" if name == solvers.OMEGA_SEARCH else name
+    cause = compile_failure(what, error)
+    if "numpy" in solvers.algorithm(name).backends:
+        cause += ", or use --backend numpy"
+    if isinstance(error, EOFError | UnpicklingError):  # from Numba's own cache, our fallback
+        from mcde_batch.solvers.jit.cache_folder import cache_folder
+
+        cause += f"\nBut first delete the cache {cache_folder()}, which seems to be damaged."
+    return cause
 
 
 def _core_of(name: str) -> str:

@@ -113,6 +113,29 @@ def test_without_an_essential_name_the_error_gives_the_versions_that_work(tmp_pa
     cli("job.yaml", "--backend", "numpy", **options)
 
 
+@pytest.mark.slow
+def test_a_users_solver_that_needs_a_kernel_meets_that_error_once(tmp_path):
+    write(tmp_path / "mine.py", "def solve(graph, seed): return [1 / 11] * 11")
+    write(tmp_path / "job.yaml", "runs: 3\nalgorithm: mine.py:solve\ngraphs: [myciel3]")
+    options = {"env": next_numba(ESSENTIAL, tmp_path), "cwd": tmp_path}
+    said = cli("job.yaml", "--scheduler", "serial", expect=1, **options).stderr
+    assert said.count("are known to work") == 1
+
+
+@pytest.mark.slow
+def test_a_cache_method_with_other_parameters_is_not_taken_for_damage(tmp_path):
+    change = """
+        from numba.core.caching import Cache
+        load = Cache._load_overload
+        Cache._load_overload = lambda self, signature, context, new: load(self, signature, context)
+        Cache.load_overload = load
+    """
+    write(tmp_path / "sitecustomize.py", change)
+    environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path)}
+    (note,) = sample(tmp_path, environment)[1]
+    assert "starting takes longer" in note
+
+
 def test_the_lists_above_have_every_private_name_that_is_imported_or_underscored():
     used = set()
     for path in (ROOT / "mcde_batch").rglob("*.py"):
