@@ -92,7 +92,7 @@ def run(
             that this process is in, or a Dask scheduler's address or file.
         workers: How many workers to start. By default one for each usable CPU, or fewer if
             memory is short.
-        backend: "numba" for the compiled DE, or "numpy". The results are the same.
+        backend: "numba" for compiled code. The DE also has "numpy", with the same results.
         runs: Replaces every run count in the job.
         seed: Replaces the job's seed.
         only: Globs. Keep the graphs whose label, or whose table's `id`, matches one.
@@ -167,7 +167,7 @@ def solve(
         seed: The run's seed. That of a stored record gives that very run again.
         time_limit: End the run after so many seconds.
         target: End the run at a clique of this size.
-        backend: "numba" for the compiled DE, or "numpy". The results are the same.
+        backend: "numba" for compiled code. The DE also has "numpy", with the same results.
         params: The algorithm's parameters, also those that are named like an argument here.
         **parameters: Further parameters of the algorithm.
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from threading import Lock
@@ -11,7 +12,7 @@ from typing import Any
 from mcde_batch.errors import InputError, Stopped
 from mcde_batch.execution.clusters.launching import Supervisors
 from mcde_batch.execution.clusters.logs import LogFile, dask_logging_to
-from mcde_batch.execution.clusters.placement import LOOPBACK, Placement
+from mcde_batch.execution.clusters.placement import HTTP_WARNING, LOOPBACK, Placement
 from mcde_batch.execution.clusters.tls import credentials_folder, security, write_credentials
 from mcde_batch.execution.options import Options
 from mcde_batch.execution.pauses import retry_if_paused
@@ -36,6 +37,11 @@ def owned_pool(
     """Start a scheduler and the placement's workers, give a pool on them, and then end them."""
     if options.dashboard and not find_spec("bokeh"):
         raise InputError("--dashboard needs Bokeh: pip install bokeh")
+
+    @cache  # the scheduler and the workers may say the same
+    def say(message: str) -> None:
+        (progress.warn if message == HTTP_WARNING else progress.note)(message)
+
     with ExitStack() as stack:
         log_file = log_path(folder, options.shard)
         with writing(folder):
@@ -47,7 +53,7 @@ def owned_pool(
             "algorithms": list(algorithms),
             "spare_cache": str((folder / ".mcde-cache").absolute()),
         }
-        supervisors = Supervisors(placement, brief, log_file, progress.note, options.head_start)
+        supervisors = Supervisors(placement, brief, log_file, say, options.head_start)
         stack.callback(supervisors.end)
         with writing(folder):
             write_credentials(credentials)
@@ -59,7 +65,7 @@ def owned_pool(
         stack.enter_context(dask_logging_to(log))
         try:
             scheduler = stack.enter_context(
-                running_scheduler(placement.host, credentials, options.dashboard, progress.warn)
+                running_scheduler(placement.host, credentials, options.dashboard, say)
             )
             client = retry_if_paused(lambda: _connect(scheduler.address, credentials))
         except (OSError, RuntimeError) as error:

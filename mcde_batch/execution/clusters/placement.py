@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 LOOPBACK = "127.0.0.1"
+HTTP_WARNING = (
+    "with this version of Dask, its HTTP ports cannot be kept closed. They listen on loopback and "
+    "serve no page. An older Dask opens none."
+)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,9 @@ from threading import Thread
 from typing import Any
 
 import dask
-import distributed
 from distributed import Scheduler, Worker
 
-from mcde_batch.execution.clusters.placement import LOOPBACK
+from mcde_batch.execution.clusters.placement import HTTP_WARNING, LOOPBACK
 from mcde_batch.execution.clusters.tls import security
 from mcde_batch.platforms.scratch import scratch_folder
 from mcde_batch.version import source_digest
@@ -37,12 +36,6 @@ SETTINGS: dict[str, Any] = {
     "distributed.admin.low-level-log-length": 100,
     "distributed.worker.http.routes": [],
 }
-
-
-_HTTP_WARNING = (
-    f"with distributed {distributed.__version__}, Dask's HTTP ports cannot be kept closed. They "
-    "listen on loopback and serve no page. An older Dask opens none."
-)
 
 
 class _NoHttp:
@@ -102,7 +95,7 @@ def running_scheduler(
         scheduler = started.result()
         try:
             if not (dashboard or scheduler.has_no_http):
-                warn(_HTTP_WARNING)
+                warn(HTTP_WARNING)
             yield scheduler
         finally:
             with suppress(RuntimeError):  # its loop has ended already
@@ -145,7 +138,7 @@ def run_worker(
         )
         await worker
         if not worker.has_no_http:
-            warn(_HTTP_WARNING)
+            warn(HTTP_WARNING)
         await worker.finished()
 
     with dask.config.set(SETTINGS):

@@ -208,7 +208,7 @@ class DaskPool:
             self._reports.append(Report(task.batch, (), "worker died" if died else "ended"))
         elif not task.batch:
             self._check_version(task.worker, value)
-        elif isinstance(value, InputError):  # the worker cannot compile, so no run would succeed
+        elif isinstance(value, InputError):  # it cannot compile, so no run would succeed
             raise value
         elif isinstance(value, BaseException):
             cause = f"{type(value).__name__}: {value}"
@@ -222,7 +222,8 @@ class DaskPool:
         if theirs != self._our_version:
             found = theirs if isinstance(theirs, str) else f"no usable mcde-batch ({theirs})"
             cause = f"worker {worker} has {found}, and the driver has {self._our_version}"
-            raise InputError(f"{cause}; install the same on both, and restart the worker")
+            advice = "install the same on both, and restart whichever began before it was changed"
+            raise InputError(f"{cause}; {advice}")
         if worker in self._present:
             self._approved[worker] = self._present[worker]
 

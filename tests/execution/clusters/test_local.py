@@ -278,5 +278,7 @@ def test_a_dask_that_opens_http_ports_after_all_is_named(tmp_path):
     job = write(tmp_path / "job.yaml", "runs: 1\nalgorithm: {ng: 5}\ngraphs: [myciel3]")
     arguments = job, "--workers", 1, "--quiet", "--fresh", "--out", tmp_path / "o"
     environment = with_names_changed("distributed", ["start_http_server"], tmp_path)
-    assert "HTTP ports cannot be kept closed" in cli(*arguments, env=environment).stderr
+    for more in ([], ["--dashboard"]):  # with which only the worker's port is unasked for
+        said = cli(*arguments, *more, env=environment).stderr
+        assert said.count("HTTP ports cannot be kept closed") == 1
     assert "HTTP" not in cli(*arguments).stderr
