@@ -121,8 +121,8 @@ def _refusal_message(doubt: Doubt, trials: list[_Trial]) -> str:
 def advice(options: ReadOptions) -> str:
     """Spell options both as flags and as job keys.
 
-    >>> advice(ReadOptions(ends=(2, 3), delimiter=";"))
-    '--ends 2,3 --delimiter \\';\\' (in a job, ends: [2, 3], delimiter: ";")'
+    >>> advice(ReadOptions(drop_zero_weights=True, threshold=0.5))
+    '--drop-zero-weights --threshold 0.5 (in a job, drop_zero_weights: true, threshold: 0.5)'
     """
     flags, keys = [], []
     for name in options.given:

@@ -23,7 +23,8 @@ from mcde_batch.graphs.io.truncation import last_line_notes
 _NETWORKX = re.compile(rb"#.*\n# GMT ")
 _NEIGHBOURS = re.compile(r"neighbou?rs?\W?1?|adjacen(t|cy)|friends", re.IGNORECASE)
 _COLONS = re.compile(rb"(?m)^[\w.]+:[\w.]+:[\w.:]*$")
-_WEIGHTED = re.compile(r"->|\d\s*:|^\d+\s+\w+:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(")
+_WEIGHTED = re.compile(r"->|\d\s*:|['\"]: |^\d+\s+\w+:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(")
+_WITH_NUMBER = re.compile(r"(.+?)\s*[:=(]\s*-?[0-9.]+\)?")
 _MARKED = re.compile(
     r"""\s*\{?\s*("[^"]*"|[^:,;\t"{]+?)\t?(?::(?=[\s\[{]|[0-9]+(?:[\s,]|$)|$)|->|→)(.*)"""
 )
@@ -204,16 +205,23 @@ def _vertex_lists_after_marks(content: Content, notes: list[str]) -> tuple[list[
         else:
             owner = re.sub(r"(?i)^(vertex|node)\s+(?=\d+$)", "", found[1].strip().strip("\"'"))
             entries.append([owner, *_split_neighbours(found[2])])
-    owners = {names[0] for names in entries}
-    listed = set(chain(*entries)) - owners
-    if weighted := min((name for name in listed if name.partition(":")[0] in owners), default=""):
-        raise InputError(f"{excerpt(weighted)} is a vertex with a weight; write it unweighted")
+    _refuse_weights(entries)
     # Without commas, "Ann: Mary Lou" has one neighbour if Mary Lou has a line of her own.
     spaced = {names[0] for names in entries if " " in names[0]}
     for names in entries:
         if (together := " ".join(names[1:])) in spaced:
             names[1:] = [together]
     return entries, declared
+
+
+def _refuse_weights(entries: list[list[str]]) -> None:
+    """Raise InputError if most neighbours are a listed vertex with a number, as in `Bob:0.5`."""
+    owners = {names[0] for names in entries}
+    neighbours = [name for names in entries for name in names[1:]]
+    matches = (_WITH_NUMBER.fullmatch(name) for name in neighbours if name not in owners)
+    weighted = [found[0] for found in matches if found and found[1] in owners]
+    if 2 * len(weighted) > len(neighbours):
+        raise InputError(f"{excerpt(weighted[0])} is a vertex with a weight; write it unweighted")
 
 
 def _should_list_all(content: Content, listed: Integers, tails: Integers, heads: Integers) -> bool:

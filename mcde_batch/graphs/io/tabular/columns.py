@@ -126,9 +126,12 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     are_ends = are_headed or cells.end_columns(names) or (left & right and is_telling)
     if words == "startend" and are_headed:
         return dialect.mostly(map(_DIGIT.search, starts))
-    # Under `from,to`, a word with a digit is more often a code, and a pair that falls an edge.
-    spans = (wholes(_at(row.cells, named)) for row in heading.body)
-    are_times = dialect.mostly(map(_MOMENT.match, starts)) and all(s == sorted(s) for s in spans)
+    # Otherwise a word with a digit is more often a code, and pairs that often fall are edges.
+    spans = [wholes(_at(row.cells, named)) for row in heading.body]
+    seldom_fall = 3 * sum(span != sorted(span) for span in spans) < len(spans)
+    are_named = bool(are_headed or cells.end_columns(names) or cells.numbered_pair(header))
+    are_spans = seldom_fall or (are_named and names[0] != "v1")
+    are_times = are_spans and dialect.mostly(map(_MOMENT.match, starts))
     return are_dates or bool(are_ends and are_times)
 
 
@@ -138,10 +141,11 @@ def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
     if len(titles) < 3 or fold(titles[0]) != "id" or _OTHER_END.search(titles[2]):
         return False
     ids, parents, others = (column(heading.body, k) for k in (0, *pair))
-    # Numbers meet by chance, so they must be headed as a tree's, and have its root.
-    loops = sum(map(str.__eq__, ids, parents))
-    is_own_parent = loops == 1 and fold(titles[1]).startswith("parent")
-    is_tree = is_own_parent or not (loops or set(parents) <= set(ids))
+    # Numbers meet by chance, so they must be headed as a tree's, and have its root. A root that
+    # is its own parent looks like the first row of a table of links, unless the rows have names.
+    has_loop, are_all_ids = any(map(str.__eq__, ids, parents)), set(parents) <= set(ids)
+    are_named = fold(titles[2]) in ("name", "title", "label")
+    is_tree = (are_named and are_all_ids) if has_loop else not are_all_ids
     is_telling = (_PARENT.match(fold(titles[1])) and is_tree) or not dialect.are_numbers(ids)
     is_apart = (set(others) - {""}).isdisjoint(ids + parents)
     return bool(is_telling and is_apart and set(ids) & set(parents))
