@@ -64,13 +64,15 @@ def prepare(names: Iterable[str], backend: Backend, say: Callable[[str], None]) 
 def _why_not_compiled(name: str, error: Exception) -> str:
     """Word the error that loading this algorithm's kernels gave, with what to do about it."""
     what = "the search for ω" if name == solvers.OMEGA_SEARCH else name
-    cause = compile_failure(what, error)
-    if "numpy" in solvers.algorithm(name).backends:
-        cause += ", or use --backend numpy"
+    if name not in (*solvers.ALGORITHMS, solvers.OMEGA_SEARCH):
+        what = "the part of mcde-batch that your solver calls"
     if isinstance(error, EOFError | UnpicklingError):  # from Numba's own cache, our fallback
         from mcde_batch.solvers.jit.cache_folder import cache_folder
 
-        cause += f"\nBut first delete the cache {cache_folder()}, which seems to be damaged."
+        return f"cannot load {what}: the cache {cache_folder()} seems to be damaged; delete it"
+    cause = compile_failure(what, error)
+    if "numpy" in solvers.algorithm(name).backends:
+        cause += ", or use --backend numpy"
     return cause
 
 

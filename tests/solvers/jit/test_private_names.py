@@ -120,6 +120,7 @@ def test_a_users_solver_that_needs_a_kernel_meets_that_error_once(tmp_path):
     options = {"env": next_numba(ESSENTIAL, tmp_path), "cwd": tmp_path}
     said = cli("job.yaml", "--scheduler", "serial", expect=1, **options).stderr
     assert said.count("are known to work") == 1
+    assert "the part of mcde-batch that your solver calls" in said
 
 
 @pytest.mark.slow
