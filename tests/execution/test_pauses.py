@@ -56,21 +56,32 @@ def test_a_timed_run_that_spans_a_pause_is_made_again(tmp_path, scheduler, limit
 
 
 # The command, which stops itself when a TLS socket's method first has to wait for the other side.
+# A quick reader would spare an upload that wait, so nothing is read from its start until the pause.
 STOPS_ITSELF = """
-import itertools, os, signal, ssl, sys
+import itertools, os, signal, ssl, sys, threading
 from mcde_batch.cli import main
 
 name = sys.argv.pop(1)
-method, waits = getattr(ssl.SSLSocket, name), itertools.count()
+method, read, waits = getattr(ssl.SSLSocket, name), ssl.SSLSocket.read, itertools.count()
+uploading, resumed = threading.Event(), threading.Event()
 
-def stop_at_the_first_wait(*arguments):
+def stop_at_the_first_wait(socket, *arguments):
+    if name == "send" and len(arguments[0]) > 1 << 20:
+        uploading.set()
     try:
-        return method(*arguments)
+        return method(socket, *arguments)
     except (ssl.SSLWantReadError, ssl.SSLWantWriteError):
         if next(waits) == 0:
             os.kill(os.getpid(), signal.SIGSTOP)
+            resumed.set()
         raise
 
+def read_after_the_pause(*arguments):
+    if uploading.is_set():
+        resumed.wait()
+    return read(*arguments)
+
+ssl.SSLSocket.read = read_after_the_pause
 setattr(ssl.SSLSocket, name, stop_at_the_first_wait)
 main()
 """
