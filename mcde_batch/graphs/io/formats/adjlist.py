@@ -24,7 +24,7 @@ _NETWORKX = re.compile(rb"#.*\n# GMT ")
 _NEIGHBOURS = re.compile(r"neighbou?rs?\W?1?|adjacen(t|cy)|friends", re.IGNORECASE)
 _COLONS = re.compile(rb"(?m)^[\w.]+:[\w.]+:[\w.:]*$")
 _WEIGHTED = re.compile(r"->|\d\s*:|['\"]: |^\d+\s+\w+:\d|[(\[]\s*\d+[\s,]+[\d.]+\s*\)|\d\(")
-_WITH_NUMBER = re.compile(r"(.+?)\s*[:=(]\s*-?[0-9.]+\)?")
+_WITH_NUMBER = re.compile(r"(.+?)\s*[:=(]\s*-?[0-9.]+(?:[eE][-+]?[0-9]+| ?[a-z%]{1,3})?\)?")
 _MARKED = re.compile(
     r"""\s*\{?\s*("[^"]*"|[^:,;\t"{]+?)\t?(?::(?=[\s\[{]|[0-9]+(?:[\s,]|$)|$)|->|→)(.*)"""
 )
@@ -215,13 +215,18 @@ def _vertex_lists_after_marks(content: Content, notes: list[str]) -> tuple[list[
 
 
 def _refuse_weights(entries: list[list[str]]) -> None:
-    """Raise InputError if most neighbours are a listed vertex with a number, as in `Bob:0.5`."""
+    """Raise InputError if most neighbours are another vertex with a number, as in `Bob:0.5`."""
     owners = {names[0] for names in entries}
-    neighbours = [name for names in entries for name in names[1:]]
-    matches = (_WITH_NUMBER.fullmatch(name) for name in neighbours if name not in owners)
-    weighted = [found[0] for found in matches if found and found[1] in owners]
-    if 2 * len(weighted) > len(neighbours):
-        raise InputError(f"{excerpt(weighted[0])} is a vertex with a weight; write it unweighted")
+    neighbours = [(names[0], name) for names in entries for name in names[1:]]
+    numbered = [
+        found
+        for owner, name in neighbours
+        if name not in owners and (found := _WITH_NUMBER.fullmatch(name)) and found[1] != owner
+    ]
+    listed = [found[0] for found in numbered if found[1] in owners]
+    # Where each edge stands once, the last vertices have no line. Then all must have a number.
+    if 2 * len(listed) > len(neighbours) or (listed and len(numbered) == len(neighbours)):
+        raise InputError(f"{excerpt(listed[0])} is a vertex with a weight; write it unweighted")
 
 
 def _should_list_all(content: Content, listed: Integers, tails: Integers, heads: Integers) -> bool:

@@ -126,13 +126,24 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     are_ends = are_headed or cells.end_columns(names) or (left & right and is_telling)
     if words == "startend" and are_headed:
         return dialect.mostly(map(_DIGIT.search, starts))
-    # Otherwise a word with a digit is more often a code, and pairs that often fall are edges.
+    if are_dates:
+        return True
+    if not are_ends or (not are_headed and _are_categories(heading.body, pair)):
+        return False
+    # A word with a digit is more often a code, and pairs that often fall are edges.
     spans = [wholes(_at(row.cells, named)) for row in heading.body]
-    seldom_fall = 3 * sum(span != sorted(span) for span in spans) < len(spans)
+    falls = sum(span != sorted(span) for span in spans)
     are_named = bool(are_headed or cells.end_columns(names) or cells.numbered_pair(header))
-    are_spans = seldom_fall or (are_named and names[0] != "v1")
-    are_times = are_spans and dialect.mostly(map(_MOMENT.match, starts))
-    return are_dates or bool(are_ends and are_times)
+    # A night shift falls too. But `v1,v2` may be any two variables, so it excuses none.
+    are_spans = not falls if names[0] == "v1" else are_named or 3 * falls < len(spans)
+    return are_spans and dialect.mostly(map(_MOMENT.match, starts))
+
+
+def _are_categories(body: list[SplitLine], pair: Pair) -> bool:
+    """Whether two columns say what kind each end is: they often agree, or have only two values."""
+    left, right = column(body, pair[0]), column(body, pair[1])
+    agreements = sum(map(str.__eq__, left, right))
+    return 20 * agreements > len(body) or len({*left, *right}) < 3 <= len(body)
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:
