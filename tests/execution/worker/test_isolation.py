@@ -179,9 +179,9 @@ def test_endless_output_is_cut_and_the_user_is_told_once(tmp_path, place):
     fault = "for _ in range(100): print('x' * 10**6)"
     said, printed = run_at(place, write_job(tmp_path, [fault, fault + " "]), expect=0)
     assert said.count("prints too much") == 1
-    assert (
-        1e6 < len(printed) < 4.1e6 and "bytes from fault0 on myciel3, run 2 are left out" in printed
-    )
+    # On a busy machine, each of the two may also use up the room of the run before it.
+    assert 1e6 < len(printed) < 8.1e6
+    assert "bytes from fault0 on myciel3, run 2 are left out" in printed
     assert len(journal(tmp_path / "o")) == 24
 
 

@@ -2,6 +2,9 @@ import random
 
 import pytest
 
+from mcde_batch.platforms.command_line import shell_quote
+
+LATER_ENDS = f"--ends {shell_quote('2,3')}"
 NUMBERS = "1-2 1-3 2-3 3-7"
 PAIRS = [(1, 2), (2, 3), (1, 3), (3, 7)]
 NAMES = "Ann-Bob Ann-Cy Bob-Cy Cy-Di"
@@ -197,8 +200,8 @@ def test_an_error_far_into_a_large_file_has_its_line(read):
         ("('a', 'b')\n('b', 'c')\n", "brackets"),
         ("(0, 0) (0, 1)\n(0, 2) (1, 0)\n", "brackets"),
         ("source,target\n", "no edges"),
-        ("Star graph\n0 4 10\n1 4 20\n2 4 30\n", "--ends 2,3"),
-        ("source,target\n1,4,10\n2,4,20\n3,4,30\n", "--ends 2,3"),
+        ("Star graph\n0 4 10\n1 4 20\n2 4 30\n", LATER_ENDS),
+        ("source,target\n1,4,10\n2,4,20\n3,4,30\n", LATER_ENDS),
         ('"source","target"\n"0","1",0.5\n"1","2",1.5\n"2","0",2.5\n', "more fields"),
         ("0 0 1 2\n1 2 2 3\n", "transpose"),
         ("0 0 1 2 2 4\n1 2 2 3 4 5\n7 7 7 9 9 9\n", "transpose"),
@@ -244,7 +247,7 @@ def test_a_missing_value_among_names_is_pointed_out(read):
 )
 def test_what_could_be_row_numbers_is_settled_by_the_format(read, top, row, pairs, edges):
     content = written(top, row, pairs)
-    assert "--ends 2,3" in read.refusal(content).cause
+    assert LATER_ENDS in read.refusal(content).cause
     assert read.edges(content, format="edgelist-indexed") == edges
     assert read(content, format="edgelist").labels[0] in (1, "1")
 
@@ -252,7 +255,7 @@ def test_what_could_be_row_numbers_is_settled_by_the_format(read, top, row, pair
 def test_a_weighted_path_counts_up_too_and_is_read_with_a_note(read):
     content = "0 1 5\n1 2 8\n2 3 6\n3 4 9\n"
     assert read.edges(content) == "0-1 1-2 2-3 3-4"
-    assert "--ends 2,3" in read(content).notes[-1]
+    assert LATER_ENDS in read(content).notes[-1]
 
 
 def test_a_spreadsheet_error_is_not_taken_for_a_comment(read):
