@@ -7,6 +7,7 @@
 
 from mcde_batch.api import (
     diff,
+    export,
     load_job,
     load_results,
     merge,
@@ -28,6 +29,7 @@ __all__ = [
     "Stopped",
     "__version__",
     "diff",
+    "export",
     "load_job",
     "load_results",
     "merge",

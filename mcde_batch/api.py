@@ -13,6 +13,7 @@ from mcde_batch.errors import McdeWarning, whole_number
 from mcde_batch.graphs.io.options import ReadOptions
 
 if TYPE_CHECKING:
+    from mcde_batch.commands.export import Exported
     from mcde_batch.commands.merge import Merged
     from mcde_batch.commands.run import Summary
     from mcde_batch.commands.status import Status
@@ -277,6 +278,37 @@ def load_results(folder: PathLike) -> "list[ScoredRecord]":
 
     with _warnings() as warn:
         return scored_records(Path(folder), warn)
+
+
+def export(folder: PathLike, out: PathLike) -> "Exported":
+    """Write a folder's runs as `runs.csv`, and each row's best clique into `cliques/`.
+
+    Args:
+        folder: A results folder, or the summary that `run` returned. It is only read.
+        out: The folder to write. No file of your own is replaced there.
+
+    Returns:
+        The `folder` that was written, and how many `runs` and `cliques` it holds.
+
+    Raises:
+        InputError: This is no results folder, or a file of your own is in the way.
+        OutputError: `out` cannot be written.
+
+    Warns:
+        McdeWarning: The job is incomplete, or the folder stores runs that are in no table.
+
+    Example:
+        >>> import tempfile, mcde_batch
+        >>> job, place = {"runs": 3, "graphs": ["myciel3"]}, tempfile.mkdtemp()
+        >>> summary = mcde_batch.run(job, out=f"{place}/results", quiet=True)
+        >>> exported = mcde_batch.export(summary, f"{place}/referees")
+        >>> exported.runs, exported.cliques
+        (3, 1)
+    """
+    from mcde_batch.commands.export import export_folder
+
+    with _warnings() as warn:
+        return export_folder(Path(folder), Path(out), warn)
 
 
 def merge(*folders: PathLike | Iterable[PathLike], out: PathLike) -> "Merged":

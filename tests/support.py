@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -139,6 +140,21 @@ def tables(folder):
     found = {path.name: path.read_bytes() for path in kept}
     assert found
     return found
+
+
+def typeset(folder, body, packages="booktabs,graphicx", options=""):
+    """Return pdflatex's complaints about size, and the text of each page."""
+    preamble = rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}"
+    (folder / "paper.tex").write_text(f"{preamble}\n{body}\\end{{document}}", encoding="ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout
+    # The text starts 133 pt from the left of the page, and is 345 pt wide.
+    area = ["-x", "132", "-y", "0", "-W", "347", "-H", "792"] if "graphicx" in packages else []
+    area = [] if options else area
+    command = ["pdftotext", "-layout", *area, "paper.pdf", "-"]
+    text = subprocess.check_output(command, cwd=folder, encoding="utf-8")
+    return re.findall("Overfull.*|Float too large.*", done.stdout), text.split("\f")[:-1]
 
 
 def wait_for(condition, seconds=90):

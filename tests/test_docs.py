@@ -2,12 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, rows, tables
+from support import ROOT, cli, rows, tables, typeset
 
 import mcde_batch
 from mcde_batch.cli import cli as commands
@@ -18,7 +19,7 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").g
 
 def blocks(page):
     return re.findall(
-        r"^```(sh|yaml|python)\n(.*?)^```",
+        r"^```(sh|yaml|python|cpp|csv)\n(.*?)^```",
         page.read_text(encoding="utf-8"),
         re.DOTALL | re.MULTILINE,
     )
@@ -27,7 +28,7 @@ def blocks(page):
 def follow(page, folder, environment, leave_out=None):
     """Do what the page says: save each block that names a file, and run the others."""
     for language, text in blocks(page):
-        if named := re.match(r"# (\S+\.(py|yaml))\n", text):
+        if named := re.match(r"(?:#|//) (\S+\.(py|yaml|cpp|csv))\n", text):
             (folder / named[1]).write_text(text)
         elif not (leave_out and leave_out in text):
             (folder / "block").write_text(text)
@@ -96,13 +97,37 @@ def test_the_shipped_jobs_are_valid(name):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
-    # The tutorial has its own tests below, and the recipe in clusters.md is among the Slurm tests.
-    [page for page in PAGES if blocks(page) and page.stem not in ("tutorial", "clusters")],
+    # The tutorials have their own tests below. The recipe in clusters.md is among the Slurm tests.
+    [p for p in PAGES if blocks(p) and p.stem not in ("tutorial", "paper-study", "clusters")],
     ids=lambda page: page.name,
 )
 def test_a_pages_examples_run(page, tmp_path):
     cli("init", tmp_path)
     follow(page, tmp_path, with_commands_of(Path(sys.executable).parent))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(
+    not all(map(shutil.which, ["cliquer", "c++", "pdflatex", "pdftotext"])),
+    reason="needs cliquer, a C++ compiler, pdflatex and pdftotext",
+)
+def test_the_papers_study_comes_from_one_job_file(tmp_path):
+    follow(ROOT / "docs/paper-study.md", tmp_path, with_commands_of(Path(sys.executable).parent))
+    out = tmp_path / "results/study"
+    cliquer = {r["Benchmark"]: r for r in rows(out / "dimacs.csv") if r["Algorithm"] == "cliquer"}
+    assert (cliquer["queen6_6"]["Max"], cliquer["johnson32-2-4"]["Max"]) == ("6", "timeout")
+    body = "".join(rf"\input{{{out / stem}}}" for stem in ("dimacs", "random"))
+    complaints, pages = typeset(tmp_path, body)
+    text = " ".join("".join(pages).split())
+    assert complaints == []
+    for words in ("DE (quoted)", "15/20", "timeout", "gnp200 0.9", "own time"):
+        assert words in text.replace("_", " ")
+    assert len(rows(tmp_path / "supplement/runs.csv")) == (6 + 12) * (10 + 10 + 1)
+    assert {path.stem for path in (tmp_path / "figures").glob("*.pdf")} == {
+        "graphs-solved",
+        "critical-difference-dimacs",
+        "critical-difference-random",
+    }
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ from mcde_batch.results.manifest import (
     runs_in_no_table_note,
 )
 from mcde_batch.results.merging import FolderContent, merge_contents
-from mcde_batch.results.record import StoredRun, format_line, parse_line
+from mcde_batch.results.record import Record, StoredRun, format_line, parse_line
 from mcde_batch.results.study import require_manifest
 
 
@@ -79,7 +79,7 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
             reserve_file_names(claim, _file_names(merged.manifest))
         replace_file(out / NAME, render_manifest(merged.manifest), claim.scratch)
         rescue_from_copies(claim, stored.journals, stored.only_in_copies)
-        new = (line for line, run in merged.runs if run.seed not in stored.runs.get(run.key, ()))
+        new = (line for line, run in merged.runs if _is_new(run, stored))
         with closing(Journal(claim)) as journal:
             journal.append(_in_generation(line, stored.generation) for line in new)
         publisher = Publisher(claim)
@@ -106,6 +106,12 @@ def _read_folder(
     live = (line for line in lines if not line.is_set_aside)
     runs = [(line, line.entry) for line in live if isinstance(line.entry, StoredRun)]
     return FolderContent(folder, manifest.with_searches(stored.searches), runs), stored
+
+
+def _is_new(run: Record, stored: Stored[RunSummary]) -> bool:
+    """Whether the folder lacks this run, or has only a timeout where this has an answer."""
+    held = stored.runs.get(run.key, {}).get(run.seed)
+    return held is None or (held.timed_out and not run.timed_out)
 
 
 def _in_generation(line: Line, generation: int) -> bytes:

@@ -1,6 +1,6 @@
 """`report`: every table and the page, from a results folder alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mcde_batch.report.files import PAGE, reserve_file_names, save_page
@@ -25,6 +25,16 @@ def rebuild_report(
 
         save_page(claim, render_page(study, figures))
     return tables, folder / PAGE
+
+
+def draw_figures(
+    folder: Path, figures: Path, patterns: Sequence[str], say: Callable[[str], None]
+) -> list[str]:
+    """Save the plots whose names match, and return those names. The folder is only read."""
+    study = open_study(folder, say)
+    from mcde_batch.report.page.write import save_named_figures
+
+    return save_named_figures(study, figures, patterns)
 
 
 def scored_records(folder: Path, warn: Callable[[str], None]) -> list[ScoredRecord]:

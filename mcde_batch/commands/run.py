@@ -22,7 +22,7 @@ from mcde_batch.job.spec import Job
 from mcde_batch.platforms.scratch import remove_abandoned_scratch
 from mcde_batch.report.files import reserve_file_names, table_file_names
 from mcde_batch.report.publish import Publisher, Snapshot
-from mcde_batch.report.tables.notes import omega_exceeded_warnings
+from mcde_batch.report.tables.notes import contradiction_warnings
 from mcde_batch.report.tables.table import Column, Table
 from mcde_batch.results.changes import explain_changes
 from mcde_batch.results.claims import claim_folder
@@ -125,7 +125,7 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
         runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
         study, tables = _write_final_tables(runner)
     for section in study.sections if study else ():
-        for warning in omega_exceeded_warnings(section):
+        for warning in contradiction_warnings(section):
             progress.warn(f"WARNING: {warning}")
     return Summary(
         folder=named,
@@ -211,7 +211,7 @@ def _show_notes(plan: Plan, progress: Progress) -> None:
     for line in _read_as_lines(plan):
         progress.note(line)
     notes = (f"{c.instance.label}: {note}" for c in plan.cells for note in c.instance.summary.notes)
-    for note in dict.fromkeys(notes):
+    for note in dict.fromkeys([*notes, *plan.warnings]):
         progress.warn(note)
     # Each once for an algorithm, on the first graph that it holds for.
     cautions: dict[tuple[str, str], str] = {}
@@ -239,7 +239,8 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
             names = table.id, cell.instance.label, cell.variant.label
             rows.append((*names, str(wanted - missing), str(missing)))
     for graph, runs in plan.unfetched:
-        rows += [(graph.table, graph.label, label, "?", str(runs)) for label in plan.algorithms]
+        for variant in plan.variants:
+            rows.append((graph.table, graph.label, variant.label, "?", str(variant.runs_of(runs))))
     columns = [Column(heading, False) for heading in ("Table", "Graph", "Algorithm")]
     columns += [Column("Done"), Column("Remaining")]
     title = f"{folder}, shard {shard}" if shard else str(folder)
@@ -249,7 +250,7 @@ def dry_run(plan: Plan, out: Path | None, options: Options, quiet: bool = False)
 def _dry_run_notes(pending: Pending) -> tuple[str, ...]:
     """Word the totals, and which graphs are still to be fetched or searched for their ω."""
     plan = pending.share.plan
-    unknown = sum(runs for _, runs in plan.unfetched) * len(plan.algorithms)
+    unknown = sum(one.runs_of(runs) for _, runs in plan.unfetched for one in plan.variants)
     notes = [f"{pending.done:,} runs are done and {pending.remaining + unknown:,} remain."]
     if plan.unfetched:
         notes.append(

@@ -26,14 +26,15 @@ from mcde_batch.job.identity import run_key
 from mcde_batch.job.loading.checking import as_mapping
 from mcde_batch.job.loading.document import Entries, Node, Problems, Text, from_data, parse_yaml
 from mcde_batch.job.loading.user_solvers import kind_keys, user_solver_kind
-from mcde_batch.job.loading.variants import as_entry, read_variants
+from mcde_batch.job.loading.variants import as_entry, read_variants, report_missing_time_limits
 from mcde_batch.job.plan import reason_cannot_run
+from mcde_batch.job.resolving import parameters_on
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
 from mcde_batch.report.tables.endings import seconds_late
 from mcde_batch.report.wording import range_with_unit
 from mcde_batch.results.record import Failure, Record
-from mcde_batch.solvers.contract import Backend, Conflict, Parameters
+from mcde_batch.solvers.contract import Algorithm, Backend, Conflict, Parameters
 
 _DEFAULT = "memetic"
 # A name, FILE.py:NAME, or an entry as in a job, such as {"command": "./solver {graph}"}.
@@ -94,6 +95,7 @@ def _read_variant(algorithm: Entry, given: Mapping[str, Any], time_limit: Any) -
     if time_limit is not None:
         entry[Text.at("time_limit")] = from_data(time_limit)
     variants = read_variants([entry], JobKeys.model_validate({}), Path(), problems)
+    report_missing_time_limits(variants, problems)
     problems.raise_any()
     if variants[0].stop_at_omega:
         raise InputError("solve does not look ω up; give it as the target")
@@ -122,7 +124,7 @@ def solve_once(
     variant = _read_variant(algorithm, given, time_limit)
     name, limit = variant.algorithm, variant.time_limit
     try:
-        parameters = solvers.algorithm(name).resolve(graph, variant.parameters)
+        parameters = parameters_on(graph, variant, {})
     except Conflict as conflict:
         raise InputError(str(conflict)) from None
     if cause := reason_cannot_run(graph, name, parameters, backend, enforced_memory()):
@@ -161,14 +163,18 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     omega = made.known_omega()
     if omega and record.size > omega.value:
         standing = f"WARNING: this beats the {omega.source} ω of {omega.value}"
-    elif record.optimal:
+    elif record.optimal and _algorithm_of(algorithm).locate is None:
         standing = "proved optimal"
+    elif record.optimal and omega and record.size < omega.value:
+        standing = f"WARNING: the solver claims a proof, but the {omega.source} ω is {omega}"
+    elif record.optimal:
+        standing = "optimal, by the solver's own claim"
     else:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
     work = ""
     if record.evaluations is not None:
-        work = f", {range_with_unit([record.evaluations], _unit_of(algorithm))}"
-    found = f", found after {record.trace[-1][1]:.3f} s" if record.trace else ""
+        work = f", {range_with_unit([record.evaluations], _algorithm_of(algorithm).unit)}"
+    found = f", found after {record.seconds_to_best:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
     separator = ", " if any(" " in str(label) for label in record.clique) else " "
     return (
@@ -178,13 +184,11 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     )
 
 
-def _unit_of(algorithm: Entry) -> str:
-    """Return the unit in which an entry's algorithm counts its work."""
+def _algorithm_of(algorithm: Entry) -> Algorithm:
+    """Return what the registry has for an entry."""
     problems = Problems(None)
     entry = as_mapping(as_entry(from_data(algorithm)), "algorithm", problems)
-    return solvers.algorithm(
-        user_solver_kind(entry, problems) or str(entry.find("name") or "de")
-    ).unit
+    return solvers.algorithm(user_solver_kind(entry, problems) or str(entry.find("name") or "de"))
 
 
 def run_in_this_process(

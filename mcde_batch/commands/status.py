@@ -116,6 +116,8 @@ def folder_status(folder: Path, warn: Callable[[str], None]) -> Status:
         if not _is_being_retried(journal, heard)
     }
     stored = defaultdict(dict, found.runs)
+    for key in {row.key for row in manifest.rows if row.on_limit == "fail"}:
+        stored[key] = {seed: run for seed, run in stored[key].items() if not run.timed_out}
 
     def stage(key: str, seed: int) -> _Stage:
         if finished or seed in stored[key]:

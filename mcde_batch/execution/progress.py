@@ -74,7 +74,7 @@ class Progress:
             self._bar = None
 
     def _counted(self) -> str:
-        return f"{self._done:,}/{self._runs:,} runs"
+        return f"{self._done:,}/{self._runs:,} runs" if self._runs else "searching for ω"
 
 
 def _left(work: Estimate, working: float) -> str:

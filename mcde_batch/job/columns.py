@@ -6,28 +6,58 @@ To add a column, add one entry to `COLUMNS`, under the heading that it is to hav
 
 The function is given a `Sample`. Read the other fields of `Measure`, and set those that apply. A
 job can then name the column, both layouts and the page print it, and `diff` and `verify` check it.
-No other code has to change; `make schema` tells editors of the new name.
+No other code has to change; `make schema` tells editors of the new name. A fact of the graph
+alone goes into `GRAPH_COLUMNS` in the same way.
 
 This module is not under `report`, because a job is checked against these names.
 """
 
 import math
 import statistics
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from itertools import chain
+from typing import Any, Literal, Self
+
+from mcde_batch.graphs.graph import Size
+from mcde_batch.job.quoted.figures import Quote
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The finished runs of one algorithm on one graph. There is at least one."""
+    """The finished runs of one algorithm on one graph, or on a group of graphs."""
 
-    sizes: list[int]
+    sizes: list[int]  # of the runs that answered, as are the objectives
     objectives: list[float]
-    seconds: list[float]
+    seconds: list[float]  # of every run. A timeout took its limit.
     successes: int | None  # the runs that reached ω; None until ω has been searched for
-    work: list[int] | None  # of each run; None if the algorithm does not count it
+    work: list[int] | None  # of each run; None unless all of them count it
     work_until_omega: list[int] | None  # the same, but a success stops counting once it holds ω
+    seconds_to_max: list[float]  # of each run that reached the algorithm's Max on its graph
+    proofs: int  # the runs that claim one
+    false_proofs: int  # those of them that a larger clique refutes
+
+    @property
+    def runs(self) -> int:
+        return len(self.seconds)
+
+    @property
+    def timeouts(self) -> int:
+        return self.runs - len(self.sizes)
+
+    @classmethod
+    def pooled(cls, parts: Sequence[Self]) -> Self:
+        """Join the samples of several graphs. What one of them lacks, the whole does."""
+        if len(parts) == 1:
+            return parts[0]
+        joined: dict[str, Any] = {}
+        for name in (one.name for one in fields(cls)):
+            values = [getattr(part, name) for part in parts]
+            if None in values:
+                joined[name] = None
+            else:
+                joined[name] = sum(values) if isinstance(values[0], int) else list(chain(*values))
+        return cls(**joined)
 
 
 @dataclass(frozen=True)
@@ -46,6 +76,14 @@ class Measure:
     decimals: int
     meaning: str  # as a wide table's caption says it
     best: Literal["highest", "lowest"] | None = None  # which value a wide table sets in bold
+    text: Callable[[Sample], str] | None = None  # the cell, where that is not just the value
+    # "left out": it is a figure of the runs that answered. "no matter": so it is, but a timeout
+    # could not have changed it. With either, `value` is only called if some run answered.
+    timeouts: Literal["left out", "no matter", "included"] = "left out"
+
+    # What a paper's figures give for it, if anything.
+    quoted: Callable[[Quote], float | None] | None = None
+    quoted_text: Callable[[Quote], str | None] | None = None  # where that is not just the value
 
     # What it measures. That decides which warnings a table has, and where nothing is bold.
     is_count: bool = False  # of vertices or runs, so `diff` reads 1.000 as a thousand
@@ -53,6 +91,7 @@ class Measure:
     is_work: bool = False  # it is in the algorithm's own unit, such as evaluations or steps
     is_whole_run: bool = False  # it measures a run to its end, so stopping at ω lowers it
     is_until_omega: bool = False  # it is read from the trace, so without one it is an upper bound
+    is_time_to_max: bool = False  # so it is best only beside the largest clique, and is tested
     grows_with_runs: bool = False  # so rows with different numbers of runs cannot be compared
 
     # What the notes under a table say of it.
@@ -64,6 +103,40 @@ class Measure:
     is_narrow: bool = False  # a long table with all narrow columns fits a LaTeX page unscaled
     takes_marks: bool = False  # a wide table puts +, ≈ and − here, and not in its first column
     plus_minus: PlusMinus | None = None
+
+
+@dataclass(frozen=True)
+class GraphMeasure:
+    """A column that tells of the graph, and so stands once in a wide table's row."""
+
+    value: Callable[[Size], float]
+    decimals: int
+    is_always_shown: bool = False  # in a long table
+
+
+def density(graph: Size) -> float:
+    """E / (V (V − 1) / 2), the share of the pairs that are edges."""
+    return graph.edges / max(1, math.comb(graph.vertices, 2))
+
+
+def success_rate(sample: Sample) -> float | None:
+    return None if sample.successes is None else sample.successes / sample.runs
+
+
+def quoted_success_rate(quote: Quote) -> float | None:
+    return None if quote.ns is None or not quote.runs else quote.ns / quote.runs
+
+
+def quoted_successes_text(quote: Quote) -> str | None:
+    return None if quote.ns is None else f"{quote.ns}/{quote.runs or '?'}"
+
+
+def proofs_text(sample: Sample) -> str:
+    return (
+        f"{sample.proofs} ({sample.false_proofs} false)"
+        if sample.false_proofs
+        else str(sample.proofs)
+    )
 
 
 def expected_running_time(sample: Sample) -> float | None:
@@ -88,6 +161,8 @@ COLUMNS = {
         0,
         "largest clique size",
         "highest",
+        timeouts="no matter",
+        quoted=lambda q: q.max,
         is_count=True,
         is_always_shown=True,
         is_narrow=True,
@@ -97,6 +172,8 @@ COLUMNS = {
         0,
         "number of runs that reached ω",
         "highest",
+        timeouts="included",
+        quoted=lambda q: q.ns,
         is_count=True,
         grows_with_runs=True,
         if_omega_unproved="counts the runs that reached k",
@@ -108,6 +185,7 @@ COLUMNS = {
         2,
         "mean clique size",
         "highest",
+        quoted=lambda q: q.mean,
         is_narrow=True,
         takes_marks=True,
     ),
@@ -120,10 +198,12 @@ COLUMNS = {
     ),
     "Median": Measure(lambda s: statistics.median(s.sizes), 1, "median clique size", "highest"),
     "Rate": Measure(
-        lambda s: None if s.successes is None else s.successes / len(s.sizes),
+        success_rate,
         3,
         "share of runs that reached ω",
         "highest",
+        timeouts="included",
+        quoted=quoted_success_rate,
         if_omega_unproved="counts the runs that reached k",
         is_narrow=True,
     ),
@@ -134,6 +214,7 @@ COLUMNS = {
         lambda s: statistics.fmean(s.work) if s.work else None,
         0,
         "mean work of a run",
+        timeouts="included",
         is_work=True,
         is_whole_run=True,
     ),
@@ -142,6 +223,7 @@ COLUMNS = {
         0,
         "expected work to reach ω",
         "lowest",
+        timeouts="included",
         is_work=True,
         is_until_omega=True,
         note="ERT is all the work done before ω was held, failed runs included, divided by the "
@@ -153,11 +235,61 @@ COLUMNS = {
         3,
         "mean seconds of a run",
         "lowest",
+        timeouts="included",
+        quoted=lambda q: q.seconds,
         is_timing=True,
         is_whole_run=True,
         note="Time is the mean seconds of a run, and depends on the machine.",
         is_narrow=True,
     ),
+    "Success": Measure(
+        success_rate,
+        9,
+        "runs that reached ω",
+        "highest",
+        text=lambda s: f"{s.successes}/{s.runs}",
+        timeouts="included",
+        quoted=quoted_success_rate,
+        quoted_text=quoted_successes_text,
+        if_omega_unproved="counts the runs that reached k",
+        is_narrow=True,
+    ),
+    "TimeToBest": Measure(
+        lambda s: statistics.fmean(s.seconds_to_max),
+        4,
+        "mean seconds to the largest clique",
+        "lowest",
+        timeouts="no matter",
+        quoted=lambda q: q.seconds,
+        is_timing=True,
+        is_time_to_max=True,
+        note="TimeToBest is the mean seconds until a run first held its final clique, over the "
+        "runs that reached the algorithm's Max on their graph. A solver that answers only at its "
+        "end is charged the whole run.",
+    ),
+    "Proved": Measure(
+        lambda s: s.proofs,
+        0,
+        "runs that claimed a proof",
+        text=proofs_text,
+        timeouts="included",
+        is_count=True,
+        note="Proved counts the runs that claimed a proof. Only that of a built-in algorithm makes "
+        "ω proved.",
+    ),
+    "Timeouts": Measure(
+        lambda s: s.timeouts,
+        0,
+        "runs with no answer in time",
+        timeouts="included",
+        is_count=True,
+    ),
+}
+
+GRAPH_COLUMNS = {
+    "V": GraphMeasure(lambda graph: graph.vertices, 0, is_always_shown=True),
+    "E": GraphMeasure(lambda graph: graph.edges, 0, is_always_shown=True),
+    "Density": GraphMeasure(density, 3),
 }
 
 ALWAYS_SHOWN = tuple(name for name, measure in COLUMNS.items() if measure.is_always_shown)

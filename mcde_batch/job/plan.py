@@ -1,5 +1,6 @@
 """Expanding a job into its cells: a graph, an algorithm and a number of runs each."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -16,8 +17,11 @@ from mcde_batch.job.identity import run_key, search_key
 from mcde_batch.job.library import Library
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.loading.document import Problems
+from mcde_batch.job.quoted.figures import Quoted
+from mcde_batch.job.quoted.matching import QuoteMatcher, Subject
+from mcde_batch.job.resolving import parameters_on
 from mcde_batch.job.shards import cost_of
-from mcde_batch.job.spec import GraphEntry, Job, Presentation, Variant
+from mcde_batch.job.spec import GraphEntry, Job, Presentation, TableEntry, Variant
 from mcde_batch.job.unread import UnreadGraph, fetch_and_list_unread
 from mcde_batch.solvers.contract import Backend, Conflict, Parameters
 from mcde_batch.solvers.jit.warming import jit_obstacle
@@ -62,7 +66,7 @@ class Cell:
     """The runs behind one row of a table."""
 
     instance: Instance
-    variant: Variant
+    variant: Variant  # with the graph's own time limit, if it has one
     parameters: Parameters  # with the graph's overrides and the defaults that depend on its size
     runs: int
 
@@ -93,6 +97,7 @@ class PlannedTable:
     title: str | None
     cells: tuple[Cell, ...]
     presentation: Presentation
+    quoted: tuple[Quoted, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,7 @@ class Plan:
     patterns: tuple[tuple[str, ...], tuple[str, ...]]  # of `--only` and of `--only-algorithm`
     unfetched: tuple[tuple[UnreadGraph, int], ...] = ()  # what a dry run lacks, with its runs
     excluded_algorithms: frozenset[str] = frozenset()  # by `--only-algorithm`
+    warnings: tuple[str, ...] = ()  # about the quoted files
 
     @property
     def partial(self) -> bool:
@@ -121,9 +127,9 @@ class Plan:
         return (cell for table in self.tables for cell in table.cells if self.will_run(cell))
 
     @property
-    def algorithms(self) -> list[str]:
-        """The labels of those that are to be run."""
-        return [label for label in self.positions if label not in self.excluded_algorithms]
+    def variants(self) -> list[Variant]:
+        """The algorithms that are to be run."""
+        return [one for one in self.job.variants if one.label not in self.excluded_algorithms]
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -165,26 +171,33 @@ def make_plan(
     instances = read_tables(job, problems, library, unread={one.entry.source for one in unread})
     problems.raise_any()
 
-    tables, total = [], 0
+    tables, total, matcher = [], 0, QuoteMatcher()
     conflicts: dict[tuple[int | None, str], str] = {}
     for table, listed in zip(job.tables, instances, strict=True):
         chosen = [one for one in listed if not only or _matches(only, table.id, *one.names)]
         counts = [runs or one.entry.runs or job.runs for one in chosen]
-        total += sum(counts) * len(job.variants)
+        total += sum(
+            variant.runs_of(count) * graphs
+            for count, graphs in Counter(counts).items()
+            for variant in job.variants
+        )
         if total > MAX_RUNS:
             raise InputError(f"the job has over {MAX_RUNS:,} runs, which is the limit", job.file)
         cells = [
             Cell(
                 instance,
-                variant,
+                _with_time_limit(variant, instance.entry.time_limit),
                 _resolve_parameters(instance, variant, position, conflicts),
-                count,
+                variant.runs_of(count),
             )
             for instance, count in zip(chosen, counts, strict=True)
             for position, variant in enumerate(job.variants)
         ]
+        subjects = _subjects(table, listed, unread) if table.quoted else []
+        quoted = tuple(matcher.match(file, subjects) for file in table.quoted)
         if cells:
-            tables.append(PlannedTable(table.id, table.title, tuple(cells), table.presentation))
+            planned = PlannedTable(table.id, table.title, tuple(cells), table.presentation, quoted)
+            tables.append(planned)
     for (line, cause), first_case in conflicts.items():
         problems.add(line, f"{first_case}: {cause}")
     problems.raise_any()
@@ -197,7 +210,29 @@ def make_plan(
             raise InputError(cause, job.file)
     unfetched = tuple((one, runs or one.entry.runs or job.runs) for one in unread if one.chosen)
     patterns = tuple(only), tuple(only_algorithm)
-    return Plan(job, library, tuple(tables), patterns, unfetched, excluded)
+    warnings = tuple(matcher.warnings())
+    return Plan(job, library, tuple(tables), patterns, unfetched, excluded, warnings)
+
+
+def _with_time_limit(variant: Variant, limit: float | None) -> Variant:
+    return variant if limit is None else replace(variant, time_limit=limit)
+
+
+def _subjects(
+    table: TableEntry, listed: list[Instance], unread: list[UnreadGraph]
+) -> list[Subject]:
+    """Return each row that the whole table has, for quoted figures to be matched with."""
+    rows = [
+        (one.entry, Subject(one.label, one.entry.source.name_without_loading() or ""))
+        for one in unread
+        if one.table == table.id
+    ]
+    for one in listed:
+        most = one.omega.value if one.omega and one.omega.proved else one.summary.largest_degree + 1
+        rows.append((one.entry, Subject(one.label, one.summary.name, most)))
+    if table.presentation.rows == "graphs":
+        return [subject for _, subject in rows]
+    return list(dict.fromkeys(Subject(e.group) if e.group else subject for e, subject in rows))
 
 
 def _excluded_algorithms(job: Job, patterns: Sequence[str]) -> frozenset[str]:
@@ -232,21 +267,18 @@ def _resolve_parameters(
     position: int,
     conflicts: dict[tuple[int | None, str], str],
 ) -> Parameters:
-    """Apply the graph's `params`, and fill in the defaults that depend on the graph.
+    """Return the variant's parameters on this graph.
 
     A conflict is noted by its line and cause, so that it is said once and not for every graph.
     """
-    parameters = variant.parameters
-    if instance.entry.overrides:
-        parameters = parameters.model_copy(update=instance.entry.overrides[position])
+    overridden = instance.entry.overrides[position] if instance.entry.overrides else {}
     try:
-        return solvers.algorithm(variant.algorithm).resolve(instance.summary, parameters)
+        return parameters_on(instance.summary, variant, overridden)
     except Conflict as conflict:
-        overridden = instance.entry.overrides[position] if instance.entry.overrides else {}
         by_graph = any(key in overridden for key in conflict.keys)
         line = instance.entry.line if by_graph else variant.line
         conflicts.setdefault((line, str(conflict)), f"{variant.label} on {instance.label}")
-        return parameters
+        return variant.parameters
 
 
 def read_tables(

@@ -6,11 +6,16 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mcde_batch.graphs.sources import Source
-from mcde_batch.solvers.contract import Parameters
+from mcde_batch.job.quoted.figures import QuotedFile
+from mcde_batch.job.schema.formulas import Formula
+from mcde_batch.solvers.contract import Parameters, UserSolver
 
 LayoutName = Literal["long", "wide"]
 TestName = Literal["sign", "ranksum"]
 Correction = Literal["holm", "none"]
+RowKind = Literal["graphs", "groups"]
+BudgetKind = Literal["work", "time"]
+OnLimit = Literal["fail", "count"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,19 @@ class Variant:
     point: tuple[tuple[str, str], ...] = ()  # the swept keys, and their values as labelled
     told_apart_by: tuple[str, ...] = ()  # the other keys whose values its label shows
     line: int | None = None  # of its entry in the job file
+    budget: BudgetKind = "work"
+    on_limit: OnLimit = "fail"
+    most_runs: int | None = None  # on one graph
+    formulas: tuple[tuple[str, Formula], ...] = ()  # the parameters that grow with the graph
+    depends_on: tuple[tuple[str, Path], ...] = ()  # each file, by the name that the job gives it
+
+    @property
+    def is_users(self) -> bool:
+        return isinstance(self.parameters, UserSolver)
+
+    def runs_of(self, wanted: int) -> int:
+        """Return how many runs it makes on a graph that asks for so many."""
+        return min(wanted, self.most_runs or wanted)
 
 
 @dataclass(frozen=True)
@@ -50,6 +68,8 @@ class GraphEntry:
     overrides: tuple[dict[str, Any], ...] = ()  # parameters to replace, for each variant
     published: Published | None = None
     label_suffix: str = ""  # such as " ≥ 0.5", for one of a list of thresholds
+    time_limit: float | None = None  # in place of each algorithm's
+    group: str | None = None  # its row under `rows: groups`
 
     def label_of(self, name: str) -> str:
         """Return the row's label for a graph that has this name."""
@@ -70,6 +90,7 @@ class Presentation:
     test: TestName = "sign"
     correction: Correction = "holm"
     columns: tuple[str, ...] | None = None  # None means the job's
+    rows: RowKind = "graphs"
 
 
 @dataclass(frozen=True)
@@ -80,6 +101,7 @@ class TableEntry:
     title: str | None
     graphs: tuple[GraphEntry, ...]
     presentation: Presentation = field(default_factory=Presentation)
+    quoted: tuple[QuotedFile, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from mcde_batch.platforms import system
 from mcde_batch.platforms.lifetime import die_with_parent
@@ -21,14 +21,16 @@ _KILL_SECONDS = 10.0  # a process that waits for a dead disk cannot be killed
 class _PosixProgram:
     """A program that leads a session, and all that it starts. This process has no other child."""
 
-    def __init__(self, arguments: Sequence[str], folder: str) -> None:
+    def __init__(self, arguments: Sequence[str], folder: str, stdin: BinaryIO) -> None:
         from subprocess import Popen
 
         launcher = os.getpid()
         first_step = (lambda: die_with_parent(launcher)) if system.LINUX else None
         if system.LINUX:
             import ctypes  # noqa: F401 (once here, and not in every child)
-        self.process = Popen(arguments, cwd=folder, preexec_fn=first_step, **new_group_options())
+        self.process = Popen(
+            arguments, cwd=folder, stdin=stdin, preexec_fn=first_step, **new_group_options()
+        )
 
     def any_left(self) -> bool:
         """Collect those that have ended, and return whether any is left."""
@@ -64,10 +66,10 @@ class _PosixProgram:
 class _WindowsProgram:
     """The same on Windows, where what it starts is noted as it runs, to be found once it ends."""
 
-    def __init__(self, arguments: Sequence[str], folder: str) -> None:
+    def __init__(self, arguments: Sequence[str], folder: str, stdin: BinaryIO) -> None:
         from subprocess import Popen
 
-        self.process = Popen(arguments, cwd=folder, **new_group_options())
+        self.process = Popen(arguments, cwd=folder, stdin=stdin, **new_group_options())
         self._members = list(filter(None, [find_process(self.process.pid)]))
         self._next_look = 0.0
 
@@ -98,9 +100,11 @@ class _WindowsProgram:
         return bool(living)
 
 
-def start_program(arguments: Sequence[str], folder: str) -> _PosixProgram | _WindowsProgram:
+def start_program(
+    arguments: Sequence[str], folder: str, stdin: BinaryIO
+) -> _PosixProgram | _WindowsProgram:
     """Start a user's program so that it can be ended together with all that it starts."""
-    return (_WindowsProgram if system.WINDOWS else _PosixProgram)(arguments, folder)
+    return (_WindowsProgram if system.WINDOWS else _PosixProgram)(arguments, folder, stdin)
 
 
 def end_group(leader: "Popen[bytes]", by_force: bool) -> None:

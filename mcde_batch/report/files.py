@@ -51,6 +51,8 @@ def render_files(study: Study, tables: list[Table]) -> dict[str, bytes]:
         files[_REPLICATION] = markdown.render(replication)
     if comparison := comparison_tables(study):
         parts = ["# The algorithms compared\n", *(markdown.render(t, level=2) for t in comparison)]
+        said = {note for table in comparison for note in table.notes}
+        parts += filter(None, (markdown.render_details(table, said) for table in tables))
         files[COMPARISON] = "\n".join(parts)
     files[index.NAME] = index.render_index(study)
     return {name: text.encode() for name, text in files.items()}

@@ -4,13 +4,17 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from pydantic import BaseModel
+
 from mcde_batch import solvers
 from mcde_batch.job.identity import run_seed
 from mcde_batch.results.manifest import GraphFacts, Manifest, RowFacts
+from mcde_batch.solvers.contract import NO_LIMIT
 
 _MOST_LINES = 8
 _MOST_NAMES = 3
 _ABSENT = object()
+_OF_FILES = ("files", "digest", "depends_on")
 
 
 def explain_changes(
@@ -75,8 +79,12 @@ def _why_key_changed(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, ro
 
 def _changed_files(old: RowFacts, row: RowFacts) -> list[str]:
     """Say which of a user's solver's files were edited, added or dropped."""
-    before, now = old.parameters.get("files"), row.parameters.get("files", {})
-    if before is None:  # an earlier release kept only one digest for all of a solver's files
+    before, now = (
+        one.parameters.get("files", {}) | one.parameters.get("depends_on", {}) for one in (old, row)
+    )
+    if (
+        "files" not in old.parameters
+    ):  # an earlier release kept only one digest for all of a solver's files
         if old.parameters.get("digest") == row.parameters.get("digest"):
             return []
         imports = ", or a file that it imports," if len(now) > 1 else ""
@@ -98,7 +106,12 @@ def _settings(row: RowFacts) -> dict[str, Any]:
     defaults = {key: one.default for key, one in fields.items() if not one.is_required()}
     values = {key: row.parameters.get(key, defaults.get(key)) for key in fields}
     theirs = values.pop("params", None) or {}
-    ours = {key: value for key, value in values.items() if key not in ("files", "digest")}
+    ours = {key: value for key, value in values.items() if key not in _OF_FILES}
+    for key, value in ours.items():
+        if isinstance(value, BaseModel):  # a default, which a manifest holds as a mapping
+            ours[key] = value.model_dump()
+        elif value == NO_LIMIT:
+            ours[key] = "no limit"
     limits = {"time_limit": row.time_limit or _ABSENT, "stop_at_omega": row.stop_at_omega}
     return ours | limits | {f"params.{key}": value for key, value in theirs.items()}
 

@@ -15,6 +15,7 @@ from mcde_batch.graphs.sources import Source
 from mcde_batch.job.identity import search_key
 from mcde_batch.job.limits import MOST_DRAWN
 from mcde_batch.job.plan import Cell, Plan
+from mcde_batch.job.spec import Variant
 from mcde_batch.platforms.machine import cpu_model
 from mcde_batch.results.manifest import (
     FORMAT_VERSION,
@@ -32,16 +33,19 @@ def describe(plan: Plan, searches: dict[str, Omega], provenance: dict[str, str])
     tables = []
     for table in plan.tables:
         groups = groupby(table.cells, lambda cell: cell.instance.number)
-        graphs = tuple(_graph_facts(list(cells), plan) for _, cells in groups)
+        is_grouped = table.presentation.rows == "groups"
+        graphs = tuple(_graph_facts(list(cells), plan, is_grouped) for _, cells in groups)
         position = [entry.id for entry in plan.job.tables].index(table.id)
-        tables.append(TableFacts(table.id, table.title, graphs, table.presentation, position))
+        tables.append(
+            TableFacts(table.id, table.title, graphs, table.presentation, position, table.quoted)
+        )
     job = plan.job
     return Manifest(
         FORMAT_VERSION, job.name, job.seed, job.columns, provenance, searches, tuple(tables)
     )
 
 
-def _graph_facts(cells: list[Cell], plan: Plan) -> GraphFacts:
+def _graph_facts(cells: list[Cell], plan: Plan, is_grouped: bool) -> GraphFacts:
     instance = cells[0].instance
     graph = instance.summary
     drawing = None
@@ -63,6 +67,8 @@ def _graph_facts(cells: list[Cell], plan: Plan) -> GraphFacts:
         drawing=drawing,
         rows=tuple(_row_facts(cell, plan) for cell in cells),
         read_as=_valid_unicode(graph.read_as),
+        group=(instance.entry.group or "") if is_grouped else "",
+        time_limit=instance.entry.time_limit,
     )
 
 
@@ -86,11 +92,20 @@ def _row_facts(cell: Cell, plan: Plan) -> RowFacts:
         point=variant.point,
         runs=cell.runs,
         key=cell.key,
-        budget=algorithm.budget(cell.parameters),
+        budget=algorithm.limit_of_work(cell.parameters),
         position=plan.positions[variant.label],
-        settings=_digest(variant.parameters.identity()),
+        settings=_digest(_settings_of(variant)),
         cost=cell.cost if plan.will_run(cell) else None,
+        on_limit=variant.on_limit,
+        most_runs=variant.most_runs,
     )
+
+
+def _settings_of(variant: Variant) -> dict[str, object]:
+    """Return what an algorithm's entry says, whatever the graph."""
+    formulas = {key: repr(formula) for key, formula in variant.formulas}
+    lifted = {"(budget)": "time"} if variant.budget == "time" else {}
+    return {**variant.parameters.identity(), **formulas, **lifted}
 
 
 def _digest(values: object) -> str:

@@ -10,14 +10,16 @@ from typing import Any, Protocol, Self
 
 from pydantic import ValidationError
 
+from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Label
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.adapters import json_adapter
-from mcde_batch.job.columns import COLUMNS
+from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
 from mcde_batch.job.identity import run_seeds
 from mcde_batch.job.limits import MAX_RUNS
-from mcde_batch.job.spec import Presentation, Published
+from mcde_batch.job.quoted.figures import Quoted
+from mcde_batch.job.spec import OnLimit, Presentation, Published
 from mcde_batch.results.folder import content_of
 
 NAME = "manifest.json"
@@ -61,6 +63,12 @@ class RowFacts:
     position: int | None = None  # of the algorithm in its job
     settings: str | None = None  # a digest of the algorithm's entry, the same on every graph
     cost: int | None = None  # microseconds of a run, as guessed; None if the row was only shown
+    on_limit: OnLimit = "fail"
+    most_runs: int | None = None  # that the algorithm's entry allows on a graph
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.name in solvers.ALGORITHMS
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,12 @@ class GraphFacts:
     drawing: Drawing | None
     rows: tuple[RowFacts, ...]
     read_as: str = ""  # of a file with no signature, as `Graph.read_as`
+    group: str = ""  # its row, in a table with `rows: groups`
+    time_limit: float | None = None  # its own, which each of its rows then has
+
+    @property
+    def group_label(self) -> str:
+        return self.group or self.label
 
 
 @dataclass(frozen=True)
@@ -92,6 +106,7 @@ class TableFacts:
     graphs: tuple[GraphFacts, ...]
     presentation: Presentation = field(default_factory=Presentation)
     position: int | None = None  # in its job
+    quoted: tuple[Quoted, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -218,7 +233,10 @@ def _impossible_parts(manifest: Manifest) -> Iterator[str]:
     for table in manifest.tables:
         if not table.graphs or not all(graph.rows for graph in table.graphs):
             yield f"the graphs of {table.id}"
-        if not COLUMNS.keys() >= {*manifest.columns, *(table.presentation.columns or ())}:
+        if not {*COLUMNS, *GRAPH_COLUMNS} >= {
+            *manifest.columns,
+            *(table.presentation.columns or ()),
+        }:
             yield f"the columns of {table.id}"
     for row in manifest.rows:
         runs_by_seed = {series.seed: series.runs for series in manifest.series_of(row)}

@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.job.quoted.figures import Quote, Quoted
 from mcde_batch.job.spec import Presentation
 from mcde_batch.results.journals.reading import Line
 from mcde_batch.results.manifest import (
@@ -72,6 +73,8 @@ def merge_contents(parts: Sequence[FolderContent]) -> MergedContent:
                     _conflicting_answers_message(first, first_line, record), line.path, line.number
                 )
             differing += 1
+            if first.timed_out:
+                firsts[record.key, record.seed] = line, record
     return MergedContent(manifest, list(firsts.values()), duplicates, differing)
 
 
@@ -135,7 +138,16 @@ def _merge_tables(tables: list[_WithSource[TableFacts]], order: list[str], seed:
         title=next((table.title for _, table in tables if table.title), None),
         presentation=next(chosen, first.presentation),
         graphs=tuple(graphs),
+        quoted=_merge_quoted(one for _, table in tables for one in table.quoted),
     )
+
+
+def _merge_quoted(listed: Iterable[Quoted]) -> tuple[Quoted, ...]:
+    """Join the figures that share a label. For each row, those of the first folder are kept."""
+    figures: dict[str, dict[str, Quote]] = {}
+    for one in listed:
+        figures[one.label] = one.figures | figures.get(one.label, {})
+    return tuple(Quoted(label, by_row) for label, by_row in figures.items())
 
 
 def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed: int) -> GraphFacts:
@@ -155,6 +167,7 @@ def _merge_graphs(graphs: list[_WithSource[GraphFacts]], order: list[str], seed:
         number=graphs[0].fact.number,
         published=next((graph.published for _, graph in graphs if graph.published), None),
         read_as=next((graph.read_as for _, graph in graphs if graph.read_as), ""),
+        group=next((graph.group for _, graph in graphs if graph.group), ""),
         rows=tuple(_merge_rows(rows[label], best_known, seed) for label in order if label in rows),
     )
 
@@ -172,7 +185,12 @@ def _merge_rows(rows: list[_WithSource[RowFacts]], graph: GraphFacts, seed: int)
         for series in part.manifest.series_of(row):
             most[series.seed] = max(series.runs, most.get(series.seed, 0))
     every = tuple(Series(*pair) for pair in sorted(most.items()))
-    return replace(first, runs=sum(most.values()), series=() if list(most) == [seed] else every)
+    return replace(
+        first,
+        runs=sum(most.values()),
+        series=() if list(most) == [seed] else every,
+        on_limit="count" if any(row.on_limit == "count" for _, row in rows) else "fail",
+    )
 
 
 def _check_graph_labels(parts: Sequence[FolderContent]) -> None:
@@ -214,7 +232,12 @@ def _entry_differences(
     ours: list[tuple[GraphFacts, RowFacts]], theirs: list[tuple[GraphFacts, RowFacts]]
 ) -> str:
     """Say how the entries behind two folders' rows differ, if they do."""
-    (_, a), (_, b) = ours[0], theirs[0]
+    # A graph's own time limit says nothing of the entry.
+    (our_graph, a), (their_graph, b) = (
+        min(rows, key=lambda pair: pair[0].time_limit is not None) for rows in (ours, theirs)
+    )
+    if our_graph.time_limit or their_graph.time_limit:
+        b = replace(b, time_limit=a.time_limit)
     if why := _row_differences(a, b, ()):
         return why
     if a.settings and b.settings:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import GetPydanticSchema, StrictInt, StrictStr, TypeAdapter
 from pydantic_core import SchemaValidator, core_schema
@@ -32,17 +32,20 @@ class Record:
         graph, algorithm: Their labels.
         run: The run's number, from 0.
         seed: The run's own seed, with which `solve` repeats it.
-        size: The number of vertices in the clique.
+        size: The number of vertices in the clique, or 0 for a timeout.
         clique: Those vertices, in the graph's own labels. They were checked against the graph.
         objective: The best Motzkin–Straus value.
         evaluations: The work done, in the algorithm's own unit, or None if it does not count.
         seconds: How long the run took.
-        optimal: Whether the solver proved that no clique is larger.
+        optimal: Whether the solver proved that no clique is larger. Of a user's solver, this is
+            its claim, which nothing has checked.
         trace: (evaluations, seconds, size) at the run's improvements.
         key: A hash of the graph, the algorithm and its settings. With the seed, it identifies the
             run.
         host: The machine that made the run.
         objective_trace: (evaluations, best objective) at some improvements of the objective.
+        status: "ok", or "timeout" for a run that had no answer at its time limit.
+        own_seconds: The time to its clique that a program printed, or None.
 
     A new field needs a default, which the lines of earlier releases then take.
     """
@@ -61,6 +64,19 @@ class Record:
     key: str
     host: str
     objective_trace: tuple[tuple[int, float], ...] = ()
+    status: Literal["ok", "timeout"] = "ok"
+    own_seconds: float | None = None
+
+    @property
+    def timed_out(self) -> bool:
+        return self.status == "timeout"
+
+    @property
+    def seconds_to_best(self) -> float:
+        """How long the run took to find its clique, by a program's own clock where it has one."""
+        if self.own_seconds is not None:
+            return self.own_seconds
+        return self.trace[-1][1] if self.trace else self.seconds
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Several times quicker to send than a frozen dataclass's own way.
@@ -69,7 +85,7 @@ class Record:
 
     def to_json(self) -> str:
         """Return the record as one line of JSON."""
-        return _ENCODER.encode(self.as_dict())
+        return _ENCODER.encode(_values_in_line(self))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fields that every record has, as plain values."""
@@ -121,6 +137,7 @@ def _shrinkers_of(kind: Any) -> list[tuple[int, Callable[[Any], Any]]]:
     """Say what `for_tables` does to which field. It keeps any other as it is."""
     shrinkers: dict[str, Callable[[Any], Any]] = {
         **dict.fromkeys(("graph", "algorithm", "clique", "evaluations", "key", "host"), _interned),
+        "status": _interned,
         "trace": PackedTrace,
         "objective_trace": lambda curve: (),
     }
@@ -171,6 +188,7 @@ class Failure:
     cause: str
     traceback: str = ""
     stops_algorithm: bool = False  # its other runs would fail alike, as after a misspelt parameter
+    timed_out: bool = False  # it had no answer at its time limit
 
     def __str__(self) -> str:
         if self.stops_algorithm:
@@ -220,6 +238,7 @@ class StoredFailure(Failure):
 Entry = StoredRun | StoredSearch | StoredFailure
 
 _LONGEST_CAUSE = 300
+_USUALLY_LEFT_OUT = {"status": "ok", "own_seconds": None}
 _CURVE_KEY = b',"objective_trace":'
 _WHOLE = r"(0|[1-9][0-9]{0,17})"
 _POINT = rf"\[{_WHOLE},-?{_WHOLE}(\.[0-9]{{1,30}})?(e-[0-9]{{1,2}})?\]"
@@ -233,11 +252,21 @@ def format_line(result: Record | Search | Failure, generation: int) -> bytes:
     """Return a journal's line. A failure's traceback is left to the log."""
     if isinstance(result, Failure):
         result = replace(result, cause=result.cause[:_LONGEST_CAUSE], traceback="")
-    values = result.as_dict() if isinstance(result, Record) else asdict(result)
+    values = _values_in_line(result) if isinstance(result, Record) else asdict(result)
     values.pop("generation", None)
     if generation:
         values = {"generation": generation, **values}
     return _ENCODER.encode(values).encode() + b"\n"
+
+
+def _values_in_line(record: Record) -> dict[str, Any]:
+    """Return a record's fields without those that say nothing, and with the curve last."""
+    values = record.as_dict()
+    for name, usual in _USUALLY_LEFT_OUT.items():
+        if values[name] == usual:
+            del values[name]
+    values["objective_trace"] = values.pop("objective_trace")
+    return values
 
 
 def parse_line(line: bytes, with_curve: bool = False) -> Entry:
@@ -254,6 +283,8 @@ def parse_line(line: bytes, with_curve: bool = False) -> Entry:
         entry = _parse_rarer_line(line)
     if isinstance(entry, StoredRun) and entry.size != len(entry.clique):
         raise ValueError("its size is not that of its clique")
+    if isinstance(entry, StoredRun) and entry.timed_out and (entry.clique or entry.optimal):
+        raise ValueError("a timeout has no answer")
     return entry
 
 

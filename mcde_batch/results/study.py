@@ -12,6 +12,7 @@ from mcde_batch import solvers
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.columns import Sample
+from mcde_batch.job.quoted.figures import Quoted
 from mcde_batch.job.spec import Presentation
 from mcde_batch.results.folder import JOURNALS, RUNS, listing, not_a_folder_message, size_of
 from mcde_batch.results.journals.reading import Finished, read_journals
@@ -38,6 +39,7 @@ class Outcome:
     records: tuple[Record, ...]  # the finished runs, in order, under today's labels
     omega: Omega | None  # raised to the best run on this graph, where one beat it
     exceeded_omega: Omega | None  # the stated, formula or published ω that a run beat
+    largest_found: int = 0  # by any algorithm's run on this graph
 
     @property
     def stated_omega(self) -> Omega | None:
@@ -46,7 +48,19 @@ class Outcome:
 
     @property
     def sizes(self) -> list[int]:
+        """The size of each run's clique, with 0 for a timeout, which is worse than any."""
         return [record.size for record in self.records]
+
+    @cached_property
+    def answers(self) -> list[Record]:
+        """The runs that are no timeouts."""
+        return [record for record in self.records if not record.timed_out]
+
+    @property
+    def false_proofs(self) -> list[Record]:
+        """The runs that claim a proof, though a larger clique was found or is known."""
+        known = self.omega.value if self.omega and self.omega.source != "job" else 0
+        return [r for r in self.records if r.optimal and r.size < max(self.largest_found, known)]
 
     @property
     def successes(self) -> int:
@@ -66,20 +80,34 @@ class Outcome:
             work = [record.evaluations or 0 for record in self.records]
         if self.unit is not None and self.omega:
             until_omega = [_work_until(self.omega.value, record) for record in self.records]
-        objectives = [record.objective for record in self.records]
-        seconds = [record.seconds for record in self.records]
-        successes = self.successes if self.omega else None
-        return Sample(self.sizes, objectives, seconds, successes, work, until_omega)
+        sizes = [record.size for record in self.answers]
+        largest = max(sizes, default=0)
+        return Sample(
+            sizes,
+            objectives=[record.objective for record in self.answers],
+            seconds=[record.seconds for record in self.records],
+            successes=self.successes if self.omega else None,
+            work=work,
+            work_until_omega=until_omega,
+            seconds_to_max=[r.seconds_to_best for r in self.answers if r.size == largest],
+            proofs=sum(record.optimal for record in self.records),
+            false_proofs=len(self.false_proofs),
+        )
 
     @property
     def is_built_in(self) -> bool:
-        return self.row.name in solvers.ALGORITHMS
+        return self.row.is_built_in
 
     @property
     def is_program(self) -> bool:
         """Whether the algorithm is a user's program, which is started for each run."""
         name = self.row.name
         return name in solvers.EXTERNAL and solvers.algorithm(name).starts_a_program
+
+    @property
+    def is_timed_from_launch(self) -> bool:
+        """Whether some time to a clique includes a program's start and its reading of the graph."""
+        return self.is_program and any(record.own_seconds is None for record in self.answers)
 
     @cached_property
     def work_step(self) -> int:
@@ -107,10 +135,13 @@ class Outcome:
         """Whether the runs tell when they found their cliques, and not only what they ended on."""
         if not self.in_own_units:
             return True
-        return any(
-            len(record.trace) > 1 or work != record.evaluations
-            for record in self.records
-            for work, _, _ in record.trace[:1]
+        return (
+            not self.is_program
+            and any(  # a program counts its work only at the end
+                len(record.trace) > 1 or work != record.evaluations
+                for record in self.records
+                for work, _, _ in record.trace[:1]
+            )
         )
 
     def with_graph_label(self, label: str) -> "Outcome":
@@ -143,6 +174,20 @@ class Section:
     title: str | None
     graphs: tuple[tuple[Outcome, ...], ...]  # for each graph, one for each algorithm run on it
     presentation: Presentation
+    quoted: tuple[Quoted, ...] = ()
+
+    @property
+    def is_grouped(self) -> bool:
+        return self.presentation.rows == "groups"
+
+    @property
+    def row_noun(self) -> str:
+        """What a row is called in a sentence."""
+        return "group" if self.is_grouped else "graph"
+
+    def columns(self, of_job: tuple[str, ...]) -> tuple[str, ...]:
+        """Return its own columns if it names any, and else the job's."""
+        return of_job if self.presentation.columns is None else self.presentation.columns
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -189,7 +234,7 @@ class Study:
             for graph in (graph for graph in section.graphs if keep(graph[0].graph)):
                 facts = graph[0].graph
                 same = facts.label, by(facts), *(outcome.row.key for outcome in graph)
-                if same not in longest or graph[0].row.runs > longest[same][1][0].row.runs:
+                if same not in longest or _runs_in(graph) > _runs_in(longest[same][1]):
                     longest[same] = section.id, graph
         uses = Counter(label for label, *_ in longest)
         return [
@@ -212,27 +257,37 @@ class Study:
         return algorithm_labels(one for section in self.sections for one in section.outcomes)
 
 
+def _runs_in(graph: Iterable[Outcome]) -> int:
+    return sum(outcome.row.runs for outcome in graph)
+
+
 def build_study(manifest: Manifest, finished: Finished) -> Study:
     """Give each row of the manifest its finished runs, and raise any ω that a run has beaten."""
 
     def records(graph: GraphFacts, row: RowFacts) -> Iterator[Record]:
         by_seed = finished.get(row.key, {})
         for record in filter(None, map(by_seed.get, manifest.seeds_of(row))):
+            if record.timed_out and row.on_limit == "fail":
+                continue  # it was stored under `count`, and this job wants it made again
             renamed = (record.graph, record.algorithm) != (graph.label, row.algorithm)
             yield replace(record, graph=graph.label, algorithm=row.algorithm) if renamed else record
 
     def outcomes(graph: GraphFacts) -> tuple[Outcome, ...]:
         runs = [(row, tuple(records(graph, row))) for row in graph.rows]
         omega, exceeded = manifest.omega_of(graph), None
-        best = max(((r.size, r.optimal) for _, done in runs for r in done), default=(0, False))
+        # A proof that a user's solver claims is never taken for one.
+        found = ((r.size, r.optimal and row.is_built_in) for row, done in runs for r in done)
+        best = max(found, default=(0, False))
         if omega and best > (omega.value, omega.proved):
             claimed = omega.proved or omega.source == "published"
             exceeded = omega if claimed and best[0] > omega.value else None
             omega = Omega(*best, "runs")
-        return tuple(Outcome(graph, _with_budget(row), done, omega, exceeded) for row, done in runs)
+        return tuple(
+            Outcome(graph, _with_budget(row), done, omega, exceeded, best[0]) for row, done in runs
+        )
 
     sections = (
-        Section(t.id, t.title, tuple(map(outcomes, t.graphs)), t.presentation)
+        Section(t.id, t.title, tuple(map(outcomes, t.graphs)), t.presentation, t.quoted)
         for t in manifest.tables
     )
     return Study(manifest, tuple(sections))
@@ -241,7 +296,7 @@ def build_study(manifest: Manifest, finished: Finished) -> Study:
 def _with_budget(row: RowFacts) -> RowFacts:
     """Work out the budget that the manifest of an earlier release does not state."""
     if row.budget is None and (parameters := _parameters_of(row)):
-        return replace(row, budget=solvers.algorithm(row.name).budget(parameters))
+        return replace(row, budget=solvers.algorithm(row.name).limit_of_work(parameters))
     return row
 
 

@@ -30,6 +30,7 @@ from mcde_batch.graphs.graph import Graph, Size
 
 Backend = Literal["numba", "numpy"]
 SLOWDOWN: dict[Backend, int] = {"numba": 1, "numpy": 30}  # roughly, for guessing a run's time
+NO_LIMIT = 10**15  # as a budget of work: no run can spend it, so only the clock ends one
 MOST_WORK = 10**300  # that a run may count; the sum over all runs must fit a float
 
 
@@ -40,6 +41,9 @@ class Parameters(BaseModel):
 
     # The parameters that the algorithm had when it was first released.
     always_in_key: ClassVar[tuple[str, ...]] = ()
+    # Those that limit a run's work. A job may give each as a formula, such as 1e4*V. Where it
+    # gives none of them under `budget: time`, the first is set to NO_LIMIT.
+    budgets: ClassVar[tuple[str, ...]] = ()
 
     def cautions(self) -> list[str]:
         """Say what is allowed in these resolved parameters, but probably not what was meant."""
@@ -70,6 +74,8 @@ class UserSolver(Parameters):
     params: dict[str, Any] = {}
     # The digest of each file, by name, to tell the user which of them changed.
     files: dict[str, str] = {}
+    # The same for the further files that its entry lists. Planning fills it in.
+    depends_on: dict[str, str] = {}
 
     @property
     def origin(self) -> str:
@@ -119,6 +125,17 @@ def _for_json(value: Any) -> Any:
 
 class SetupError(RunError):
     """A fault that would fail every run of an algorithm alike, such as a misspelt parameter."""
+
+
+class TimedOut(RunError):
+    """A run had no answer at its time limit. The job says whether that is a result or a failure.
+
+    If it is a result, the user is still told of the `caution`.
+    """
+
+    def __init__(self, cause: str, caution: str = "") -> None:
+        super().__init__(cause)
+        self.caution = caution
 
 
 class Conflict(ValueError):
@@ -171,10 +188,11 @@ class Answer:
     objective: float  # the best Motzkin–Straus value seen
     evaluations: int | None  # work done, in the algorithm's unit; None if it does not count
     trace: tuple[Improvement, ...] = ()
-    optimal: bool = False  # a bound proves that no larger clique exists
+    optimal: bool = False  # no clique is larger. Of a user's solver, that is only its claim.
     # (evaluations, best objective so far), as `simplex/curve.py` keeps them:
     objective_trace: tuple[tuple[int, float], ...] = ()
     caution: str = ""  # why this may not be the answer that the solver meant
+    own_seconds: float | None = None  # until it found the clique, by a program's own clock
 
 
 class Draft(Protocol):
@@ -212,6 +230,11 @@ class Algorithm:
     set_up: Callable[[Graph, Any, Backend], object] = lambda *_: None  # such as a solver's imports
     release: Callable[[], None] = lambda: None  # ends whatever `set_up` keeps for the next run
     has_kernels: bool = True  # if not, there is nothing to compile and `warm` is not called
+
+    def limit_of_work(self, resolved: Parameters) -> int | None:
+        """Return the most work that a run may do, or None if nothing but the clock limits it."""
+        budget = self.budget(resolved)
+        return None if budget == NO_LIMIT else budget
 
 
 def clique_objective(size: int) -> float:

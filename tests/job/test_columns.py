@@ -46,9 +46,11 @@ def test_a_new_column_is_in_both_layouts_and_every_format(run_with):
     for layout in ("long", "wide"):
         assert [row["Total"] for row in rows(out / f"{layout}.csv")] == ["4002.0"] * 2
     for name, cell in {"long.md": "4002.0", "wide.md": "**4,002.0**"}.items():
-        assert cell in text_of(out / name) and NOTE in text_of(out / name)
+        assert cell in text_of(out / name)
     for name, cell in {"long.tex": "4002.0", "wide.tex": r"\textbf{4,002.0}"}.items():
-        assert cell in text_of(out / name) and NOTE in text_of(out / name)
+        assert cell in text_of(out / name)
+    for name in ("long.md", "long.tex", "comparison.md"):
+        assert NOTE in text_of(out / name)
     for name in ("wide.md", "wide.tex"):
         assert "Weighted sum of the sizes over 2 runs. The best is in bold." in text_of(out / name)
     _, page = rebuild_report(out, None, print)

@@ -1,7 +1,10 @@
 """Studies with chosen clique sizes, for tests of what a report makes of them."""
 
+from dataclasses import replace
+
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.job.spec import Presentation
+from mcde_batch.report.formats import markdown
 from mcde_batch.results.manifest import GraphFacts, Manifest, RowFacts
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Section, Study
@@ -47,12 +50,34 @@ def outcome(graph, algorithm, sizes, *, omega=SEVEN, runs=None, first_seed=0, **
     return Outcome(facts, listed, records, omega, None)
 
 
-def section(*outcomes, id="table", title=None, **presentation):
+def timed(one, seconds, **fields):
+    """Give each run its time to its clique. None makes it a timeout."""
+    nothing = {"size": 0, "clique": (), "trace": (), "evaluations": None, "status": "timeout"}
+    records = (
+        replace(run, **nothing)
+        if at is None
+        else replace(run, trace=((9, at, run.size),), **fields)
+        for run, at in zip(one.records, seconds, strict=True)
+    )
+    return replace(one, records=tuple(records))
+
+
+def grouped(one, group, **facts):
+    return replace(one, graph=replace(one.graph, group=group, **facts))
+
+
+def printed(table):
+    """The cells of the Markdown file, with the headings and the footer."""
+    lines = [line for line in markdown.render(table).splitlines() if line.startswith("|")]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[:1] + lines[2:]]
+
+
+def section(*outcomes, id="table", title=None, quoted=(), **presentation):
     graphs = {}
     for one in outcomes:
         graphs.setdefault(one.graph.label, []).append(one)
     rules = Presentation(**{"layout": "wide"} | presentation)
-    return Section(id, title, tuple(map(tuple, graphs.values())), rules)
+    return Section(id, title, tuple(map(tuple, graphs.values())), rules, quoted)
 
 
 def study(*sections):

@@ -1,4 +1,4 @@
-"""The commands that work on results folders alone: `report`, `merge` and `status`."""
+"""The commands that work on results folders alone: `report`, `export`, `merge` and `status`."""
 
 import json
 import sys
@@ -18,13 +18,36 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--figures", type=PATH, metavar="DIR", help="Also save each plot as PDF and SVG.")
-def report(folder: Path, figures: Path | None) -> None:
+@click.option(
+    "--figure",
+    "patterns",
+    multiple=True,
+    metavar="NAME",
+    help="Save only the plots with this name or glob, and write nothing else.",
+)
+def report(folder: Path, figures: Path | None, patterns: tuple[str, ...]) -> None:
     """Rebuild the tables and report.html from a results folder."""
-    from mcde_batch.commands.report import rebuild_report
+    from mcde_batch.commands.report import draw_figures, rebuild_report
 
+    if patterns:
+        if figures is None:
+            raise click.UsageError("--figure needs --figures DIR, the folder to save it in")
+        names = draw_figures(folder, figures, patterns, say)
+        say(f"Wrote to {figures}, as PDF and SVG: {', '.join(names)}")
+        return
     tables, page = rebuild_report(folder, figures, say)
     print_tables(tables, sys.stdout)
     say(f"\nWrote {page}" + (f", and the plots in {figures}" if figures else ""))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--out", type=PATH, metavar="FOLDER", required=True, help="The folder to write.")
+def export(folder: Path, out: Path) -> None:
+    """Write every run as a row of runs.csv, and each row's best clique as a DIMACS solution."""
+    from mcde_batch.commands.export import export_folder
+
+    say(f"Wrote {export_folder(folder, out, say)}")
 
 
 @click.command()
@@ -128,4 +151,4 @@ def _status_tables(found: "Status") -> list["Table"]:
     return tables
 
 
-COMMANDS = (report, merge, status)
+COMMANDS = (report, export, merge, status)

@@ -84,6 +84,9 @@ def find_pending(
     previous = read_manifest(folder)
     stored = read_journals(folder, warn, RunSummary.of)
     finished = {key: set(runs) for key, runs in stored.runs.items()}
+    for key in {cell.key for cell in share.plan.cells if cell.variant.on_limit == "fail"}:
+        timeouts = {seed for seed, run in stored.runs.get(key, {}).items() if run.timed_out}
+        finished[key] = finished.get(key, set()) - timeouts
     searches = stored.searches
     # The manifest's copy has no generations, so after a `--fresh` of everything it may be old.
     if previous and not any(earlier.everything for earlier in stored.journals.notes):

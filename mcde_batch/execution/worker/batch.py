@@ -9,16 +9,24 @@ from mcde_batch import solvers
 from mcde_batch.execution.pauses import repeat_if_paused
 from mcde_batch.execution.worker.isolation import process
 from mcde_batch.execution.worker.messages import (
+    Assignment,
     Batch,
     Caution,
     Isolation,
     Order,
     Result,
 )
-from mcde_batch.execution.worker.run import Solved, call_solver, failure_from, record_of, set_up
+from mcde_batch.execution.worker.run import (
+    Solved,
+    apply_on_limit,
+    call_solver,
+    failure_from,
+    record_of,
+    set_up,
+)
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.results.record import Failure
-from mcde_batch.solvers.contract import Answer
+from mcde_batch.solvers.contract import Answer, TimedOut
 from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.jit.warming import prepare
 
@@ -75,18 +83,23 @@ class _RunMaker:
             else:
                 solved = repeat_if_paused(lambda: self._solve(order))
             if isinstance(solved, Failure):
-                return solved
+                return apply_on_limit(solved, assignment)
             answer = solved.answer
             if not isinstance(answer, Answer):
                 prepare([assignment.algorithm], assignment.backend, self._say)
                 answer = answer.finished(graph, assignment.backend)
-            if answer.caution:
-                topic = f"answer of {getattr(assignment.parameters, 'origin', '')}"
-                where = f"{assignment.algorithm_label} on {assignment.graph_label}"
-                self.cautions.append(Caution(topic, f"{where}: {answer.caution}"))
+            self._caution(assignment, "answer", answer.caution)
             return record_of(assignment, graph, run, answer, solved.seconds)
         except Exception as error:
-            return failure_from(error, assignment, run)
+            if isinstance(error, TimedOut) and assignment.on_limit == "count":
+                self._caution(assignment, "timeout", error.caution)
+            return apply_on_limit(failure_from(error, assignment, run), assignment)
+
+    def _caution(self, assignment: Assignment, subject: str, text: str) -> None:
+        if text:
+            topic = f"{subject} of {getattr(assignment.parameters, 'origin', '')}"
+            where = f"{assignment.algorithm_label} on {assignment.graph_label}"
+            self.cautions.append(Caution(topic, f"{where}: {text}"))
 
     def _solve(self, order: Order) -> Solved | Failure:
         """Call the solver: in isolation if it is a user's Python code, and else here."""

@@ -8,6 +8,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.graphs.summary import GraphSummary
 from mcde_batch.job.identity import search_key
+from mcde_batch.job.spec import OnLimit
 from mcde_batch.results.record import Failure, Record
 from mcde_batch.solvers.contract import Backend, Parameters
 
@@ -36,6 +37,7 @@ class Assignment:
     backend: Backend
     time_limit: float | None = None
     target: int | None = None
+    on_limit: OnLimit | None = None  # None outside a job
 
     def failure(self, run: int, seed: int, cause: str, details: str = "") -> Failure:
         return Failure(self.graph_label, self.algorithm_label, run, seed, self.key, cause, details)
@@ -65,6 +67,7 @@ def cell_assignment(cell: "Cell", omega: Omega | None, backend: Backend) -> Assi
         backend,
         variant.time_limit,
         omega.value if omega and is_target else None,
+        variant.on_limit,
     )
 
 

@@ -13,7 +13,7 @@ from mcde_batch.errors import RunError
 from mcde_batch.execution.worker.messages import Assignment, PlannedRun
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.results.record import MAX_TRACE, Failure, Record
-from mcde_batch.solvers.contract import Answer, Draft, Improvement, SetupError, Stop
+from mcde_batch.solvers.contract import Answer, Draft, Improvement, SetupError, Stop, TimedOut
 from mcde_batch.solvers.jit.private_names import CannotCompile
 
 _HOST = os.environ.get("SLURMD_NODENAME") or platform.node()
@@ -45,7 +45,34 @@ def failure_from(error: BaseException, assignment: Assignment, run: PlannedRun) 
         details = _without_middle("".join(traceback.format_exception(raised)), _LONGEST_TRACEBACK)
         failure = assignment.failure(*run, cause, details)
     # A library that is not installed is as sure to fail the next run as a misspelt parameter is.
-    return replace(failure, stops_algorithm=isinstance(error, SetupError | ModuleNotFoundError))
+    stops_algorithm = isinstance(error, SetupError | ModuleNotFoundError)
+    return replace(failure, stops_algorithm=stops_algorithm, timed_out=isinstance(error, TimedOut))
+
+
+def apply_on_limit(failure: Failure, assignment: Assignment) -> Record | Failure:
+    """Return a timeout as a record if the job counts it, and any other failure as it is."""
+    if not failure.timed_out or assignment.on_limit is None:
+        return failure
+    if assignment.on_limit == "fail":
+        rule = "a timeout fails, unless the job has `on_limit: count`"
+        return replace(failure, cause=f"{rule}: {failure.cause}")
+    assert assignment.time_limit is not None
+    return Record(
+        graph=failure.graph,
+        algorithm=failure.algorithm,
+        run=failure.run,
+        seed=failure.seed,
+        size=0,
+        clique=(),
+        objective=0.0,
+        evaluations=None,
+        seconds=assignment.time_limit,
+        optimal=False,
+        trace=(),
+        key=failure.key,
+        host=_HOST,
+        status="timeout",
+    )
 
 
 def _exception_text(error: BaseException) -> str:
@@ -97,6 +124,7 @@ def record_of(
         key=assignment.key,
         host=_HOST,
         objective_trace=answer.objective_trace,
+        own_seconds=answer.own_seconds,
     )
 
 

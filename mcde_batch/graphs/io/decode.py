@@ -39,3 +39,16 @@ def decode(data: bytes, file: str | PathLike[str]) -> str:
         cause = f"byte 0x{error.object[error.start]:02X} is not {name} text; save the file as UTF-8"
         raise InputError(cause, file, line) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_spreadsheet(data: bytes, file: str | PathLike[str]) -> str:
+    """Decode a table of figures, which may be in the code page of Excel's plain CSV.
+
+    A wrong guess can only make a label differ from ours, never make one agree.
+    """
+    try:
+        return decode(data, file)
+    except InputError:
+        if encoding_of(data) != "utf-8":
+            raise
+        return data.decode("cp1252", "replace")

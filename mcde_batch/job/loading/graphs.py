@@ -16,8 +16,10 @@ from mcde_batch.graphs.suites.families import Recipe
 from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
 from mcde_batch.job.loading.objects import GraphObject
+from mcde_batch.job.loading.random_graphs import group_of_random_graph, random_graphs
 from mcde_batch.job.loading.variants import read_overrides
-from mcde_batch.job.schema.graphs import GnpKeys, GraphKeys, PublishedKeys
+from mcde_batch.job.schema.fields import TIME_HELP
+from mcde_batch.job.schema.graphs import GraphKeys, PublishedKeys
 from mcde_batch.job.spec import GraphEntry, Published, TableEntry, Variant
 
 _ORIGINS = ("file", "name", "suite", "family", "chain", "gnp", "graph")
@@ -47,9 +49,8 @@ class GraphReader:
         if isinstance(node, GraphObject):
             node = Entries({Text.at("graph"): node})
         if isinstance(node, Text):
-            return [
-                GraphEntry(source, node.line) for source in self.sources_of_text(node, node.line)
-            ]
+            sources = self.sources_of_text(node, node.line)
+            return [GraphEntry(one, node.line, group=group_of_random_graph(one)) for one in sources]
         entries = as_mapping(node, "a graph", self.problems)
         keys = validate_entries(GraphKeys, entries, self.problems, skip=(*_NESTED, *_KEPT_AS_TYPED))
         assert keys is not None
@@ -69,6 +70,7 @@ class GraphReader:
             )
             self.problems.add(entries.line_of(key), cause)
             return []
+        self.check_time_limit(entries)
         settings = keys.label, keys.omega, keys.runs, overrides, published
         try:
             return [
@@ -77,6 +79,8 @@ class GraphReader:
                     node.line,
                     *settings,
                     label_suffix=suffix,
+                    time_limit=keys.time_limit,
+                    group=_group_of(origin, keys, suffix),
                 )
                 for origin in origins
                 for suffix, threshold in thresholds.items()
@@ -84,6 +88,17 @@ class GraphReader:
         except InputError as error:
             self.problems.add(node.line, str(error))
             return []
+
+    def check_time_limit(self, entries: Entries) -> None:
+        """Report a graph's own `time_limit` if it is empty, or would make a label untrue."""
+        if (node := entries.find("time_limit")) is None:
+            return
+        if plain_value(node) is None:
+            self.problems.add(node.line, f"time_limit: found nothing; expected {TIME_HELP}")
+        for variant in self.variants:
+            if "time_limit" in variant.told_apart_by:
+                cause = f'this time_limit would make the label "{variant.label}" untrue'
+                self.problems.add(node.line, f"{cause}; give that algorithm a `label`")
 
     def source(self, origin: Source | GraphObject, options: ReadOptions, keys: GraphKeys) -> Source:
         """Return the origin as a Source, with the entry's reading options.
@@ -126,10 +141,7 @@ class GraphReader:
         elif keys.suite is not None:
             return self.suite(keys.suite, keys, entries)
         elif (node := entries.find("gnp")) is not None:
-            given = as_mapping(node, "gnp", self.problems)
-            given.line = node.line
-            if gnp := validate_entries(GnpKeys, given, self.problems):
-                return [Source(Recipe("gnp", (gnp.n, gnp.p, gnp.planted, gnp.seed)))]
+            return random_graphs(node, self.problems)
         elif origins == ["chain"] and entries.find("chain") in ("", "null", "~"):
             self.problems.add(line, "chain: found nothing; expected sizes such as [3, 3, 4]")
         elif origins == ["suite"] and plain_value(entries[Text("suite")]) is None:
@@ -223,6 +235,15 @@ class GraphReader:
         if keys.min and keys.max and keys.min > keys.max:
             self.problems.add(entries.line, f"published: min {keys.min} is above max {keys.max}")
         return Published(keys.min, keys.max, keys.ns, keys.runs)
+
+
+def _group_of(origin: Source | GraphObject, keys: GraphKeys, suffix: str) -> str | None:
+    """Return a graph's group, if it has one. Each of a list of thresholds has its own."""
+    if keys.group:
+        return keys.group + suffix
+    if keys.label or not isinstance(origin, Source):
+        return None
+    return group_of_random_graph(replace(origin, complement=keys.complement))
 
 
 def _thresholds_by_suffix(texts: list[str]) -> dict[str, float | None]:

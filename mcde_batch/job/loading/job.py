@@ -21,10 +21,14 @@ from mcde_batch.job.loading.document import (
 )
 from mcde_batch.job.loading.graphs import GraphReader, labels_may_clash
 from mcde_batch.job.loading.objects import with_objects_marked
-from mcde_batch.job.loading.variants import read_variants
+from mcde_batch.job.loading.quoted import read_quoted_files
+from mcde_batch.job.loading.variants import read_variants, report_missing_time_limits
 from mcde_batch.job.plan import read_tables
+from mcde_batch.job.quoted.figures import QuotedFile
 from mcde_batch.job.schema.job import JobKeys, PresentationKeys, TableKeys
 from mcde_batch.job.spec import Job, Presentation, TableEntry
+
+_READ_APART = ("baseline", "quoted")
 
 
 def load_job(job: str | os.PathLike[str] | Mapping[str, Any], here: Path = Path()) -> Job:
@@ -48,7 +52,7 @@ class _JobReader:
             cause = f"found {describe_node(root)}; expected a job, such as `graphs: [queen6_6]`"
             raise InputError(cause, self.file, root.line)
         nested = ("algorithm", "algorithms", "graphs", "tables")
-        keys = validate_entries(JobKeys, root, self.problems, skip=[*nested, "baseline"])
+        keys = validate_entries(JobKeys, root, self.problems, skip=[*nested, *_READ_APART])
         assert keys is not None
         for one, other in (nested[:2], nested[2:]):
             if one in root and other in root:
@@ -58,12 +62,16 @@ class _JobReader:
         nodes = as_list(root.get(Text(key), Text.at("de")), key, self.problems)
         self.variants = read_variants(nodes, keys, self.folder, self.problems)
         presentation = self.presentation(keys, root, Presentation())
+        self.quoted_of_job = self.quoted(root, ())
         self.graph_reader = GraphReader(self.folder, self.variants, self.problems)
 
         if (listed := root.find("tables")) is None:
-            tables = [TableEntry("table", None, self.graph_reader.read_list(root), presentation)]
+            graphs = self.graph_reader.read_list(root)
+            tables = [TableEntry("table", None, graphs, presentation, self.quoted_of_job)]
         else:
             tables = self.tables(as_list(listed, "tables", self.problems), presentation)
+        if not all(graph.time_limit for table in tables for graph in table.graphs):
+            report_missing_time_limits(self.variants, self.problems)
         name = keys.name or (self.file.stem.lstrip(".") if self.file else "") or "job"
         columns = tuple(keys.columns)
         job = Job(name, self.file, keys.seed, keys.runs, columns, self.variants, tuple(tables))
@@ -79,7 +87,9 @@ class _JobReader:
         first_lines: dict[str, int | None] = {}
         for number, node in enumerate(nodes, 1):
             entries = as_mapping(node, "a table", self.problems)
-            keys = validate_entries(TableKeys, entries, self.problems, skip=["graphs", "baseline"])
+            keys = validate_entries(
+                TableKeys, entries, self.problems, skip=["graphs", *_READ_APART]
+            )
             assert keys is not None
             stem = keys.id or ("table" if len(nodes) == 1 else f"table{number}")
             # Without case, because two such files are one on macOS and Windows.
@@ -93,14 +103,22 @@ class _JobReader:
             if "columns" in keys.model_fields_set:
                 presentation = replace(presentation, columns=tuple(keys.columns))
             graphs = self.graph_reader.read_list(entries, node.line)
-            tables.append(TableEntry(stem, keys.title, graphs, presentation))
+            quoted = self.quoted(entries, self.quoted_of_job)
+            tables.append(TableEntry(stem, keys.title, graphs, presentation, quoted))
         return tables
+
+    def quoted(self, entries: Entries, inherited: tuple[QuotedFile, ...]) -> tuple[QuotedFile, ...]:
+        """Return the files that are quoted here, or else the inherited ones."""
+        node = entries.find("quoted")
+        return inherited if node is None else read_quoted_files(node, self.folder, self.problems)
 
     def presentation(
         self, keys: PresentationKeys, entries: Entries, inherited: Presentation
     ) -> Presentation:
         """Return the inherited layout, test and baseline, with those set here laid over them."""
-        given = keys.model_dump(include={"layout", "test", "correction"}, exclude_unset=True)
+        given = keys.model_dump(
+            include={"layout", "test", "correction", "rows"}, exclude_unset=True
+        )
         if (node := entries.find("baseline")) is not None:
             given["baseline"] = self.baseline(node)
         return replace(inherited, **given)

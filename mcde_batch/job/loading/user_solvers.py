@@ -1,12 +1,13 @@
 """The parts of an algorithm's entry that only a user's solver has: its code and its values."""
 
 import math
+import os
 from pathlib import Path
 from typing import Any
 
 from mcde_batch import solvers
 from mcde_batch.errors import InputError
-from mcde_batch.job.loading.checking import describe_node
+from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
 from mcde_batch.job.loading.document import (
     Entries,
     Items,
@@ -18,7 +19,10 @@ from mcde_batch.job.loading.document import (
 )
 from mcde_batch.job.schema.fields import KIND_SPELLINGS
 from mcde_batch.solvers.contract import UserSolver
+from mcde_batch.solvers.external.command.graph_formats import GRAPH_FORMS
+from mcde_batch.solvers.external.command.patterns import OutputKeys
 
+USER_SOLVER_KEYS = ("depends_on", "output", "stdin")  # of an entry
 _PLAIN = "numbers, text, Booleans, None, and lists and dicts of those"
 
 
@@ -54,10 +58,60 @@ def locate_user_solver(
             raise InputError(
                 f"found {describe_node(node)}; expected {algorithm.parameters.expected}"
             )
-        return algorithm.locate(texts if isinstance(node, Items) else texts[0], folder)
+        solver = algorithm.locate(texts if isinstance(node, Items) else texts[0], folder)
     except InputError as error:
         problems.add(key.line, str(error) if error.file else f"{key}: {error}")
         return None
+    return solver.model_copy(update=_program_keys(entries, solver, problems))
+
+
+def _program_keys(entries: Entries, solver: UserSolver, problems: Problems) -> dict[str, Any]:
+    """Return the entry's `output` and `stdin`, which only a program has."""
+    found = {}
+    for key, read in (("output", _output_keys), ("stdin", _stdin_placeholder)):
+        if (node := entries.find(key)) is None:
+            continue
+        if key in type(solver).model_fields:
+            found[key] = read(node, problems)
+        else:
+            problems.add(entries.line_of(key), f"`{key}` is for a `command`")
+    return found
+
+
+def _output_keys(node: Node, problems: Problems) -> OutputKeys:
+    """Check the patterns under `output`. Each is text as typed, however it looks."""
+    given = as_mapping(node, "output", problems)
+    as_typed = Entries(
+        {k: Text.at(v, v.line, True) if type(v) is Text else v for k, v in given.items()}
+    )
+    return validate_entries(OutputKeys, as_typed, problems) or OutputKeys()
+
+
+def _stdin_placeholder(node: Node, problems: Problems) -> str | None:
+    """Return the name in the one placeholder that `stdin` is."""
+    names = {f"{{{name}}}": name for name in GRAPH_FORMS}
+    if (name := names.get(_argument_text(node) or "")) is None:
+        cause = f"stdin: found {describe_node(node)}; expected one of {', '.join(names)}"
+        problems.add(node.line, cause)
+    return name
+
+
+def dependencies(
+    entries: Entries, folder: Path, problems: Problems
+) -> tuple[tuple[str, Path], ...]:
+    """Return each file under `depends_on`, by the name that the job gives it."""
+    listed = entries.find("depends_on")
+    if listed is None or listed == []:
+        return ()
+    found = {}
+    for node in as_list(listed, "depends_on", problems):
+        # Unlike Path's test, this takes a name that is too long.
+        if isinstance(node, Text) and os.path.isfile(folder / node):  # noqa: PTH113
+            found[str(node)] = (folder / node).absolute()
+        else:
+            cause = f"depends_on: no file {describe_node(node)} in {folder.absolute()}"
+            problems.add(node.line, f"{cause}; list each file by its name")
+    return tuple(sorted(found.items()))
 
 
 def _argument_text(node: Node) -> str | None:

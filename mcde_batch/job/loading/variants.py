@@ -22,6 +22,8 @@ from mcde_batch.job.loading.checking import (
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
 from mcde_batch.job.loading.sweeps import rejoin_comma_split_values, swept_values
 from mcde_batch.job.loading.user_solvers import (
+    USER_SOLVER_KEYS,
+    dependencies,
     kind_keys,
     locate_user_solver,
     user_params,
@@ -29,9 +31,13 @@ from mcde_batch.job.loading.user_solvers import (
 )
 from mcde_batch.job.schema.algorithms import AlgorithmKeys
 from mcde_batch.job.schema.fields import PAPER_SPELLINGS
+from mcde_batch.job.schema.formulas import Formula
 from mcde_batch.job.schema.job import JobKeys
 from mcde_batch.job.spec import Variant
 from mcde_batch.solvers.contract import Parameters, UserSolver
+
+# The keys that an entry takes from the job, unless it sets them itself.
+_SHARED = ("time_limit", "stop_at_omega", "budget", "on_limit")
 
 
 def read_variants(
@@ -53,6 +59,19 @@ def read_variants(
     if len(found) > MAX_VARIANTS:
         problems.add(nodes[0].line, f"{len(found):,} algorithms; the limit is {MAX_VARIANTS:,}")
     return tuple(found.values())
+
+
+def report_missing_time_limits(variants: Iterable[Variant], problems: Problems) -> None:
+    """Report each algorithm that cannot run without a time limit, and has none."""
+    for variant in variants:
+        solver = variant.parameters
+        if variant.time_limit:
+            continue
+        if isinstance(solver, UserSolver) and solver.needs_time_limit:
+            problems.add(variant.line, f"{variant.group} asks for its time limit; set `time_limit`")
+        elif variant.budget == "time":
+            cause = f"under `budget: time` only the clock ends a run of {variant.group}"
+            problems.add(variant.line, f"{cause}; set `time_limit`")
 
 
 @dataclass(frozen=True)
@@ -79,7 +98,9 @@ def _expand_entry(
     """Return an entry's variants, and its settings as words for a label."""
     entries = as_mapping(as_entry(node), "algorithm", problems)
     others = [key for key in entries if key not in AlgorithmKeys.model_fields]
-    keys = validate_entries(AlgorithmKeys, entries, problems, skip=["params", "sweep", *others])
+    keys = validate_entries(
+        AlgorithmKeys, entries, problems, skip=["params", "sweep", *USER_SOLVER_KEYS, *others]
+    )
     assert keys is not None
     if (choice := _choose_algorithm(entries, keys, folder, problems)) is None:
         return [], {}
@@ -92,33 +113,45 @@ def _expand_entry(
         problems.add(sweep.line, f"the sweep has {points:,} points; the limit is {MAX_VARIANTS:,}")
         return [], {}
 
-    own = keys.model_fields_set
     model = solvers.algorithm(choice.name).parameters
-    inherited = dict(choice.solver or {})
+    inherited, formulas_of_job = dict(choice.solver or {}), {}
     if job.evaluations and "evaluations" in model.model_fields:
-        inherited["evaluations"] = job.evaluations
-    variants = [
-        Variant(
+        if formula := Formula.parse(job.evaluations):
+            formulas_of_job["evaluations"] = formula
+        else:
+            inherited["evaluations"] = job.evaluations
+    shared = {key: getattr(keys if key in keys.model_fields_set else job, key) for key in _SHARED}
+    depends_on = dependencies(entries, folder, problems) if choice.solver else ()
+    variants = []
+    for values in product(*axes):
+        point = dict(zip(sweep, values, strict=True))
+        plain, formulas = _without_formulas(Entries(given | point), model)
+        formulas |= {k: one for k, one in formulas_of_job.items() if k not in given | point}
+        variant = Variant(
             label="",
             algorithm=choice.name,
-            parameters=_validated_parameters(
-                model, Entries(given | point), inherited, node.line, problems
-            ),
-            time_limit=(keys if "time_limit" in own else job).time_limit,
-            stop_at_omega=(keys if "stop_at_omega" in own else job).stop_at_omega,
+            parameters=_validated_parameters(model, plain, inherited, node.line, problems),
             group=keys.label or choice.default_label,
             point=tuple((str(key), _label_text(value)) for key, value in point.items()),
             line=node.line,
+            most_runs=keys.runs,
+            formulas=tuple(formulas.items()),
+            depends_on=depends_on,
+            **shared,
         )
-        for point in (dict(zip(sweep, values, strict=True)) for values in product(*axes))
-    ]
-    if choice.solver and choice.solver.needs_time_limit and variants and not variants[0].time_limit:
-        problems.add(node.line, f"{variants[0].group} asks for its time limit; set `time_limit`")
-    told_apart_by = given | {
-        k: v for k, v in entries.items() if k in ("time_limit", "stop_at_omega")
-    }
+        variants.append(variant)
+    told_apart_by = given | {k: v for k, v in entries.items() if k in _SHARED and k != "on_limit"}
     settings = {str(key): _label_text(value) for key, value in told_apart_by.items()}
     return variants, {} if keys.label else settings
+
+
+def _without_formulas(
+    given: Entries, model: type[Parameters]
+) -> tuple[Entries, dict[str, Formula]]:
+    """Set apart the budgets that are given as formulas, such as 1e4*V."""
+    parsed = {str(key): Formula.parse(given[key]) for key in given if key in model.budgets}
+    formulas = {key: formula for key, formula in parsed.items() if formula}
+    return Entries({key: node for key, node in given.items() if key not in formulas}), formulas
 
 
 def _choose_algorithm(
@@ -151,6 +184,8 @@ def _choose_algorithm(
             hint = f"; that is a key, as in `{name}: …`"
         problems.add(entries.line_of("name"), f'unknown algorithm "{name}"{hint}')
         return None
+    for key in (key for key in entries if key in USER_SOLVER_KEYS):
+        problems.add(key.line, f"`{key}` is for a solver of your own, and {name} is built in")
     loose = with_lowercase_parameters(loose, problems)
     given = _merge_parameters(with_lowercase_parameters(given, problems), loose, problems)
     known = solvers.algorithm(name).parameters.model_fields
@@ -229,12 +264,14 @@ def read_overrides(
         mine = Entries({key: value for key, value in spelt.items() if key in keys})
         # Checked on top of the algorithm's own settings, for the rules across parameters.
         settings = {key: getattr(parameters, key) for key in parameters.model_fields_set}
-        checked = _validated_parameters(type(parameters), mine, settings, given.line, problems)
+        plain, formulas = _without_formulas(mine, type(parameters))
+        settings = {key: value for key, value in settings.items() if key not in formulas}
+        checked = _validated_parameters(type(parameters), plain, settings, given.line, problems)
         if isinstance(checked, UserSolver):
             changed = ["params", *(key for key in mine if key in checked.settings)]
         else:
             changed = list(mine)
-        update = {str(key): getattr(checked, key) for key in changed}
+        update = {str(key): getattr(checked, key) for key in changed} | formulas
         known |= keys
         for key in [key for key in mine if key in dict(variant.point)]:
             problems.add(key.line, f'"{key}" is swept, so a graph cannot override it')

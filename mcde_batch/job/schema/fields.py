@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcde_batch.job.limits import MAX_RUNS
+from mcde_batch.job.schema.formulas import Formula
 from mcde_batch.platforms.files import fault_in_file_name
 
 # The paper writes its parameters in capitals.
@@ -14,7 +15,7 @@ PAPER_SPELLINGS = {"NP": "np", "NG": "ng", "CR": "cr", "F": "f"}
 # Other spellings of the keys that name a kind of solver.
 KIND_SPELLINGS = {"optimizer": "optimiser"}
 # These keys hold text as typed, however much it looks like a number or null.
-TEXT_KEYS = {"name", "id", "title", "label", "file", "family", "graph"}
+TEXT_KEYS = {"name", "id", "title", "label", "file", "family", "graph", "group"}
 # Files of a results folder that a table would overwrite.
 _RESERVED_IDS = {"replication", "comparison"}
 
@@ -63,6 +64,13 @@ def split_if_text(value: Any) -> Any:
     return value
 
 
+def _check_formula(text: str) -> str:
+    if Formula.parse(text) is None:
+        raise ValueError("no formula")
+    return text
+
+
+FormulaText = Annotated[str, AfterValidator(_check_formula)]
 OneLine = Annotated[str, AfterValidator(_check_one_line)]
 Stem = Annotated[OneLine, AfterValidator(_check_file_stem)]
 Runs = Annotated[int, Field(ge=1, le=MAX_RUNS)]
@@ -74,6 +82,8 @@ Seconds = Annotated[
 RUNS_HELP = f"runs for each graph and algorithm, a whole number from 1 to {MAX_RUNS:,}"
 TIME_HELP = "the time for one run: seconds above 0, such as 2.5, or 10:30 for minutes and seconds"
 STOP_HELP = "true or false: end a run once it is sure to reach ω"
+BUDGET_HELP = "work, or time to lift the default limits on steps, generations and evaluations"
+ON_LIMIT_HELP = "fail, or count to store a run with no answer at its time limit as a result"
 GRAPHS_HELP = (
     "a list of files, globs, names, or mappings with file, name, suite, family, chain or gnp"
 )

@@ -6,7 +6,17 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, create_model
 
 from mcde_batch.graphs.io.options import ReadOptions
-from mcde_batch.job.schema.fields import RUNS_HELP, Keys, OneLine, Runs, Size, split_if_text
+from mcde_batch.job.limits import MAX_FAMILY
+from mcde_batch.job.schema.fields import (
+    RUNS_HELP,
+    TIME_HELP,
+    Keys,
+    OneLine,
+    Runs,
+    Seconds,
+    Size,
+    split_if_text,
+)
 
 
 class PublishedKeys(Keys):
@@ -18,13 +28,28 @@ class PublishedKeys(Keys):
     runs: int = Field(20, ge=1, le=10_000, description="the runs made there, from 1 to 10,000")
 
 
-class GnpKeys(Keys):
-    """A random graph G(n, p), with an optional planted clique."""
+_Probability = Annotated[float, Field(ge=0, le=1)]
+_FromZero = Annotated[int, Field(ge=0)]
+_SeedCount = Annotated[int, Field(ge=1, le=MAX_FAMILY)]
+_NOT_EMPTY = Field(min_length=1)
 
-    n: Size = Field(description="the number of vertices, from 1 up")
-    p: float = Field(ge=0, le=1, description="the probability of an edge, from 0 to 1")
-    planted: int = Field(0, ge=0, description="the size of the clique to plant, from 0 to n")
-    seed: int = Field(0, ge=0, description="the graph's own seed, a whole number from 0 up")
+
+class GnpKeys(Keys):
+    """A random graph G(n, p), with an optional planted clique. Lists give every combination."""
+
+    n: Size | Annotated[list[Size], _NOT_EMPTY] = Field(
+        description="the number of vertices, from 1 up, or a list of them"
+    )
+    p: _Probability | Annotated[list[_Probability], _NOT_EMPTY] = Field(
+        description="the probability of an edge, from 0 to 1, or a list of them"
+    )
+    planted: _FromZero | Annotated[list[_FromZero], _NOT_EMPTY] = Field(
+        0, description="the size of the clique to plant, from 0 to n, or a list of them"
+    )
+    seed: _FromZero = Field(0, description="the graph's own seed, a whole number from 0 up")
+    seeds: _SeedCount | Annotated[list[_FromZero], _NOT_EMPTY] = Field(
+        1, description="how many graphs to draw, with the seeds from `seed` up, or a list of seeds"
+    )
 
 
 def _reading_key(option: dataclasses.Field[Any]) -> tuple[Any, Any]:
@@ -64,6 +89,8 @@ class GraphKeys(_ReadingKeys):  # type: ignore[misc]
     complement: bool = Field(False, description="true or false: swap edges and non-edges")
     omega: Size | None = Field(None, description="the clique number, a whole number from 1 up")
     runs: Runs | None = Field(None, description=RUNS_HELP)
+    time_limit: Seconds = Field(None, description=TIME_HELP)
+    group: OneLine | None = Field(None, description="the name of its row under `rows: groups`")
     params: dict[str, Any] = Field({}, description="parameters for this graph, such as {np: 200}")
     published: PublishedKeys | None = Field(
         None, description="figures to compare with, such as {min: 7, max: 7, ns: 20, runs: 20}"

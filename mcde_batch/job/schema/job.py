@@ -4,13 +4,16 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from mcde_batch.job.columns import COLUMNS
+from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
 from mcde_batch.job.schema.algorithms import AlgorithmKeys
 from mcde_batch.job.schema.fields import (
+    BUDGET_HELP,
     GRAPHS_HELP,
+    ON_LIMIT_HELP,
     RUNS_HELP,
     STOP_HELP,
     TIME_HELP,
+    FormulaText,
     Keys,
     OneLine,
     Runs,
@@ -20,14 +23,14 @@ from mcde_batch.job.schema.fields import (
     split_if_text,
 )
 from mcde_batch.job.schema.graphs import GraphKeys
-from mcde_batch.job.spec import Correction, LayoutName, TestName
+from mcde_batch.job.spec import BudgetKind, Correction, LayoutName, OnLimit, RowKind, TestName
 
-_COLUMN_NAMES = ", ".join(COLUMNS)
+_COLUMN_NAMES = ", ".join([*COLUMNS, *GRAPH_COLUMNS])
 
 
 def _parse_column_names(value: Any) -> Any:
     """Take a list or one line of names, in any case, and drop repeats."""
-    names = {name.casefold(): name for name in COLUMNS}
+    names = {name.casefold(): name for name in (*COLUMNS, *GRAPH_COLUMNS)}
     value = split_if_text(value)
     if not isinstance(value, list):
         return value
@@ -39,6 +42,13 @@ def _parse_column_names(value: Any) -> Any:
 def _fold_case_and_hyphens(value: Any) -> Any:
     """Let Holm and rank-sum stand for holm and ranksum."""
     return value.casefold().replace("-", "") if isinstance(value, str) else value
+
+
+class QuotedKeys(Keys):
+    """A file of figures from a paper."""
+
+    file: OneLine = Field(description="a CSV file, relative to the job file")
+    label: OneLine | None = Field(None, description="the algorithm's name in tables")
 
 
 class PresentationKeys(Keys):
@@ -58,6 +68,12 @@ class PresentationKeys(Keys):
     )
     correction: Annotated[Correction, BeforeValidator(_fold_case_and_hyphens)] = Field(
         "holm", description="holm or none: the correction for making many tests"
+    )
+    rows: Annotated[RowKind, BeforeValidator(_fold_case_and_hyphens)] = Field(
+        "graphs", description="graphs, or groups for one row over all the graphs of each group"
+    )
+    quoted: list[str | QuotedKeys] = Field(
+        [], description="figures from papers, such as [{file: amts.csv, label: AMTS}]"
     )
 
 
@@ -79,11 +95,12 @@ class JobKeys(PresentationKeys):
     runs: Runs = Field(20, description=RUNS_HELP)
     time_limit: Seconds = Field(None, description=TIME_HELP)
     stop_at_omega: bool = Field(False, description=STOP_HELP)
-    evaluations: int | None = Field(
+    budget: BudgetKind = Field("work", description=BUDGET_HELP)
+    on_limit: OnLimit = Field("fail", description=ON_LIMIT_HELP)
+    evaluations: Annotated[int, Field(ge=1, le=10**15)] | FormulaText | None = Field(
         None,
-        ge=1,
-        le=10**15,
-        description="the budget of each run, for every algorithm that counts them, such as 1e5",
+        description="the budget of each run, for every algorithm that counts them, such as 1e5 "
+        "or 1e4*V",
     )
     algorithm: str | AlgorithmKeys = Field("de", description="a name, or a mapping with parameters")
     algorithms: list[str | AlgorithmKeys] = Field([], description="a list of algorithms to compare")

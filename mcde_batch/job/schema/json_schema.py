@@ -15,6 +15,7 @@ _NOTES = (
     "description",
     "title",
 )  # they tell an editor about a key, and rule out nothing
+_FORMULA = {"type": "string", "pattern": "[VE]"}
 
 
 def json_schema() -> Schema:
@@ -36,13 +37,15 @@ def json_schema() -> Schema:
             schema["$defs"] |= own.get("$defs", {})
         for key in keys:
             versions[key][name] = own["properties"][key]
+            if key in model.budgets:
+                versions[key][name]["anyOf"].append(_FORMULA)
     algorithm |= {key: _merged_key_schema(by_algorithm) for key, by_algorithm in versions.items()}
     spellings = PAPER_SPELLINGS | KIND_SPELLINGS
     algorithm |= {spelling: algorithm[key] for spelling, key in spellings.items()}
 
     # An editor's YAML parser sees a number in `label: 1.10`, which the job reads as text.
     for mapping in (schema, *schema["$defs"].values()):
-        for key in {"label", "id", "title"} & set(mapping.get("properties", ())):
+        for key in {"label", "id", "title", "group"} & set(mapping.get("properties", ())):
             mapping["properties"][key].pop("anyOf")
             mapping["properties"][key]["type"] = ["string", "number", "boolean", "null"]
     draft = "https://json-schema.org/draft/2020-12/schema"

@@ -11,6 +11,7 @@ from mcde_batch.graphs.limits import MAX_VERTICES
 from mcde_batch.report.diff.chance import SUCCESSES, find_significant_losses
 from mcde_batch.report.diff.sides import ResultLine, Sheet, Side, read_folder, read_sheet
 from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, with_common_omega
+from mcde_batch.report.tables.table import TIMEOUT
 
 MOST_RUNS = 10**9  # behind a row
 _GRAPH_FACTS = ("V", "E", "omega")
@@ -209,6 +210,8 @@ def _tested_figures_text(what: str, side: RowSizes) -> str:
     """Print a side's successes, such as 17/20, or else its range and mean of sizes."""
     if what == SUCCESSES:
         return f"{side.successes}/{side.runs}"
+    if side.low == 0:
+        return f"{TIMEOUT} to {side.high}" if side.high else TIMEOUT
     span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
     return span if side.mean is None else f"{span} (mean {side.mean:.2f})"
 
@@ -227,7 +230,8 @@ def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     if successes > runs:
         raise InputError(f"NS is {successes}, of only {runs} runs", file, line.number)
     omega, low, high, vertices = (
-        int(line.cells[name].removeprefix("≥ ")) for name in ("omega", "Min", "Max", "V")
+        int(line.cells[name].removeprefix("≥ ").replace(TIMEOUT, "0"))
+        for name in ("omega", "Min", "Max", "V")
     )
     if not low <= high <= min(vertices, MAX_VERTICES):
         cause = f"no runs on {vertices} vertices have Min {low} and Max {high}"
@@ -243,6 +247,10 @@ def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     printed = RowSizes(
         runs, omega, successes, low, high, mean, sd, median, None, mean_error, sd_error
     )
+    if _parse_number(
+        line.cells.get("Timeouts", "")
+    ):  # which are worse than any size, and in no mean
+        printed = RowSizes(runs, omega, successes, 0, high)
     counts = dict(line.sizes or ())
     if sum(counts.values()) != runs:
         return printed

@@ -11,16 +11,16 @@ from math import comb
 from pathlib import Path
 
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.io.decode import decode, encoding_of
-from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
+from mcde_batch.graphs.io.decode import decode_spreadsheet
+from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS, GRAPH_COLUMNS
 from mcde_batch.report.formats.delimited import unescape
 from mcde_batch.report.tables import index
-from mcde_batch.report.tables.table import INCOMPLETE
+from mcde_batch.report.tables.table import INCOMPLETE, TIMEOUT
 
 _REQUIRED = ("V", "E", "omega", *ALWAYS_SHOWN)
 # The headings that the long layout puts beside those of COLUMNS.
 _LAYOUT_COUNTS = ("V", "E", "omega", "Cliques", "Runs")
-_LAYOUT_LABELS = ("No.", "Algorithm", "Unit", "Note")
+_LAYOUT_LABELS = ("No.", "Group", "Algorithm", "Unit", "Note")
 _GRAPH_HEADING = re.compile(r"benchmark|parts|n1(, ?[nm]\d?)+", re.IGNORECASE)
 # 1,470 or 25.000 or 1'470.00: one mark between groups of three, and perhaps another before zeros.
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
@@ -133,7 +133,8 @@ def read_sheet(path: Path) -> Sheet:
         )
         for column in filter(_is_count, _REQUIRED) if line.complete else ():
             pattern = r"(≥ )?\d+" if column == "omega" else r"\d+"
-            if not re.fullmatch(pattern, cells[column]):
+            is_timeout = cells[column] == TIMEOUT and column in ("Min", "Max")
+            if not (is_timeout or re.fullmatch(pattern, cells[column])):
                 cause = f'{column} is "{cells[column]}", not a whole number; is the file cut short?'
                 raise InputError(cause, path, number)
         if first := lines.get((name, algorithm)):
@@ -149,16 +150,10 @@ def read_sheet(path: Path) -> Sheet:
 def _read_csv_rows(path: Path) -> list[tuple[int, list[str]]]:
     """Return the numbered rows that are not blank, from the headings on."""
     try:
-        data = path.read_bytes()
-        text = decode(data, path)
+        text = decode_spreadsheet(path.read_bytes(), path)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", path) from None
-    except InputError:
-        if encoding_of(data) != "utf-8":
-            raise
-        # Excel's plain CSV. A wrong guess can only make a label differ, never make one agree.
-        text = data.decode("cp1252", "replace")
-    known = (*COLUMNS, *_LAYOUT_COUNTS, *_LAYOUT_LABELS)
+    known = (*COLUMNS, *GRAPH_COLUMNS, *_LAYOUT_COUNTS, *_LAYOUT_LABELS)
     spellings = {name.casefold(): name for name in known} | {"ω": "omega"}
     for delimiter in ",;\t":
         reader = csv.reader(
@@ -227,7 +222,7 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
         found[1]
         for row in rows
         for heading, cell in zip(headings, row, strict=False)
-        if (heading in COLUMNS or heading in _LAYOUT_COUNTS)
+        if (heading in COLUMNS or heading in GRAPH_COLUMNS or heading in _LAYOUT_COUNTS)
         and (found := re.fullmatch(r"[0-9]+([.,])[0-9]+([eE][-+]?[0-9]+)?", cell))
         and not _GROUPED.fullmatch(cell)
     }

@@ -18,9 +18,9 @@ def unescape(text: str) -> str:
     return text.removeprefix("'") if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
-def _quoted(text: str) -> str:
+def quote_if_needed(text: str) -> str:
     # A semicolon too, since much of Europe splits on it and would see a formula start after it.
-    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"') else text
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\r\n') else text
 
 
 def render(table: Table) -> str:
@@ -30,5 +30,5 @@ def render(table: Table) -> str:
     rows += table.cells(escape, str)
     if any(table.row_notes):
         rows = [[*row, note] for row, note in zip(rows, ["Note", *table.row_notes], strict=True)]
-    headings, *cells = ([_quoted(cell) for cell in row] for row in rows)
+    headings, *cells = ([quote_if_needed(cell) for cell in row] for row in rows)
     return lay_out(headings, cells, simple_separated_format(",")) + "\n"

@@ -192,7 +192,7 @@ def _header(table: Table) -> list[str]:
     leading = [_heading(column.heading) for column in table.columns if not column.group]
     widths = _group_widths(table)
     names = [_multicolumn(n, _wrapped(group, widths[group])) for group, n in table.groups.items()]
-    if all(count == 1 for count in table.groups.values()):
+    if not table.has_subheadings:
         return [_row(leading + names)]
     rules, first = "", len(leading) + 1
     for count in table.groups.values():

@@ -22,3 +22,10 @@ def render(table: Table, level: int = 1) -> str:
     grid = lay_out(headings, cells, "pipe", table.alignments)
     title = [f"{'#' * level} {escape(table.title)}"] if table.title else []
     return "\n\n".join([*title, grid, *map(escape, table.remarks)]) + "\n"
+
+
+def render_details(table: Table, said: set[str]) -> str:
+    """Return a section with those of a table's details that have not been `said`, if any."""
+    paragraphs = [escape(note) for note in table.details if note not in said]
+    heading = f"## Notes on {escape(table.id)}.md"
+    return "\n\n".join([heading, *paragraphs]) + "\n" if paragraphs else ""

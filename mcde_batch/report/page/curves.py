@@ -4,6 +4,7 @@ A curve runs along one of two kinds of axis: seconds, or work in one unit. The c
 outcomes with different units on one axis.
 """
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -50,6 +51,8 @@ def _work_by(work: int | None, record: Record) -> int:
 
 def _size_steps(record: Record, in_seconds: bool) -> Steps:
     """Return where on the axis the run first held each clique size."""
+    if record.timed_out:
+        return []
     points = record.trace or ((record.evaluations, record.seconds, record.size),)
     return [
         (_x_position(_work_by(work, record), seconds, in_seconds), size)
@@ -68,8 +71,11 @@ def has_curve(outcome: Outcome, in_seconds: bool) -> bool:
 
 
 def convergence(outcome: Outcome, in_seconds: bool) -> Band:
-    """Quartiles of the clique size held. Runs without a trace give one point: their answer."""
-    runs = [_size_steps(record, in_seconds) for record in outcome.records]
+    """Quartiles of the clique size held. Runs without a trace give one point: their answer.
+
+    Some run must have answered. The timeouts are left out.
+    """
+    runs = [_size_steps(record, in_seconds) for record in outcome.answers]
     if has_curve(outcome, in_seconds):
         return _quartile_band(
             runs, max(_end_of_run(record, in_seconds) for record in outcome.records)
@@ -123,3 +129,16 @@ def share_holding_omega(outcomes: Sequence[Outcome], in_seconds: bool) -> tuple[
     x = np.geomspace(start, end, 2 * _POINTS)
     shares = [np.searchsorted(times, x, side="right") / len(times) for times in hits]
     return x, np.mean(shares, axis=0)
+
+
+def solving_times(outcomes: Sequence[Outcome]) -> list[float]:
+    """Return, in rising order, when one algorithm solved each graph that it did solve.
+
+    A graph is solved once half of the runs hold ω.
+    """
+    times = []
+    for outcome in outcomes:
+        goal = outcome.omega.value if outcome.omega else np.inf
+        of_runs = (r.seconds_to_best if r.size >= goal else np.inf for r in outcome.records)
+        times.append(max(statistics.median_low(of_runs), _SHORTEST))
+    return sorted(time for time in times if time < np.inf)

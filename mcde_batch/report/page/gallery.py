@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from mcde_batch.errors import counted
 from mcde_batch.report.page import plots
 from mcde_batch.report.page.style import LINE_STYLES
+from mcde_batch.report.page.sweeps import SweepMap, success_rate, sweep_maps
 from mcde_batch.report.statistics.verdicts import Comparison
-from mcde_batch.report.tables.notes import clock_notes, generation_note
+from mcde_batch.report.tables.notes import clock_notes, generation_note, own_clock_note
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Study
@@ -51,10 +52,6 @@ def _with_runs(outcomes: Sequence[Outcome]) -> list[Outcome]:
     return [outcome for outcome in outcomes if outcome.records and outcome.omega]
 
 
-def _success_rate(outcomes: Sequence[Outcome]) -> float:
-    return sum(o.successes for o in outcomes) / sum(len(o.records) for o in outcomes)
-
-
 def _by_algorithm(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
     found = defaultdict(list)
     for outcome in _with_runs(outcomes):
@@ -80,27 +77,37 @@ def choose_line_styles(study: Study) -> plots.LineStyles:
     """Give a line style to each algorithm that gets curves: baselines, and the most successful."""
     found = _by_algorithm(study.outcomes)
     baselines = {section.presentation.baseline or study.algorithms[0] for section in study.sections}
-    ranked = sorted(found, key=lambda label: (label not in baselines, -_success_rate(found[label])))
+    ranked = sorted(found, key=lambda label: (label not in baselines, -success_rate(found[label])))
     chosen = [label for label in study.algorithms if label in ranked[: len(LINE_STYLES)]]
     return dict(zip(chosen, LINE_STYLES, strict=False))
 
 
-def ranking_plot(comparison: Comparison, number: int) -> Plot | None:
-    """The critical-difference diagram of the job's comparison with this number, from 1."""
-    ranking, labels = comparison.ranking, comparison.section.algorithms
+def ranking_plot(comparison: Comparison, study: Study) -> Plot | None:
+    """The critical-difference diagram of one of the study's tables, if it has a ranking."""
+    section = comparison.section
+    ranking, labels = comparison.ranking, section.algorithms
     if ranking is None or ranking.p is None or len(labels) > _MOST_ROWS:
         return None
     test = "Nemenyi's test" if ranking.significant else "Friedman's test"
     caption = (
-        f"Mean ranks over {counted(ranking.graphs, 'graph')}. A bar joins algorithms that {test} "
-        "cannot tell apart. CD is the critical difference."
+        f"Mean ranks over {counted(ranking.graphs, section.row_noun)}. A bar joins algorithms that "
+        f"{test} cannot tell apart. CD is the critical difference."
     )
-    name = "critical-difference" if number == 1 else f"critical-difference-{number}"
+    name, ids = "critical-difference", [one.id for one in study.sections]
+    if len(ids) > 1:
+        # Its id names a table, unless another's gives the same safe characters.
+        is_unique = [_slug(one).casefold() for one in ids].count(_slug(section.id).casefold()) == 1
+        number = () if is_unique and _slug(section.id) else (ids.index(section.id) + 1,)
+        name = _slug(name, *number, section.id).rstrip("-")
+        caption = f"{(section.title or section.id).removesuffix('.')}. {caption}"
     return Plot(name, caption, partial(plots.critical_difference, labels, ranking))
 
 
 def time_to_target_plots(study: Study) -> Iterator[Plot]:
-    """Yield plots of the share of runs that hold ω: against each unit of work, then seconds."""
+    """Yield plots of the share of runs that hold ω: against each unit of work, then seconds.
+
+    The last is that of the graphs solved.
+    """
     line_styles = choose_line_styles(study)
     # Only graphs that all have run on, or an algorithm would gain by skipping the hard ones.
     graphs = [[o for o in _with_runs(g) if o.row.algorithm in line_styles] for g in study.graphs]
@@ -125,10 +132,17 @@ def time_to_target_plots(study: Study) -> Iterator[Plot]:
         "compiled code is far faster than Python."
     )
     yield Plot("time-to-target", " ".join([caption, *clock_notes(outcomes)]), draw)
+    caption = (
+        "Graphs solved against seconds. A graph is solved once half of an algorithm's runs hold "
+        f"{plots.goal_name(outcomes)}."
+    )
+    remarks = *own_clock_note(outcomes, ["TimeToBest"]), *clock_notes(outcomes, ["TimeToBest"])
+    draw = partial(plots.graphs_solved, _by_algorithm(outcomes), line_styles)
+    yield Plot("graphs-solved", " ".join([caption, *remarks]), draw)
 
 
 def rate_plots(study: Study) -> Iterator[Plot]:
-    """Yield plots of success rates: for each table of a single algorithm, or over a sweep."""
+    """Yield plots of success rates: for each table of a single algorithm, and of sweeps."""
     if len(study.algorithms) == 1:
         for k, section in enumerate(study.sections[:MOST_GRAPHS], 1):
             if outcomes := _with_runs(section.outcomes)[:MOST_GRAPHS]:
@@ -138,28 +152,37 @@ def rate_plots(study: Study) -> Iterator[Plot]:
                     caption += f", on the first {MOST_GRAPHS} graphs"
                 yield Plot(_slug("rates", k, section.id), caption, draw)
 
-    # A sweep of more than two parameters gets a map for each setting of the further ones.
-    maps: dict[tuple[str, ...], dict[tuple[str, str], float]] = defaultdict(dict)
-    for outcomes in _by_algorithm(study.outcomes).values():
-        row = outcomes[0].row
-        if len(row.point) >= 2:
-            (down, y), (across, x), *rest = row.point
-            title = " ".join([row.group, *(f"{key}={value}" for key, value in rest)])
-            maps[title, down, across][y, x] = _success_rate(outcomes)
-    goal = plots.goal_name(study.outcomes)
-    for k, ((title, *keys), rates) in enumerate(list(maps.items())[:_MOST_MAPS], 1):
+    maps, goal = list(sweep_maps(study)), plots.goal_name(study.outcomes)
+    for k, sweep in enumerate(maps[:_MOST_MAPS], 1):
         runs = "all graphs" if study.is_complete else "the runs that have finished"
-        caption = f"Sweep of {title}: success rate over {runs}"
-        if len(maps) > _MOST_MAPS:
-            caption += f" (map {k} of {len(maps):,}, of which {_MOST_MAPS} are drawn)"
-        yield Plot(_slug("sweep", k, title), caption, partial(plots.heat_map, keys, rates, goal))
+        count = f" (map {k} of {len(maps):,}, of which {_MOST_MAPS} are drawn)"
+        ending = f"{count if len(maps) > _MOST_MAPS else ''}.{_best_settings_text(sweep)}"
+        caption = f"Sweep of {sweep.title}: success rate over {runs}{ending}"
+        yield Plot(_slug("sweep", k, sweep.title), caption, partial(plots.success_map, sweep, goal))
+        if sweep.ranks:
+            graphs = counted(sweep.graphs, "graph")
+            caption = f"Sweep of {sweep.title}: mean rank by mean size over {graphs}{ending}"
+            yield Plot(_slug("sweep-rank", k, sweep.title), caption, partial(plots.rank_map, sweep))
+
+
+def _best_settings_text(sweep: SweepMap) -> str:
+    if not sweep.best:
+        return ""
+    if len(sweep.best_places) == len(sweep.rates) == len(sweep.best):
+        return " All settings have the same mean rank."
+    framed = ", in a frame" if 0 < len(sweep.best_places) < len(sweep.rates) else ""
+    return f" The best mean rank is that of {in_words(sweep.best, 3)}{framed}."
 
 
 def graph_cards(study: Study) -> Iterator[GraphCard]:
-    """Yield the page's section for each graph that has a finished run."""
+    """Yield the page's section for each graph that has an answer. A group has its first's."""
     line_styles = choose_line_styles(study)
-    for k, graph in enumerate(study.graphs, 1):
-        runs = ((record, outcome) for outcome in graph for record in outcome.records)
+    firsts: dict[tuple[str, str], tuple[Outcome, ...]] = {}
+    for graph in study.graphs:
+        facts = graph[0].graph
+        firsts.setdefault((facts.group, "" if facts.group else facts.label), graph)
+    for k, graph in enumerate(firsts.values(), 1):
+        runs = ((record, outcome) for outcome in graph for record in outcome.answers)
         if (top := max(runs, key=lambda run: run[0].size, default=None)) is None:
             continue
         best, holder = top
@@ -179,7 +202,7 @@ def _graph_plots(
     outcomes: list[Outcome], stem: str, line_styles: plots.LineStyles
 ) -> Iterator[Plot]:
     """Yield one graph's plots: clique size, objective, and each algorithm's success rate."""
-    featured = [outcome for outcome in outcomes if outcome.row.algorithm in line_styles]
+    featured = [o for o in outcomes if o.row.algorithm in line_styles and o.answers]
     by_unit = _by_unit(featured)
     for unit, suffix in _unit_suffixes(list(by_unit)).items():
         name = stem if len(by_unit) == 1 else f"{stem}-{suffix}"
@@ -198,7 +221,10 @@ def _graph_plots(
     if featured and featured not in by_unit.values():
         draw = partial(plots.clique_sizes, featured, plots.SECONDS, line_styles)
         caption = "Clique size against seconds"
-        if remarks := clock_notes(featured):
+        remarks = clock_notes(featured)
+        if late := [o.row.algorithm for o in outcomes if o.sample.timeouts]:
+            remarks.append(f"The timeouts of {in_words(late)} are not drawn.")
+        if remarks:
             caption += f". {' '.join(remarks)}"
         yield Plot(f"seconds-{stem}", caption, draw)
     if len(outcomes) > 1:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.report.page import curves
@@ -16,7 +17,9 @@ from mcde_batch.report.page.style import (
     log_x,
     new_figure,
     shorten_label,
+    wrap_label,
 )
+from mcde_batch.report.page.sweeps import Place, SweepMap
 from mcde_batch.report.statistics.across_graphs import Ranking
 from mcde_batch.report.statistics.inference import wilson_interval
 from mcde_batch.results.manifest import Drawing
@@ -52,7 +55,7 @@ def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
             (marks[name],) = axes.plot(successes / runs, level, marker, color=colour, markersize=4)
     axes.set_yticks(range(len(labels)), map(shorten_label, labels))
     axes.set(xlim=(-0.03, 1.03), ylim=(len(labels) - 0.4, -0.6))
-    axes.set_xlabel(f"runs that reached {goal_name(outcomes)}")
+    axes.set_xlabel(wrap_label(f"runs that reached {goal_name(outcomes)}"))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="x", color="0.9")
     if len(marks) > 1:
@@ -153,8 +156,30 @@ def shares_holding_omega(
         axes.plot(x[-1], share[-1], "o", color=style.colour, markersize=3)
     log_x(axes, unit)
     goal = goal_name([outcome for outcomes in by_algorithm.values() for outcome in outcomes])
-    axes.set(ylim=(-0.02, 1.02), ylabel=f"runs that hold {goal}")
+    axes.set(ylim=(-0.02, 1.02), ylabel=wrap_label(f"runs that hold {goal}"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y", color="0.9")
+    add_legend(figure, lines)
+    return figure
+
+
+def graphs_solved(by_algorithm: Mapping[str, Sequence[Outcome]], line_styles: LineStyles) -> Figure:
+    """Plot, for each algorithm, how many graphs it has solved by then."""
+    figure, axes = new_figure(2.7, legend=list(by_algorithm))
+    times = {label: curves.solving_times(outcomes) for label, outcomes in by_algorithm.items()}
+    every_time = [time for own in times.values() for time in own]
+    outcomes = [outcome for own in by_algorithm.values() for outcome in own]
+    end = max(1e-4, *every_time, *(max(outcome.sample.seconds) for outcome in outcomes))
+    start, lines = min([end / 10, *every_time]) / 1.5, {}
+    for label, own in times.items():
+        style, counts = line_styles[label], [*range(len(own) + 1), len(own)]
+        (lines[label],) = axes.step(
+            [start, *own, end], counts, where="post", color=style.colour, ls=style.dashes
+        )
+    log_x(axes, SECONDS)
+    graphs = max(map(len, by_algorithm.values()))
+    axes.set(ylim=(-0.02 * graphs, 1.02 * graphs), ylabel=f"graphs solved, of {graphs:,}")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.grid(axis="y", color="0.9")
     add_legend(figure, lines)
     return figure
@@ -194,21 +219,44 @@ def critical_difference(labels: Sequence[str], ranking: Ranking) -> Figure:
     return figure
 
 
-def heat_map(keys: Sequence[str], rates: Mapping[tuple[str, str], float], goal: str) -> Figure:
-    """Plot the success rate at each point of a sweep over two parameters."""
-    rows, columns = (list(dict.fromkeys(point[axis] for point in rates)) for axis in (0, 1))
-    grid = np.array([[rates.get((row, column), np.nan) for column in columns] for row in rows])
-    figure, axes = new_figure(min(7, 1.0 + 0.45 * len(rows)))
-    mesh = axes.pcolormesh(grid, cmap="viridis", vmin=0, vmax=1, edgecolors="white", linewidth=1)
-    for (r, c), rate in np.ndenumerate(grid):
-        if len(columns) <= 10 and len(rows) <= 30 and not np.isnan(rate):
-            colour = "black" if rate > 0.6 else "white"
-            axes.text(c + 0.5, r + 0.5, f"{rate:.0%}", ha="center", va="center", color=colour)
-    turned = 90 if sum(map(len, columns)) > 40 else 0
-    axes.set_xticks(np.arange(len(columns)) + 0.5, map(shorten_label, columns), rotation=turned)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, map(shorten_label, rows))
-    axes.set(ylabel=keys[0], xlabel=keys[1], ylim=(len(rows), 0))
-    bar = figure.colorbar(mesh, label=f"runs that reached {goal}", format=PercentFormatter(1))
+def success_map(sweep: SweepMap, goal: str) -> Figure:
+    """Plot the success rate at each point of a sweep."""
+    scale = {"cmap": "viridis", "vmin": 0, "vmax": 1}
+    return _heat_map(sweep, sweep.rates, scale, "{x:.0%}", f"runs that reached {goal}")
+
+
+def rank_map(sweep: SweepMap) -> Figure:
+    """Plot the mean rank at each point of a sweep. As with the successes, bright is good."""
+    scale = {"cmap": "viridis_r", "vmin": 1, "vmax": max(2, *sweep.ranks.values())}
+    return _heat_map(sweep, sweep.ranks, scale, "{x:.1f}", "mean rank (1 is best)")
+
+
+def _heat_map(
+    sweep: SweepMap, values: Mapping[Place, float], scale: dict[str, Any], style: str, name: str
+) -> Figure:
+    """Colour each point of a sweep by its value, print that in this style, and frame the best."""
+    rows, columns = (list(dict.fromkeys(place[axis] for place in values)) for axis in (0, 1))
+    grid = np.array([[values.get((row, column), np.nan) for column in columns] for row in rows])
+    is_turned = sum(map(len, columns)) > 40
+    below = 0.07 * min(38, max(map(len, columns))) if is_turned else 0
+    figure, axes = new_figure(min(7, max(1.8, 1.0 + 0.45 * len(rows))) + below)
+    mesh = axes.pcolormesh(grid, edgecolors="white", linewidth=1, **scale)
+    for (r, c), value in np.ndenumerate(grid):
+        if len(columns) <= 10 and len(rows) <= 30 and not np.isnan(value):
+            is_bright = mesh.cmap(mesh.norm(value))[1] > 0.65  # its green
+            text = {"ha": "center", "va": "center", "color": "black" if is_bright else "white"}
+            axes.text(c + 0.5, r + 0.5, style.format(x=value), **text)
+    for row, column in sweep.best_places if len(sweep.best_places) < len(values) else ():
+        corner = columns.index(column), rows.index(row)
+        axes.add_patch(Rectangle(corner, 1, 1, fill=False, color=COLOURS[1], lw=2, clip_on=False))
+    ticks = np.arange(len(columns)) + 0.5
+    axes.set_xticks(ticks, map(shorten_label, columns), rotation=90 if is_turned else 0)
+    if sweep.keys[0]:
+        axes.set_yticks(np.arange(len(rows)) + 0.5, map(shorten_label, rows))
+    else:
+        axes.set_yticks([])
+    axes.set(ylabel=shorten_label(sweep.keys[0], 20), xlabel=sweep.keys[1], ylim=(len(rows), 0))
+    bar = figure.colorbar(mesh, label=wrap_label(name, 18), format=StrMethodFormatter(style))
     assert bar.solids is not None
     bar.solids.set_rasterized(False)  # an SVG shown as an image holds no bitmap of its own
     return figure

@@ -1,6 +1,7 @@
 """What all plots share: their size, colours, axes and legend."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -58,6 +59,11 @@ def shorten_label(label: object, most: int = 38) -> str:
     """Cut the middle out of a label that is too long."""
     text = str(label)
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
+
+
+def wrap_label(text: str, width: int = 26) -> str:
+    """Break an axis's label into lines, since one that is longer than its axis is cut off."""
+    return textwrap.fill(text, width)
 
 
 def log_x(axes: Any, label: str) -> None:

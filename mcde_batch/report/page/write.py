@@ -3,7 +3,11 @@
 import base64
 import html
 import io
+import re
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +15,12 @@ import jinja2
 import matplotlib.style
 from markupsafe import Markup
 
-from mcde_batch.errors import counted
+from mcde_batch.errors import InputError, counted, suggestion
 from mcde_batch.report.files import save_figures, tables_of
 from mcde_batch.report.page import gallery
 from mcde_batch.report.page.result import comparison_views
 from mcde_batch.report.page.style import STYLE
+from mcde_batch.report.tables.long import long_table
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.report.tables.table import Score, Table
 from mcde_batch.results.manifest import RowFacts
@@ -32,23 +37,20 @@ def render_page(study: Study, figures: Path | None = None) -> str:
     files: dict[str, bytes] = {}
 
     def image(plot: gallery.Plot) -> str:
-        figure = plot.draw()
-        for suffix in ("svg", "pdf") if figures else ("svg",):
-            figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=_METADATA[suffix])
-            figure.set_layout_engine("none")  # laying out is half the work, and is done
-            files[f"{plot.name}.{suffix}"] = buffer.getvalue()
-        return "data:image/svg+xml;base64," + base64.b64encode(files[f"{plot.name}.svg"]).decode()
+        drawn = _draw(plot, ("svg", "pdf") if figures else ("svg",))
+        files.update(drawn if figures else {})
+        return "data:image/svg+xml;base64," + base64.b64encode(drawn[f"{plot.name}.svg"]).decode()
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
     )
     found = list(comparison_views(study))
-    tables = tables_of(study)
     if found:  # which show the wide ones already
-        tables = [table.long_form or table for table in tables]
-    # Matplotlib warns of each glyph that its font lacks, which a browser will draw anyway.
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings(action="ignore"):
+        tables = [long_table(s, s.columns(study.manifest.columns)) for s in study.sections]
+    else:
+        tables = tables_of(study)
+    with _our_style():
         page = environment.get_template("report.html.j2").render(
             study=study,
             manifest=study.manifest,
@@ -72,6 +74,58 @@ def render_page(study: Study, figures: Path | None = None) -> str:
     if figures:
         save_figures(figures, files)
     return page
+
+
+def save_named_figures(study: Study, folder: Path, patterns: Sequence[str]) -> list[str]:
+    """Draw and save only the plots whose names match, and return those names.
+
+    A pattern is a glob, or the start of a name up to a hyphen, as `convergence` is.
+    """
+    plots = list(_every_plot(study))
+    chosen: dict[str, gallery.Plot] = {}
+    for pattern in patterns:
+        stem = re.sub(r"\.(pdf|svg)$", "", pattern)
+        matching = [
+            p for p in plots if fnmatchcase(p.name, stem) or fnmatchcase(p.name, f"{stem}-*")
+        ]
+        if not matching:
+            kinds = dict.fromkeys(re.sub(r"-[0-9]+(-.*)?$", "", plot.name) for plot in plots)
+            hint = suggestion(stem, kinds) if kinds else ", since no run has finished"
+            raise InputError(f'--figure "{pattern}" matches no plot of these results{hint}')
+        chosen |= {plot.name: plot for plot in matching}
+    files: dict[str, bytes] = {}
+    with _our_style():
+        for plot in chosen.values():
+            files |= _draw(plot, ("svg", "pdf"))
+    save_figures(folder, files)
+    return list(chosen)
+
+
+def _every_plot(study: Study) -> Iterator[gallery.Plot]:
+    """Yield the plots of the page, without drawing any."""
+    for view in comparison_views(study):
+        yield from (one.diagram for one in view.wide if one.diagram)
+    yield from gallery.time_to_target_plots(study)
+    yield from gallery.rate_plots(study)
+    for card in gallery.graph_cards(study):
+        yield from filter(None, [*card.plots, card.drawing])
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    # Matplotlib warns of each glyph that its font lacks, which a browser will draw anyway.
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def _draw(plot: gallery.Plot, suffixes: Sequence[str]) -> dict[str, bytes]:
+    """Return the plot in each of these formats, by its file's name."""
+    figure, files = plot.draw(), {}
+    for suffix in suffixes:
+        figure.savefig(buffer := io.BytesIO(), format=suffix, metadata=_METADATA[suffix])
+        figure.set_layout_engine("none")  # laying out is half the work, and is done
+        files[f"{plot.name}.{suffix}"] = buffer.getvalue()
+    return files
 
 
 def _job_seeds(study: Study) -> list[int]:

@@ -1,7 +1,7 @@
 """Which algorithm is better: each against the baseline on each graph, and all across graphs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,23 +9,29 @@ from itertools import count
 from typing import Literal
 
 from mcde_batch.job.spec import Presentation, TestName
+from mcde_batch.report.rows import Row, RowRuns, rows_of
 from mcde_batch.report.statistics.across_graphs import Ranking, SignedRank, friedman, signed_rank
 from mcde_batch.report.statistics.inference import ALPHA, holm_adjusted, sign_test
 from mcde_batch.report.statistics.rank_sum import least_p, rank_sum
-from mcde_batch.results.study import Outcome, Section
+from mcde_batch.results.record import Record
+from mcde_batch.results.study import Section
 
 # All but the first two count as ties. "undecided" is significant, but not after the correction.
 Verdict = Literal["win", "loss", "tie", "undecided", "too few runs", "too few graphs"]
-# An algorithm's runs and the baseline's, by the graph's position and the algorithm's label.
-Pairs = dict[tuple[int, str], tuple[Outcome, Outcome]]
+Place = tuple[int, str]  # a row's position, and an algorithm's label
+Pairs = dict[Place, tuple[RowRuns, RowRuns]]  # an algorithm's runs, and the baseline's
+# What a run is worth, given the largest clique that either algorithm found. More is better.
+Worth = Callable[[Record, int], int]
+
+_NEVER = -(10**20)  # microseconds
 
 
 @dataclass(frozen=True)
 class GraphTest:
-    """The test of one algorithm against the baseline, on one graph."""
+    """The test of one algorithm against the baseline, on one graph or group."""
 
     seeds: int  # that both were run with
-    larger: int  # the seeds on which its clique is larger than the baseline's
+    larger: int  # the seeds on which it did better than the baseline
     smaller: int
     p: float  # after the correction
     exact: bool
@@ -46,8 +52,10 @@ class Comparison:
     """The results of all tests over one set of graphs."""
 
     section: Section
+    rows: list[Row]
     baseline: str
-    graph_tests: dict[tuple[int, str], GraphTest]  # by graph's position and algorithm's label
+    pairs: Pairs  # that are tested
+    graph_tests: dict[Place, GraphTest]  # of the clique sizes
     overall: dict[str, OverallTest]  # for each algorithm that met the baseline on several graphs
     ranking: Ranking | None  # over the graphs on which every algorithm made all its runs
     unranked: tuple[str, ...]  # the labels of the other graphs
@@ -60,14 +68,21 @@ class Comparison:
             return {}
         return dict(zip(self.section.algorithms, self.ranking.ranks, strict=True))
 
-    def wins_ties_losses(self, algorithm: str) -> tuple[int, int, int] | None:
-        """Count an algorithm's results against the baseline. None if it was tested on no graph."""
-        places = ((g, algorithm) for g in range(len(self.section.graphs)))
-        verdicts = Counter(
-            self.graph_tests[place].verdict for place in places if place in self.graph_tests
-        )
-        wins, losses = verdicts["win"], verdicts["loss"]
-        return (wins, verdicts.total() - wins - losses, losses) if verdicts else None
+    @cached_property
+    def time_tests(self) -> dict[Place, GraphTest]:
+        """The tests of the time to target, wherever the sizes do not differ significantly."""
+        decided = {p for p, test in self.graph_tests.items() if test.verdict in ("win", "loss")}
+        tied = {
+            place: (ours, theirs)
+            for place, (ours, theirs) in self.pairs.items()
+            if place not in decided and (ours.sample.sizes or theirs.sample.sizes)
+        }
+        return _graph_tests(tied, self.section.presentation, _speed)
+
+    @cached_property
+    def tallies(self) -> dict[str, tuple[int, int, int]]:
+        """The wins, ties and losses in size of each algorithm that was tested."""
+        return tally(self.graph_tests)
 
     @property
     def runs_needed(self) -> int:
@@ -78,24 +93,33 @@ class Comparison:
         )
 
 
+def tally(tests: Mapping[Place, GraphTest]) -> dict[str, tuple[int, int, int]]:
+    """Count each algorithm's wins, ties and losses against the baseline."""
+    verdicts: dict[str, Counter[str]] = {}
+    for (_, label), test in tests.items():
+        verdicts.setdefault(label, Counter())[test.verdict] += 1
+    return {k: (v["win"], v.total() - v["win"] - v["loss"], v["loss"]) for k, v in verdicts.items()}
+
+
 def compare(section: Section) -> Comparison:
     """Make the tests that the section's presentation asks for. Only complete rows take part."""
     rules, algorithms = section.presentation, section.algorithms
     baseline = rules.baseline if rules.baseline in algorithms else algorithms[0]
-    graphs = [{o.row.algorithm: o for o in graph if o.complete} for graph in section.graphs]
+    rows = rows_of(section)
+    graphs = [{k: runs for k, runs in row.by_algorithm.items() if runs.complete} for row in rows]
     pairs = {
-        (g, label): (outcome, graph[baseline])
+        (g, label): (runs, graph[baseline])
         for g, graph in enumerate(graphs)
-        for label, outcome in graph.items()
+        for label, runs in graph.items()
         if label != baseline and baseline in graph
     }
 
     scores, unranked = [], []
-    for graph, listed in zip(graphs, section.graphs, strict=True):
+    for graph, row in zip(graphs, rows, strict=True):
         if len(graph) == len(algorithms):
             scores.append([_mean_size(graph[label]) for label in algorithms])
         else:
-            unranked.append(listed[0].graph.label)
+            unranked.append(row.label)
     ranking = friedman(scores) if scores else None
     post_hoc = {}
     if ranking and ranking.significant:
@@ -107,11 +131,12 @@ def compare(section: Section) -> Comparison:
         }
         post_hoc = dict(zip(alone, _corrected(list(alone.values()), rules), strict=True))
 
-    graph_tests = dict(zip(pairs, _graph_tests(list(pairs.values()), rules), strict=True))
     return Comparison(
         section,
+        rows,
         baseline,
-        graph_tests,
+        pairs,
+        _graph_tests(pairs, rules, _size),
         _overall_tests(pairs, rules),
         ranking,
         tuple(unranked),
@@ -119,8 +144,21 @@ def compare(section: Section) -> Comparison:
     )
 
 
-def _mean_size(outcome: Outcome) -> Fraction:
-    return Fraction(sum(outcome.sizes), len(outcome.records))
+def _mean_size(runs: RowRuns) -> Fraction:
+    """A timeout adds nothing to the sum, and so counts against its solver."""
+    return Fraction(sum(runs.sample.sizes), runs.sample.runs)
+
+
+def _size(record: Record, largest: int) -> int:
+    """It is counted from the largest, so that the graphs of a group are on one scale."""
+    return _NEVER if record.timed_out else record.size - largest
+
+
+def _speed(record: Record, largest: int) -> int:
+    """A run that misses the target, which is the largest clique, is slower than any success."""
+    if record.timed_out or record.size < largest:
+        return _NEVER
+    return -round(1e6 * record.seconds_to_best)
 
 
 def _corrected(p_values: Sequence[float], rules: Presentation) -> list[float]:
@@ -149,34 +187,51 @@ def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
     return overall
 
 
-def _graph_tests(pairs: list[tuple[Outcome, Outcome]], rules: Presentation) -> list[GraphTest]:
+def _graph_tests(pairs: Pairs, rules: Presentation, worth: Worth) -> dict[Place, GraphTest]:
     """Test each algorithm against the baseline on each graph, and correct for so many tests."""
-    alone = [_graph_test(ours, theirs, rules.test) for ours, theirs in pairs]
+    alone = [_graph_test(ours, theirs, rules.test, worth) for ours, theirs in pairs.values()]
     adjusted = _corrected([one.p for one in alone], rules)
-    graph_tests = []
-    for (ours, theirs), one, p_value in zip(pairs, alone, adjusted, strict=True):
-        runs = (one.seeds, one.seeds) if rules.test == "sign" else (ours.row.runs, theirs.row.runs)
+    graph_tests = {}
+    for (place, (ours, theirs)), one, p_value in zip(pairs.items(), alone, adjusted, strict=True):
+        runs = (one.seeds, one.seeds) if rules.test == "sign" else (ours.wanted, theirs.wanted)
         verdict: Verdict
         if p_value < ALPHA:
             verdict = one.verdict
         elif not _has_enough_runs(*runs, len(pairs), rules):
-            verdict = "too few runs"
+            verdict = _verdict_by_timeouts(ours, theirs) or "too few runs"
         else:
             verdict = "undecided" if one.p < ALPHA else "tie"
-        graph_tests.append(replace(one, p=p_value, verdict=verdict))
+        graph_tests[place] = replace(one, p=p_value, verdict=verdict)
     return graph_tests
 
 
-def _graph_test(ours: Outcome, theirs: Outcome, test: TestName) -> GraphTest:
+def _verdict_by_timeouts(ours: RowRuns, theirs: RowRuns) -> Verdict | None:
+    """One that never answered loses to one that always did, even with too few runs for a test.
+
+    An exact solver is run only once, and its timeout must not pass for a tie.
+    """
+    if not ours.sample.sizes and not theirs.sample.timeouts:
+        return "loss"
+    return "win" if not theirs.sample.sizes and not ours.sample.timeouts else None
+
+
+def _graph_test(ours: RowRuns, theirs: RowRuns, test: TestName, worth: Worth) -> GraphTest:
     """Test one algorithm's runs against the baseline's, with no correction."""
-    # In a merged folder, a run may have no partner with its seed.
-    partners = {record.seed: record.size for record in theirs.records}
-    by_seed = [(r.size, partners[r.seed]) for r in ours.records if r.seed in partners]
+    our_values: list[int] = []
+    their_values: list[int] = []
+    by_seed: list[tuple[int, int]] = []
+    for one, other in zip(ours.outcomes, theirs.outcomes, strict=True):
+        largest = max(max(one.sizes), max(other.sizes))
+        own, partners = ({r.seed: worth(r, largest) for r in o.records} for o in (one, other))
+        our_values += own.values()
+        their_values += partners.values()
+        # After a merge, or under an algorithm's own `runs`, a run may have no partner.
+        by_seed += [(value, partners[seed]) for seed, value in own.items() if seed in partners]
     larger, smaller = sum(x > y for x, y in by_seed), sum(x < y for x, y in by_seed)
     if test == "sign":
         ahead, p_value, exact = larger > smaller, sign_test(larger, smaller), True
     else:
-        result = rank_sum(ours.sizes, theirs.sizes)
+        result = rank_sum(our_values, their_values)
         ahead, p_value, exact = result.shift > 0, result.p, result.exact
     verdict: Verdict = "win" if ahead else "loss"
     return GraphTest(

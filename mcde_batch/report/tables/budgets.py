@@ -3,12 +3,18 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from mcde_batch.report.tables.endings import answered_late, ran_out_of_work, stopped_early
+from mcde_batch.report.tables.endings import (
+    answered_late,
+    limits_text,
+    ran_out_of_work,
+    stopped_early,
+)
 from mcde_batch.report.wording import in_words, range_with_unit
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 _MOST_LISTED = 6
+_MOST_IN_SHORT = 3
 # Under `ng`, a DE's budget is what its generations should take. Restarts come on top of that.
 _NOTABLE_OVERSPEND = 1.01
 _UNFAIR_OVERSPEND = 1.05
@@ -20,6 +26,7 @@ class BudgetComparison:
 
     equal: bool
     sentence: str
+    in_short: str  # for under a table
 
 
 def budget_text(outcomes: Sequence[Outcome]) -> str:
@@ -33,7 +40,7 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
         if over := [_most_work(o) or 0 for o in outcomes if _overspent(o, _NOTABLE_OVERSPEND)]:
             limits[0] += f" (in fact up to {max(over):,})"
     if seconds := sorted({o.row.time_limit for o in outcomes if o.row.time_limit is not None}):
-        limits.append(f"{', '.join(f'{limit:g}' for limit in seconds)} s")
+        limits.append(limits_text(seconds))
     if limits:
         return " or ".join(limits)
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
@@ -59,8 +66,10 @@ def compare_budgets(section: Section) -> BudgetComparison:
     if len(listed) > _MOST_LISTED:
         listed[_MOST_LISTED:] = ["and others"]
     opening = "The budgets differ" if differ else "The budgets are not known to be equal"
+    terms = f"({'; '.join(listed)})"
+    in_short = f"{opening} {terms}." if len(listed) <= _MOST_IN_SHORT else f"{opening}."
     return BudgetComparison(
-        False, f"{opening}, which may explain a win or a loss ({'; '.join(listed)})."
+        False, f"{opening}, which may explain a win or a loss {terms}.", in_short
     )
 
 
@@ -87,10 +96,15 @@ def _compare_use_of_equal_limits(outcomes: Sequence[Outcome]) -> BudgetCompariso
         causes.append(f"{late} answered late")
     if causes:
         cause = f"each run had {shared}, but {', and '.join(causes)}"
-        return BudgetComparison(False, f"The budgets differ in effect: {cause}.")
+        return BudgetComparison(False, f"The budgets differ in effect: {cause}.", f"E{cause[1:]}.")
     has_both = any(o.row.budget is not None and o.row.time_limit is not None for o in outcomes)
     terms = f"{shared}, whichever ended a run first" if has_both else f"{shared} a run"
-    return BudgetComparison(True, f"On each graph every algorithm had the same budget: {terms}.")
+    in_short = f"The budget is {terms}."
+    return BudgetComparison(
+        True,
+        f"On each graph every algorithm had the same budget: {terms}.",
+        in_short,
+    )
 
 
 def _algorithms_with_a_run(

@@ -1,18 +1,21 @@
 """`comparison.md`: is one algorithm better than another?"""
 
 from dataclasses import dataclass, replace
+from math import inf
+from statistics import median
 
 from mcde_batch.errors import counted
-from mcde_batch.job.spec import Presentation
+from mcde_batch.job.columns import COLUMNS
+from mcde_batch.report.rows import RowRuns
 from mcde_batch.report.statistics.inference import ALPHA, format_p, format_rate
-from mcde_batch.report.statistics.verdicts import Comparison, compare
+from mcde_batch.report.statistics.verdicts import Comparison, GraphTest, compare
 from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import budget_text, compare_budgets
 from mcde_batch.report.tables.endings import ending_notes
-from mcde_batch.report.tables.figures import format_column_value
+from mcde_batch.report.tables.figures import coverage_text, format_column_value
 from mcde_batch.report.tables.table import NO_VALUE, Column, Table
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Outcome, Section, Study
+from mcde_batch.results.study import Section, Study
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class ComparisonGroup:
     sections: tuple[Section, ...]
     comparison: Comparison  # over their graphs together
     scope: str  # for a title: empty, or the tables' ids if the job has other groups
+    tests_times: bool = False  # as it does if one of its tables shows the time to the best clique
 
     def tables(self) -> list[Table]:
         """Return the summary, then any tests across graphs, then those on each graph."""
@@ -30,27 +34,31 @@ class ComparisonGroup:
             _across_graphs_table(self.comparison),
             _by_graph_table(self.comparison),
         ]
+        if self.tests_times:
+            found.append(_time_table(self.comparison))
         return [replace(t, title=f"{t.title}{self.scope}") for t in found if t.rows]
 
 
 def comparison_groups(study: Study) -> list[ComparisonGroup]:
     """Group the job's tables by their baseline, test and correction, and compare each group.
 
-    Most jobs have one, or none if they have a single algorithm.
+    Most jobs have one, or none if they have a single algorithm. A table of groups stands alone.
     """
     first = study.algorithms[0]
-    by_rules: dict[Presentation, list[Section]] = {}
+    by_rules: dict[tuple[str, ...], list[Section]] = {}
     for section in study.sections:
-        given = section.presentation
-        rules = Presentation("long", given.baseline or first, given.test, given.correction)
+        given, apart = section.presentation, section.id if section.is_grouped else ""
+        rules = given.baseline or first, given.test, given.correction, apart
         by_rules.setdefault(rules, []).append(section)
     found = []
     for sections in by_rules.values():
         graphs = tuple(replace(study, sections=tuple(sections)).graphs)
         pooled = Section("all", None, graphs, sections[0].presentation)
         scope = f" ({in_words([s.id for s in sections])})" if len(by_rules) > 1 else ""
+        shown = {name for one in sections for name in one.columns(study.manifest.columns)}
+        tests_times = any(COLUMNS[name].is_time_to_max for name in shown & COLUMNS.keys())
         if len(pooled.algorithms) > 1:
-            found.append(ComparisonGroup(tuple(sections), compare(pooled), scope))
+            found.append(ComparisonGroup(tuple(sections), compare(pooled), scope, tests_times))
     return found
 
 
@@ -65,27 +73,29 @@ def _summary_table(group: ComparisonGroup) -> Table:
     for label, outcomes in section.by_algorithm.items():
         complete = [outcome for outcome in outcomes if outcome.complete]
         successes = f"{sum(o.successes for o in complete)}/{sum(o.row.runs for o in complete)}"
-        tally = map(str, comparison.wins_ties_losses(label) or [NO_VALUE] * 3)
+        tally = map(str, comparison.tallies.get(label) or [NO_VALUE] * 3)
         rank = f"{ranks[label]:.2f}" if ranks else NO_VALUE
         rows.append(
             (label, successes if complete else NO_VALUE, *tally, rank, budget_text(outcomes))
         )
 
-    found = [compare_budgets(section).sentence]
+    found = [*notes.contradiction_warnings(section), compare_budgets(section).sentence]
     if any(outcome.row.time_limit for outcome in section.outcomes):
         found.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
         found += notes.clock_notes(section.outcomes)
     found += ending_notes(section.outcomes)
     if comparison.graph_tests:
         found.append(
-            f"Wins, ties and losses count graphs, against {comparison.baseline}. Each is "
-            f"{notes.describe_test(comparison)}. "
+            f"Wins, ties and losses count {section.row_noun}s, against {comparison.baseline}. "
+            f"Each is {notes.describe_test(comparison)}. "
             "A tie is a lack of evidence, not proof of equality."
         )
     found += notes.verdict_notes(comparison)
     undecided = any(test.verdict == "undecided" for test in comparison.graph_tests.values())
     if undecided and section.presentation.test == "sign":
         found.append('The sign test is weak: "test: ranksum" needs fewer runs to decide.')
+    if not group.tests_times and any(ties for _, ties, _ in comparison.tallies.values()):
+        found.append("To test the time to target where sizes tie, add TimeToBest to the columns.")
     has_wide = any(one.presentation.layout == "wide" for one in group.sections)
     if has_wide and len(group.sections) > 1 and section.presentation.correction == "holm":
         found.append("A wide table corrects for its own tests alone, so its marks can differ.")
@@ -114,12 +124,12 @@ def _across_graphs_table(comparison: Comparison) -> Table:
     columns = [Column("Algorithm", False), *map(Column, ("R+", "R−", "Signed-rank p"))]
     columns.append(Column("Verdict", False))
 
-    holm = comparison.section.presentation.correction == "holm"
+    holm, noun = comparison.section.presentation.correction == "holm", comparison.section.row_noun
     correction = "Holm's correction over the algorithms" if holm else "no correction"
     found = [
-        f"Wilcoxon's signed-rank test is on the graphs' mean clique sizes, against "
+        f"Wilcoxon's signed-rank test is on the {noun}s' mean clique sizes, against "
         f"{comparison.baseline}. R+ and R− sum the ranks of the gains and of the losses, and "
-        f"graphs with equal means are left out. It takes at least 6 graphs that differ for p to "
+        f"{noun}s with equal means are left out. It takes at least 6 {noun}s that differ for p to "
         f"fall below {ALPHA}. Each p has {correction}."
     ]
     ranking = comparison.ranking
@@ -132,24 +142,20 @@ def _across_graphs_table(comparison: Comparison) -> Table:
         )
     elif ranking and ranking.p is not None:
         found.append("Friedman's test finds no difference, so no post-hoc test follows it.")
-    return Table("across", "Across graphs", tuple(columns), tuple(rows), tuple(found))
+    return Table("across", f"Across {noun}s", tuple(columns), tuple(rows), tuple(found))
 
 
 def _by_graph_table(comparison: Comparison) -> Table:
     """Return the table of each algorithm's rate, mean, work and test on each graph."""
     section, rows = comparison.section, []
     mixed_units = len({o.unit for o in section.outcomes if o.records and o.unit}) > 1
-    for g, graph in enumerate(section.graphs):
-        for o in (outcome for outcome in graph if outcome.complete):
-            against = [NO_VALUE] * 3
-            if test := comparison.graph_tests.get((g, o.row.algorithm)):
-                against = [f"{test.larger} : {test.smaller}", format_p(test.p), test.verdict]
-            figures = (
-                format_rate(o.successes, o.row.runs),
-                format_column_value("Mean", o),
-                _work_to_omega_text(o, mixed_units),
-            )
-            rows.append((o.graph.label, o.row.algorithm, *figures, *against, budget_text([o])))
+    for position, row in enumerate(comparison.rows):
+        for label, runs in row.by_algorithm.items():
+            if runs.complete:
+                rate = format_rate(runs.sample.successes or 0, runs.wanted)
+                figures = rate, _mean_text(runs), _work_to_omega_text(runs, mixed_units)
+                against = _test_cells(comparison.graph_tests.get((position, label)))
+                rows.append((row.label, label, *figures, *against, budget_text(runs.outcomes)))
     explained = (
         "Rate has its 95 % Wilson interval. Work to ω is the expected running time (ERT): all the "
         "work done before ω was held, failed runs included, divided by the successes. Seeds counts "
@@ -163,16 +169,61 @@ def _by_graph_table(comparison: Comparison) -> Table:
             f"The normal approximation gave p in {counted(approximate, 'test')}, where the runs "
             "are too many or too varied for the exact count."
         )
-    columns = [Column("Graph", False), Column("Algorithm", False)]
+    columns = [Column(section.row_noun.title(), False), Column("Algorithm", False)]
     columns += map(Column, ("Rate", "Mean", "Work to ω", "Seeds", "p"))
     columns += [Column("Verdict", False), Column("Budget", False)]
-    return Table("graphs", "By graph", tuple(columns), tuple(rows), tuple(found))
+    return Table("graphs", f"By {section.row_noun}", tuple(columns), tuple(rows), tuple(found))
 
 
-def _work_to_omega_text(outcome: Outcome, with_unit: bool) -> str:
-    if outcome.unit is None:
+def _time_table(comparison: Comparison) -> Table:
+    """Return the table of the tests on the time to target."""
+    section, rows = comparison.section, []
+    for (position, label), test in comparison.time_tests.items():
+        medians = _median_times_to_target(*comparison.pairs[position, label])
+        rows.append((comparison.rows[position].label, label, *medians, *_test_cells(test)))
+    explained = (
+        f"Each row tests an algorithm against {comparison.baseline}, where their sizes do not "
+        "differ significantly. The target is the largest clique that either found on the graph. A "
+        "run that missed it counts as slower than any that reached it. Median and Baseline are the "
+        "two median times in seconds, and Seeds counts those on which it was faster : slower. Each "
+        f"is {notes.describe_test(comparison, of_times=True)}. Times are not repeatable."
+    )
+    timed = [name for name, measure in COLUMNS.items() if measure.is_time_to_max]
+    found = [explained, *notes.own_clock_note(section.outcomes, timed)]
+    found += notes.clock_notes(section.outcomes, timed)
+    columns = [Column(section.row_noun.title(), False), Column("Algorithm", False)]
+    columns += [*map(Column, ("Median", "Baseline", "Seeds", "p")), Column("Verdict", False)]
+    return Table("times", "Time to target", tuple(columns), tuple(rows), tuple(found))
+
+
+def _median_times_to_target(ours: RowRuns, theirs: RowRuns) -> list[str]:
+    """Print each side's median time to the largest clique that either found."""
+    pairs = list(zip(ours.outcomes, theirs.outcomes, strict=True))
+    texts = []
+    for side in (0, 1):
+        times = []
+        for pair in pairs:
+            target = max(1, *pair[0].sizes, *pair[1].sizes)
+            times += [r.seconds_to_best if r.size == target else inf for r in pair[side].records]
+        texts.append("never" if (middle := median(times)) == inf else f"{middle:.3g}")
+    return texts
+
+
+def _test_cells(test: GraphTest | None) -> list[str]:
+    if test is None:
+        return [NO_VALUE] * 3
+    return [f"{test.larger} : {test.smaller}", format_p(test.p), test.verdict]
+
+
+def _mean_text(runs: RowRuns) -> str:
+    text = format_column_value("Mean", runs)
+    return f"{text} ({coverage})" if (coverage := coverage_text(runs)) else text
+
+
+def _work_to_omega_text(runs: RowRuns, with_unit: bool) -> str:
+    if runs.unit is None:
         return NO_VALUE
-    if not outcome.successes:
+    if not runs.sample.successes:
         return "never"
-    work = format_column_value("ERT", outcome, ",")
-    return f"{work} {outcome.row.unit}" if with_unit else work
+    work = format_column_value("ERT", runs, ",")
+    return f"{work} {runs.outcomes[0].row.unit}" if with_unit else work

@@ -54,7 +54,7 @@ def seconds_late(record: Record, limit: float | None) -> float:
 
     Ending takes a moment, which counts as 0.
     """
-    if limit is None:
+    if limit is None or record.timed_out:
         return 0.0
     late = (record.trace[-1][1] if record.trace else record.seconds) - limit
     return late if late > min(0.05, limit / 20) else 0.0
@@ -76,18 +76,29 @@ def ending_notes(outcomes: Sequence[Outcome]) -> list[str]:
     return notes
 
 
+def limits_text(limits: Sequence[float]) -> str:
+    """List some time limits, which are in rising order, or give the range of many.
+
+    >>> limits_text([1, 2.5]), limits_text([1, 2, 3, 4, 5])
+    ('1, 2.5 s', '1–5 s')
+    """
+    if len(limits) > 4:
+        return f"{limits[0]:g}–{limits[-1]:g} s"
+    return ", ".join(f"{limit:g}" for limit in limits) + " s"
+
+
 def limit_note(outcomes: Sequence[Outcome]) -> list[str]:
     """Say that there was a time limit. Only runs that lasted so long had that much "a run"."""
     timed = [outcome for outcome in outcomes if outcome.row.time_limit is not None]
     if not timed:
         return []
-    limits = ", ".join(f"{limit:g}" for limit in sorted({o.row.time_limit or 0 for o in timed}))
+    limits = limits_text(sorted({o.row.time_limit or 0 for o in timed}))
     if len(timed) < len(outcomes):
-        terms = f"of {limits} s for {in_words(algorithm_labels(timed))}"
+        terms = f"of {limits} for {in_words(algorithm_labels(timed))}"
     elif any(_had_time_left(o, record) for o in timed for record in o.records):
-        terms = f"of {limits} s"
+        terms = f"of {limits}"
     else:
-        terms = f"({limits} s a run)"
+        terms = f"({limits} a run)"
     return [f"Made under a wall-clock limit {terms}, so it is not repeatable."]
 
 

@@ -1,14 +1,19 @@
-"""The value of a column for one algorithm on one graph, and how it is printed."""
+"""The value of a column in one row, and how it is printed."""
 
-from mcde_batch.job.columns import COLUMNS
-from mcde_batch.report.tables.table import NO_VALUE
+from statistics import fmean
+
+from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
+from mcde_batch.job.quoted.figures import Quote, Quoted
+from mcde_batch.report.rows import Row, RowRuns
+from mcde_batch.report.tables.table import NO_VALUE, TIMEOUT
 from mcde_batch.results.study import Outcome
 
 
-def column_value(name: str, outcome: Outcome) -> float | None:
+def column_value(name: str, runs: RowRuns) -> float | None:
     """Return the column's value, rounded as it is printed, or None if the runs give none."""
-    measure = COLUMNS[name]
-    value = measure.value(outcome.sample) if outcome.records else None
+    measure, sample = COLUMNS[name], runs.sample
+    has_value = sample.runs if measure.timeouts == "included" else sample.sizes
+    value = measure.value(sample) if has_value else None
     return None if value is None else round(value, measure.decimals)
 
 
@@ -17,15 +22,81 @@ def has_untraced_success(outcome: Outcome) -> bool:
     return outcome.unit is not None and not outcome.traced and outcome.successes > 0
 
 
-def is_upper_bound(name: str, outcome: Outcome) -> bool:
+def is_upper_bound(name: str, runs: RowRuns) -> bool:
     """Whether the column's true value may be lower than the one that is printed."""
-    return COLUMNS[name].is_until_omega and has_untraced_success(outcome)
+    return COLUMNS[name].is_until_omega and any(map(has_untraced_success, runs.outcomes))
 
 
-def format_column_value(name: str, outcome: Outcome, thousands: str = "") -> str:
+def format_column_value(name: str, runs: RowRuns, thousands: str = "") -> str:
     """Print the column's value. `thousands` may be a comma."""
-    value = column_value(name, outcome)
+    measure, sample, value = COLUMNS[name], runs.sample, column_value(name, runs)
     if value is None:
+        only_timeouts = sample.timeouts and not sample.sizes and measure.timeouts != "included"
+        return TIMEOUT if only_timeouts else NO_VALUE
+    text = measure.text(sample) if measure.text else f"{value:{thousands}.{measure.decimals}f}"
+    return f"≤ {text}" if is_upper_bound(name, runs) else text
+
+
+def coverage_text(runs: RowRuns) -> str:
+    """Say what a mean covers, if it leaves out some timeouts."""
+    sample = runs.sample
+    if not (sample.timeouts and sample.sizes):
+        return ""
+    return f"{len(sample.sizes)}/{sample.runs} answered"
+
+
+def format_graph_value(name: str, row: Row) -> str:
+    """Print a fact of the row's graph, or its mean over a group."""
+    measure = GRAPH_COLUMNS[name]
+    values = [measure.value(one.graph) for one in row.firsts]
+    decimals = measure.decimals if len(set(values)) == 1 else max(measure.decimals, 1)
+    return f"{fmean(values):.{decimals}f}"
+
+
+def format_omega(row: Row) -> str:
+    """Print the row's ω, or its mean over a group."""
+    known = [one.omega for one in row.firsts if one.omega]
+    if len(known) < len(row.graphs):
         return NO_VALUE
-    text = f"{value:{thousands}.{COLUMNS[name].decimals}f}"
-    return f"≤ {text}" if is_upper_bound(name, outcome) else text
+    values = [omega.value for omega in known]
+    text = str(values[0]) if len(values) == 1 else f"{fmean(values):.2f}"
+    return text if all(omega.proved for omega in known) else f"≥ {text}"
+
+
+# ---- Quoted figures ----
+
+
+def quoted_heading(quoted: Quoted) -> str:
+    return f"{quoted.label} (quoted)"
+
+
+def quoted_value(name: str, quote: Quote | None) -> float | None:
+    """Return what a paper gives for this column, rounded as it is printed."""
+    measure = COLUMNS[name]
+    value = measure.quoted(quote) if quote and measure.quoted else None
+    return None if value is None else round(value, measure.decimals)
+
+
+def format_quoted_value(name: str, quote: Quote | None, thousands: str = "") -> str:
+    measure, value = COLUMNS[name], quoted_value(name, quote)
+    if quote and measure.quoted_text:
+        return measure.quoted_text(quote) or NO_VALUE
+    if quote is None or value is None:
+        return NO_VALUE
+    if measure.is_timing and quote.seconds_is_bound:
+        return f"< {quote.seconds:g}"
+    return f"{value:{thousands}.{measure.decimals}f}"
+
+
+def quoted_columns(quoted: Quoted, shown: list[str]) -> list[str]:
+    """Return those of the table's columns that the paper has, or else all that it has."""
+
+    def those_it_has(names: list[str]) -> list[str]:
+        quotes = quoted.figures.values()
+        found = [n for n in names if any(format_quoted_value(n, q) != NO_VALUE for q in quotes)]
+        timings = [name for name in found if COLUMNS[name].is_timing]
+        # A paper gives one time, and in this field that is the time to the best clique.
+        meant = max(timings, key=lambda name: COLUMNS[name].is_time_to_max, default=None)
+        return [name for name in found if name not in timings or name == meant]
+
+    return those_it_has(shown) or those_it_has(["Max", "Mean", "Success", "TimeToBest"])

@@ -25,7 +25,8 @@ class IndexRow(NamedTuple):
     graph: str
     algorithm: str
     runs: int
-    sizes: tuple[tuple[int, int], ...] | None = None  # each size with its runs; None in older files
+    # Each size with its runs, where 0 stands for a timeout. None in older files.
+    sizes: tuple[tuple[int, int], ...] | None = None
 
 
 def render_index(study: Study, with_sizes: bool = True) -> str:
@@ -40,8 +41,10 @@ def render_index(study: Study, with_sizes: bool = True) -> str:
 
 def _row_as_json(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
     names = {"graph": outcome.graph.label, "algorithm": outcome.row.algorithm}
-    sizes = {"sizes": Counter(sorted(outcome.sizes))} if with_sizes else {}
-    return names | {"runs": outcome.row.runs} | sizes
+    sample = outcome.sample
+    sizes = {"sizes": Counter(sorted(sample.sizes))} if with_sizes else {}
+    timeouts = {"timeouts": sample.timeouts} if sample.timeouts else {}
+    return names | {"runs": outcome.row.runs} | sizes | timeouts
 
 
 def read_index(folder: Path) -> dict[str, list[IndexRow]] | None:
@@ -77,6 +80,10 @@ def _parse_row(row: Any) -> IndexRow:
             type(count) is int and count > 0 and 0 < size <= MAX_VERTICES for size, count in sizes
         ):
             raise ValueError("not sizes and their counts")
+        if timeouts := row.get("timeouts"):
+            if type(timeouts) is not int or timeouts < 0:
+                raise ValueError("not a count of timeouts")
+            sizes = ((0, timeouts), *sizes)
         if sum(count for _, count in sizes) > _MOST_RUNS:
             raise ValueError("too many runs")
     return IndexRow(str(row["graph"]), str(row["algorithm"]), int(row["runs"]), sizes)

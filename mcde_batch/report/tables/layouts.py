@@ -11,9 +11,10 @@ from mcde_batch.results.study import Section
 
 def make_table(section: Section, job_columns: tuple[str, ...]) -> Table:
     """Lay out one section, with its own columns if it names any, and else with the job's."""
-    own = section.presentation.columns
-    columns = job_columns if own is None else own
-    long = long_table(section, columns)
-    if section.presentation.layout == "long":
-        return long
-    return replace(wide_table(compare(section), columns), long_form=long)
+    columns = section.columns(job_columns)
+    for_csv = long_table(section, columns, for_csv=True)
+    if section.presentation.layout == "wide":
+        return replace(wide_table(compare(section), columns), long_form=for_csv)
+    if section.is_grouped or section.quoted:
+        return replace(long_table(section, columns), long_form=for_csv)
+    return for_csv

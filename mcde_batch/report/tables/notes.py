@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mcde_batch.errors import counted
 from mcde_batch.job.columns import COLUMNS
+from mcde_batch.report.rows import RowRuns, rows_of
 from mcde_batch.report.statistics.inference import ALPHA, format_p
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.endings import ending_notes, limit_note
@@ -14,7 +15,31 @@ from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Section, algorithm_labels
 
 
-def omega_exceeded_warnings(section: Section) -> list[str]:
+def contradiction_warnings(section: Section) -> list[str]:
+    """Name each ω that a run has beaten, and each claim of a proof that is false."""
+    return [*_omega_exceeded_warnings(section), *_false_proof_warnings(section)]
+
+
+def _false_proof_warnings(section: Section) -> list[str]:
+    warnings = []
+    for label, outcomes in section.by_algorithm.items():
+        refuted = [outcome for outcome in outcomes if outcome.false_proofs]
+        if not refuted:
+            continue
+        first, claimed = refuted[0], min(record.size for record in refuted[0].false_proofs)
+        truth = f"a verified clique has {first.largest_found}"
+        if first.largest_found <= claimed:
+            truth = f"ω is known to be {first.omega}"
+        warning = (
+            f"{label} falsely claims that {claimed} is optimal on {first.graph.label}: {truth}."
+        )
+        if refuted[1:]:
+            warning += f" It does the same on {in_words([o.graph.label for o in refuted[1:]], 4)}."
+        warnings.append(warning)
+    return warnings
+
+
+def _omega_exceeded_warnings(section: Section) -> list[str]:
     """Name each graph on which a run found more than the ω that was given for it."""
     kinds = {"job": "the job's omega", "published": "the published ω"}
     return [
@@ -25,20 +50,79 @@ def omega_exceeded_warnings(section: Section) -> list[str]:
     ]
 
 
-def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
-    """Say what is missing, unproved or not repeatable in a table with these columns."""
-    outcomes, notes = section.outcomes, omega_exceeded_warnings(section)
+def doubt_notes(section: Section, columns: Sequence[str]) -> list[str]:
+    """Say what is contradicted, missing or unproved in a table with these columns."""
+    outcomes, notes = section.outcomes, contradiction_warnings(section)
     if not all(outcome.complete for outcome in outcomes):
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
     if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
         notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
         notes.append(f"Where ω is ≥ k it is not proved{_unproved_omega_clause(columns)}.")
+    return notes
+
+
+def run_notes(section: Section, columns: Sequence[str]) -> list[str]:
+    """Return those notes, and the ones on how the runs ended and were timed."""
+    outcomes = section.outcomes
+    notes = [*doubt_notes(section, columns), *timeout_note(section, columns)]
     notes += [*limit_note(outcomes), *ending_notes(outcomes)]
     shows_times = any(COLUMNS[name].is_timing for name in columns)
     if shows_times or any(outcome.row.time_limit for outcome in outcomes):
-        notes += clock_notes(outcomes)
+        notes += clock_notes(outcomes, columns)
     return notes
+
+
+def has_timeouts(section: Section) -> bool:
+    return any(outcome.sample.timeouts for outcome in section.outcomes)
+
+
+def timeout_note(section: Section, columns: Sequence[str]) -> list[str]:
+    """Say what a timeout is, and which of these columns leave those out."""
+    if not has_timeouts(section):
+        return []
+    note = "A timeout is a run with no answer in time, and loses to any answer."
+    partial = [name for name in columns if COLUMNS[name].timeouts == "left out"]
+    if partial and any(runs.sample.sizes for runs in _with_some_timeouts(section)):
+        never_bold = ", and is then never bold" * (section.presentation.layout == "wide")
+        subject = f"Each of {in_words(partial)}" if partial[1:] else partial[0]
+        note += f" {subject} leaves out the timeouts{never_bold}."
+    return [note]
+
+
+def _with_some_timeouts(section: Section) -> list[RowRuns]:
+    in_rows = (runs for row in rows_of(section) for runs in row.by_algorithm.values())
+    return [runs for runs in in_rows if runs.sample.timeouts]
+
+
+def group_note(section: Section) -> list[str]:
+    if not section.is_grouped:
+        return []
+    return ["A row covers a group of graphs, with their mean ω."]
+
+
+def quoted_note(section: Section) -> list[str]:
+    """Say that quoted figures are not ours."""
+    if not (labels := [paper.label for paper in section.quoted if paper.figures]):
+        return []
+    note = f"The figures of {in_words(labels)} are quoted, and enter no test."
+    if any(q.seconds is not None for paper in section.quoted for q in paper.figures.values()):
+        never_bold = ", and never bold" * (section.presentation.layout == "wide")
+        note += f" Quoted times are from another machine{never_bold}."
+    return [note]
+
+
+def own_clock_note(outcomes: Sequence[Outcome], columns: Sequence[str]) -> list[str]:
+    """Name the programs whose own seconds stand in one of these columns."""
+    names = [name for name in columns if COLUMNS[name].is_time_to_max]
+    own = algorithm_labels(
+        o for o in outcomes if any(record.own_seconds is not None for record in o.records)
+    )
+    if not (names and own):
+        return []
+    in_part = any(o.is_timed_from_launch for o in outcomes if o.row.algorithm in own)
+    where = ", where it printed one" if in_part else ""
+    return [f"{in_words(names)} of {in_words(own)} is the program's own time{where}."]
 
 
 def _unproved_omega_clause(columns: Sequence[str]) -> str:
@@ -49,11 +133,20 @@ def _unproved_omega_clause(columns: Sequence[str]) -> str:
     return f", and {name} {COLUMNS[name].if_omega_unproved}" if name else ""
 
 
-def clock_notes(outcomes: Sequence[Outcome]) -> list[str]:
-    """Say why the seconds of these runs may not be comparable."""
+def launched_programs(outcomes: Sequence[Outcome], columns: Sequence[str]) -> list[str]:
+    """Return the programs whose times include their start, unless that holds for all algorithms."""
+    timings = [COLUMNS[name] for name in columns if COLUMNS[name].is_timing]
+    launched = [outcome for outcome in outcomes if outcome.is_program]
+    if timings and all(measure.is_time_to_max for measure in timings):
+        launched = [outcome for outcome in launched if outcome.is_timed_from_launch]
+    programs = algorithm_labels(launched)
+    return programs if len(programs) < len(algorithm_labels(outcomes)) else []
+
+
+def clock_notes(outcomes: Sequence[Outcome], columns: Sequence[str] = ()) -> list[str]:
+    """Say why the seconds of these runs, or those in these columns, may not be comparable."""
     notes = []
-    programs = algorithm_labels(o for o in outcomes if o.is_program)
-    if programs and not all(outcome.is_program for outcome in outcomes):
+    if programs := launched_programs(outcomes, columns):
         notes.append(
             f"The times of {in_words(programs)} include starting a program and its reading of "
             "the graph; those of the other algorithms do not."
@@ -120,13 +213,14 @@ def units_note(section: Section, figures: str) -> list[str]:
     return [f"Work is counted in {unit}." for unit in units]
 
 
-def describe_test(comparison: Comparison) -> str:
+def describe_test(comparison: Comparison, of_times: bool = False) -> str:
     """Name the test on each graph, its level and its correction."""
-    rules, tests = comparison.section.presentation, len(comparison.graph_tests)
+    rules, values = comparison.section.presentation, "times" if of_times else "clique sizes"
+    tests = len(comparison.time_tests if of_times else comparison.graph_tests)
     if rules.test == "sign":
-        test = "a sign test on the clique sizes of runs with the same seed"
+        test = f"a sign test on the {values} of runs with the same seed"
     else:
-        test = "Wilcoxon's rank-sum test on the clique sizes"
+        test = f"Wilcoxon's rank-sum test on the {values}"
     if rules.correction == "none":
         return f"{test}, at {ALPHA} with no correction for multiple tests"
     if tests == 1:
@@ -155,6 +249,12 @@ def verdict_notes(comparison: Comparison) -> list[str]:
             f"The ties include {counted(undecided, 'undecided test')}, which would be significant "
             "without the correction."
         )
+    if has_timeouts(comparison.section):
+        notes.append(
+            "In the tests a timeout is worse than any clique, and an algorithm that never answered "
+            "loses to one that always did even if its runs are too few for a test. In the means "
+            "behind the ranks and the signed-rank test, a timeout counts as no vertices."
+        )
     if comparison.unranked:
         notes.append(
             f"Left out of the ranks, as {INCOMPLETE} or not run by every algorithm: "
@@ -165,12 +265,12 @@ def verdict_notes(comparison: Comparison) -> list[str]:
 
 def friedman_sentence(comparison: Comparison) -> str:
     """Give the result of Friedman's test, or why there is none."""
-    ranking = comparison.ranking
+    ranking, noun = comparison.ranking, comparison.section.row_noun
     if ranking is None or len(ranking.ranks) < 3 or ranking.graphs < 2:
-        return "Friedman's test needs three algorithms and two graphs."
+        return f"Friedman's test needs three algorithms and two {noun}s."
     if ranking.p is None:
-        return "The mean sizes are equal on every graph, which leaves Friedman's test nothing."
-    sentence = f"Friedman's test over {ranking.graphs:,} graphs gives p = {format_p(ranking.p)}."
+        return f"The mean sizes are equal on every {noun}, which leaves Friedman's test nothing."
+    sentence = f"Friedman's test over {ranking.graphs:,} {noun}s gives p = {format_p(ranking.p)}."
     if ranking.graphs < 10:
-        sentence += " With so few graphs that is only a rough guide."
+        sentence += f" With so few {noun}s that is only a rough guide."
     return sentence

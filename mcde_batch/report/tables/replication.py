@@ -8,7 +8,7 @@ from mcde_batch.report.statistics.inference import (
     holm_adjusted,
 )
 from mcde_batch.report.tables.endings import ending_notes
-from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, Column, Table
+from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, TIMEOUT, Column, Table
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Outcome, Study
 
@@ -60,6 +60,8 @@ def replication_table(study: Study) -> Table | None:
             f"On {graphs_named} the published NS counts a smaller clique than our ω, "
             "and here so does ours."
         )
+    if any(outcome.sample.timeouts for outcome in outcomes):
+        notes.append("Our Min and Max leave out the timeouts, which count as failed runs.")
     notes += ending_notes(outcomes)
     title = "Published results beside ours"
     return Table("replication", title, (*columns, Column("Verdict", False)), tuple(rows), (*notes,))
@@ -104,6 +106,8 @@ def _figure_cells(outcome: Outcome) -> tuple[str, ...]:
     published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"
     if not sizes or outcome.omega is None:
         return published, str(theirs.runs), NO_VALUE, str(len(sizes)), NO_VALUE
-    ours = f"{min(sizes)} / {max(sizes)} / {_successes_at_published_target(outcome)}"
+    answered = outcome.sample.sizes
+    span = f"{min(answered)} / {max(answered)}" if answered else f"{TIMEOUT} / {TIMEOUT}"
+    ours = f"{span} / {_successes_at_published_target(outcome)}"
     rate = format_rate(_successes_at_published_target(outcome), len(sizes))
     return published, str(theirs.runs), ours, str(len(sizes)), rate

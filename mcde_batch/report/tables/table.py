@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 INCOMPLETE = "incomplete"
 NO_VALUE = "–"
+TIMEOUT = "timeout"  # in place of a figure for which no run answered
 
 Styled = Callable[[str], str]
 
@@ -67,8 +68,9 @@ class Table:
     row_notes: tuple[str, ...] = ()  # for a format that has no place for `notes`
     caption: str = ""  # what the cells of a wide table mean
     footer: tuple[FooterRow, ...] = ()
-    long_form: "Table | None" = None  # of a wide table: the same runs, with a row for each cell
+    long_form: "Table | None" = None  # the same runs as the CSV has them, if that is otherwise
     may_be_wide: bool = False  # a format with a page has to make it fit
+    details: tuple[str, ...] = ()  # further notes, which stand in `comparison.md`
 
     def cells(self, escape: Styled, bold: Styled, mark: Styled = " {}".format) -> list[list[str]]:
         """Print the rows, given how a format escapes text, makes it bold and sets a mark."""
@@ -100,4 +102,11 @@ class Table:
     @property
     def remarks(self) -> list[str]:
         """The caption and the notes, for a format that prints both under the table."""
-        return [self.caption, *self.notes] if self.caption else list(self.notes)
+        if not self.caption:
+            return list(self.notes)
+        return [self.caption, " ".join(self.notes)] if self.notes else [self.caption]
+
+    @property
+    def has_subheadings(self) -> bool:
+        """Whether the columns under an algorithm's name have headings of their own."""
+        return any(column.heading and column.group for column in self.columns)

@@ -1,18 +1,20 @@
-"""The table that papers print: a row for each graph, and the algorithms side by side."""
+"""The table that papers print: a row for each graph or group, and the algorithms side by side."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
-from mcde_batch.job.columns import COLUMNS
+from mcde_batch.errors import counted
+from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
+from mcde_batch.report.rows import Row, RowRuns
 from mcde_batch.report.statistics.inference import format_p
-from mcde_batch.report.statistics.verdicts import Comparison
-from mcde_batch.report.tables import notes
-from mcde_batch.report.tables.budgets import compare_budgets
-from mcde_batch.report.tables.endings import stopped_early
-from mcde_batch.report.tables.figures import column_value, format_column_value, is_upper_bound
+from mcde_batch.report.statistics.verdicts import Comparison, GraphTest, tally
+from mcde_batch.report.tables import figures
+from mcde_batch.report.tables.bold import best_in_row
+from mcde_batch.report.tables.captions import wide_caption, wide_details, wide_notes
 from mcde_batch.report.tables.table import NO_VALUE, Column, FooterRow, Score, Table
-from mcde_batch.report.wording import in_words, range_text, range_with_unit
-from mcde_batch.results.study import Outcome
+from mcde_batch.report.wording import range_text
 
 DEFAULT_COLUMNS = ("Mean", "SD")
 _MARKS = {"win": "+", "loss": "−"}
@@ -21,178 +23,190 @@ _NO_DIFFERENCE = "≈"
 
 def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
     """Build the wide table: these columns for each algorithm, with the comparison's verdicts."""
-    section, columns = comparison.section, columns or DEFAULT_COLUMNS
-    spreads = _spread_columns(columns)
-    names = [name for name in columns if name not in spreads.values()]
-    marked = next((name for name in names if COLUMNS[name].takes_marks), names[0])
-    runs_differ = len({outcome.row.runs for outcome in section.outcomes}) > 1
-
-    headings = [Column("Graph", False), Column("ω")]
-    if runs_differ:
-        headings.append(Column("Runs"))
-    for label in section.algorithms:
-        for name in names:
-            heading = f"{name} ± {spreads[name]}" if name in spreads else name
-            headings.append(Column(heading if len(names) > 1 else "", group=label))
-
-    rows, withheld = [], set()  # the columns in which some best value is not bold
-    for g, graph in enumerate(section.graphs):
-        row: list[str | Score] = [graph[0].graph.label, str(graph[0].omega or NO_VALUE)]
-        if runs_differ:
-            row.append(range_text([outcome.row.runs for outcome in graph]))
-        best = {name: _best_algorithms(name, graph) for name in names}
-        withheld |= {name for name in names if best[name] is None}
-        outcomes = {outcome.row.algorithm: outcome for outcome in graph}
-        for label in section.algorithms:
-            for name in names:
-                text = _cell_text(name, outcomes.get(label), spreads.get(name), name == marked)
-                mark = _significance_mark(comparison, g, label) if name == marked else ""
-                row.append(Score(text, label in (best[name] or ()), mark))
-        rows.append(tuple(row))
-
+    section, layout = comparison.section, _Layout(comparison, columns)
+    rows: list[tuple[str | Score, ...]] = []
+    withheld: set[str] = set()  # the columns in which some best value is not bold
+    for position, row in enumerate(comparison.rows):
+        best = layout.best_of(row)
+        withheld |= {name for name, labels in best.items() if labels is None}
+        rows.append((*layout.leading_cells(row), *layout.scores(position, row, best)))
+    names, spreads = layout.names, layout.spreads
+    notes, details = wide_notes(comparison, names), wide_details(comparison, names, withheld)
+    if len(section.algorithms) == 1:  # then there may be no comparison.md to hold the details
+        notes, details = tuple(dict.fromkeys([*notes, *details])), ()
     return Table(
         section.id,
         section.title,
-        tuple(headings),
+        layout.headings(),
         tuple(rows),
-        notes=_notes(comparison, names),
-        caption=_caption(comparison, names, spreads, withheld),
-        footer=_footer(comparison),
+        notes=notes,
+        details=details,
+        caption=wide_caption(comparison, names, spreads, bool(withheld), layout.timed),
+        footer=layout.footer(),
         may_be_wide=True,
     )
 
 
-def _spread_columns(columns: Sequence[str]) -> dict[str, str]:
-    """Return the column that follows a ± in the cells of another, by that other's name."""
-    declared = ((name, COLUMNS[name].plus_minus) for name in columns)
-    return {place.after: name for name, place in declared if place and place.after in columns}
+@dataclass(frozen=True)
+class _Layout:
+    """Which column stands where, and what its cells hold."""
 
+    comparison: Comparison
+    columns: Sequence[str]  # as the job lists them
 
-def _cell_text(name: str, outcome: Outcome | None, spread: str | None, counts_runs: bool) -> str:
-    """Print one algorithm's figure, with any ± after it and any count of missing runs."""
-    if outcome is None or not outcome.records:
-        return NO_VALUE
-    text = (
-        "∞" if column_value(name, outcome) == math.inf else format_column_value(name, outcome, ",")
-    )
-    if spread and column_value(spread, outcome) is not None:
-        text += f" ± {format_column_value(spread, outcome)}"
-    if counts_runs and len(outcome.records) < outcome.row.runs:
-        text += f" ({len(outcome.records)}/{outcome.row.runs} runs)"
-    return text
+    @cached_property
+    def of_runs(self) -> Sequence[str]:
+        return [name for name in self.columns if name in COLUMNS] or DEFAULT_COLUMNS
 
+    @cached_property
+    def of_graph(self) -> list[str]:
+        return [name for name in self.columns if name in GRAPH_COLUMNS]
 
-def _best_algorithms(name: str, graph: Sequence[Outcome]) -> set[str] | None:
-    """Return the algorithms with the best value as printed, or None if that would be no win."""
-    measure = COLUMNS[name]
-    found = [
-        (o, value) for o in graph if o.complete and (value := column_value(name, o)) is not None
-    ]
-    if measure.best is None or len(found) < 2:
-        return set()
-    values = [value for _, value in found]
-    best = max(values) if measure.best == "highest" else min(values)
-    if best == math.inf or (best == 0 and measure.best == "highest"):  # none has succeeded
-        return set()
-    if not _can_be_compared(name, [outcome for outcome, _ in found]):
-        return None
-    if measure.is_until_omega and any(best < value < best + o.work_step for o, value in found):
-        return None  # within its last generation, that one may have been sooner
-    return {outcome.row.algorithm for outcome, value in found if value == best}
+    @cached_property
+    def spreads(self) -> dict[str, str]:
+        """The column that follows a ± in the cells of another, by that other's name."""
+        declared = ((name, COLUMNS[name].plus_minus) for name in self.of_runs)
+        return {one.after: name for name, one in declared if one and one.after in self.of_runs}
 
+    @cached_property
+    def names(self) -> list[str]:
+        """The columns that each of our algorithms has."""
+        return [name for name in self.of_runs if name not in self.spreads.values()]
 
-def _can_be_compared(name: str, outcomes: list[Outcome]) -> bool:
-    """Whether the column means the same for all these outcomes, so that one can be best."""
-    measure = COLUMNS[name]
-    if measure.is_work and len({outcome.unit for outcome in outcomes}) > 1:
-        return False
-    kinds = {(outcome.row.stop_at_omega, outcome.is_program) for outcome in outcomes}
-    if measure.is_whole_run and len(kinds) > 1:
-        return False
-    if measure.is_whole_run or measure.is_until_omega:  # both of which quitting early can lower
-        users = (outcome for outcome in outcomes if not outcome.is_built_in)
-        if any(stopped_early(outcome, record) for outcome in users for record in outcome.records):
-            return False
-    if measure.grows_with_runs and len({outcome.row.runs for outcome in outcomes}) > 1:
-        return False
-    return not any(is_upper_bound(name, outcome) for outcome in outcomes)
+    @cached_property
+    def marked(self) -> str:
+        """The column that carries the marks of the test on sizes."""
+        untimed = [name for name in self.names if not COLUMNS[name].is_time_to_max] or self.names
+        return next((name for name in untimed if COLUMNS[name].takes_marks), untimed[0])
 
+    @cached_property
+    def timed(self) -> str | None:
+        """The column that carries the marks of the test on times, if there are any."""
+        times = (n for n in self.names if COLUMNS[n].is_time_to_max and n != self.marked)
+        name = next(times, None)
+        verdicts = {test.verdict for test in self.comparison.time_tests.values()} if name else set()
+        return name if verdicts - {"too few runs"} else None
 
-def _significance_mark(comparison: Comparison, graph: int, algorithm: str) -> str:
-    """Return +, ≈ or − for an algorithm against the baseline, or "" if it was not tested."""
-    test = comparison.graph_tests.get((graph, algorithm))
-    return _MARKS.get(test.verdict, _NO_DIFFERENCE) if test else ""
+    @cached_property
+    def quoted(self) -> dict[str, list[str]]:
+        """The columns of each paper that has figures for some row, by its heading."""
+        papers = self.comparison.section.quoted
+        found = {figures.quoted_heading(q): figures.quoted_columns(q, self.names) for q in papers}
+        return {heading: names for heading, names in found.items() if names}
 
+    @cached_property
+    def shows_runs(self) -> bool:
+        """Whether the counts of runs differ, but for those that an algorithm's own `runs` caps."""
+        rows = [outcome.row for outcome in self.comparison.section.outcomes]
+        return len({row.runs for row in rows if row.runs != row.most_runs}) > 1
 
-def _footer(comparison: Comparison) -> tuple[FooterRow, ...]:
-    """Return the lines under the table: wins, ties and losses, signed-rank p and mean rank."""
-    algorithms, ranks = comparison.section.algorithms, comparison.ranks
-    if not comparison.graph_tests:
-        return ()
-    tallies = {comparison.baseline: Score("baseline")}
-    for label in algorithms:
-        if tally := comparison.wins_ties_losses(label):
-            tallies[label] = Score(" / ".join(map(str, tally)))
-    best = min(ranks.values(), default=None)
-    mean_ranks = {label: Score(f"{rank:.2f}", rank == best) for label, rank in ranks.items()}
-    p_values = {label: Score(format_p(test.p)) for label, test in comparison.overall.items()}
-    lines = {"Wins / ties / losses": tallies, "Signed-rank p": p_values, "Mean rank": mean_ranks}
-    return tuple(
-        FooterRow(title, {label: scores.get(label, Score(NO_VALUE)) for label in algorithms})
-        for title, scores in lines.items()
-        if scores
-    )
+    def headings(self) -> tuple[Column, ...]:
+        section = self.comparison.section
+        found = [Column("Group", False), Column("Graphs")]
+        found = found if section.is_grouped else [Column("Graph", False)]
+        found += map(Column, [*self.of_graph, "ω", *["Runs"] * self.shows_runs])
+        is_plain = len({*self.names, *(n for names in self.quoted.values() for n in names)}) == 1
+        for label in section.algorithms:
+            for name in self.names:
+                heading = f"{name} ± {self.spreads[name]}" if name in self.spreads else name
+                found.append(Column("" if is_plain else heading, group=label))
+        for label, names in self.quoted.items():
+            found += (Column("" if is_plain else name, group=label) for name in names)
+        return tuple(found)
 
+    def leading_cells(self, row: Row) -> list[str]:
+        cells = [row.label]
+        if self.comparison.section.is_grouped:
+            cells.append(str(len(row.graphs)))
+        cells += [figures.format_graph_value(name, row) for name in self.of_graph]
+        cells.append(figures.format_omega(row))
+        if self.shows_runs:
+            rows = [outcome.row for graph in row.graphs for outcome in graph]
+            free = [one for one in rows if one.runs != one.most_runs] or rows
+            cells.append(range_text([one.runs for one in free]))
+        return cells
 
-def _caption(
-    comparison: Comparison, names: list[str], spreads: dict[str, str], withheld: set[str]
-) -> str:
-    """Say what the cells, the bold type and the marks mean.
+    def best_of(self, row: Row) -> dict[str, set[str] | None]:
+        """Return who is bold in each column, or None where the figures cannot be compared."""
+        papers = self.comparison.section.quoted
+        quotes = {
+            figures.quoted_heading(q): q.figures[row.label]
+            for q in papers
+            if row.label in q.figures
+        }
+        return {name: best_in_row(name, row, quotes) for name in self.names}
 
-    `withheld` has the columns in which some best value is not bold.
-    """
-    section, shown = comparison.section, []
-    for name in names:
-        meaning = COLUMNS[name].meaning
-        if name in spreads and (spread := COLUMNS[spreads[name]].plus_minus):
-            shown.append(f"{meaning} ± {spread.meaning}")
-        else:
-            shown.append(f"{meaning} ({name})" if len(names) > 1 else meaning)
-    what, runs = (
-        in_words(shown, len(shown)),
-        range_with_unit([o.row.runs for o in section.outcomes], "runs"),
-    )
-    caption = f"{what[0].upper()}{what[1:]} over {runs}."
-    if len(section.algorithms) > 1 and any(COLUMNS[name].best for name in names):
-        caption += " The best is in bold."
-    if withheld:
-        which = in_words([name for name in names if name in withheld])
-        is_traced = any(COLUMNS[name].is_until_omega for name in withheld)
-        close = " or differ by under a generation" if is_traced else ""
-        caption += f" No {which} is bold where the figures cannot be compared{close}."
-    if comparison.graph_tests:
-        caption += (
-            f" +, ≈ and − mark cliques that are significantly larger than those of "
-            f"{comparison.baseline}, not significantly different, and significantly smaller: "
-            f"{notes.describe_test(comparison)}."
+    def scores(self, position: int, row: Row, best: dict[str, set[str] | None]) -> list[Score]:
+        """Return the cells of our algorithms, and then the quoted ones."""
+        found = []
+        for label in self.comparison.section.algorithms:
+            runs = row.by_algorithm.get(label)
+            for name in self.names:
+                text = self._cell_text(name, runs) if runs else NO_VALUE
+                mark = self._mark(name, (position, label), runs) if runs else ""
+                found.append(Score(text, label in (best[name] or ()), mark))
+        for paper in self.comparison.section.quoted:
+            heading = figures.quoted_heading(paper)
+            for name in self.quoted.get(heading, ()):
+                text = figures.format_quoted_value(name, paper.figures.get(row.label), ",")
+                found.append(Score(text, heading in (best.get(name) or ())))
+        return found
+
+    def _cell_text(self, name: str, runs: RowRuns) -> str:
+        """Print one algorithm's figure, with any ± after it, and say if it lacks some runs."""
+        sample = runs.sample
+        if not sample.runs:
+            return NO_VALUE
+        is_infinite = figures.column_value(name, runs) == math.inf
+        text = "∞" if is_infinite else figures.format_column_value(name, runs, ",")
+        spread = self.spreads.get(name)
+        if spread and figures.column_value(spread, runs) is not None:
+            text += f" ± {figures.format_column_value(spread, runs)}"
+        remarks = []
+        if len(runs.outcomes) < runs.graphs:
+            remarks.append(f"{len(runs.outcomes)}/{runs.graphs} graphs")
+        if sample.runs < runs.wanted:
+            remarks.append(f"{sample.runs}/{runs.wanted} runs")
+        if sample.timeouts and COLUMNS[name].timeouts == "included":
+            remarks += [counted(sample.timeouts, "timeout")] * ("Timeouts" not in self.names)
+        elif coverage := figures.coverage_text(runs):
+            remarks.append(coverage)
+        return f"{text} ({', '.join(remarks)})" if remarks and name == self.marked else text
+
+    def _mark(self, name: str, place: tuple[int, str], runs: RowRuns) -> str:
+        """Return +, ≈ or − for an algorithm against the baseline, or "" if it was not tested."""
+        test: GraphTest | None = None
+        if name == self.marked:
+            test = self.comparison.graph_tests.get(place)
+        elif name == self.timed:
+            test = self.comparison.time_tests.get(place)
+        if test is None:
+            return ""
+        # Beside a timeout or a time, ≈ would read as a likeness that so few runs cannot show.
+        if test.verdict == "too few runs" and (name == self.timed or not runs.sample.sizes):
+            return ""
+        return _MARKS.get(test.verdict, _NO_DIFFERENCE)
+
+    def footer(self) -> tuple[FooterRow, ...]:
+        """Return the lines under the table: wins, ties and losses, signed-rank p and mean rank."""
+        comparison, ranks = self.comparison, self.comparison.ranks
+        if not comparison.graph_tests:
+            return ()
+        best = min(ranks.values(), default=None)
+        timed = {p: t for p, t in comparison.time_tests.items() if t.verdict != "too few runs"}
+        lines = {
+            "Wins / ties / losses": self._tallies(comparison.graph_tests),
+            "Faster / same / slower": self._tallies(timed) if self.timed else {},
+            "Signed-rank p": {k: Score(format_p(test.p)) for k, test in comparison.overall.items()},
+            "Mean rank": {k: Score(f"{rank:.2f}", rank == best) for k, rank in ranks.items()},
+        }
+        labels = [*comparison.section.algorithms, *self.quoted]
+        return tuple(
+            FooterRow(title, {label: scores.get(label, Score(NO_VALUE)) for label in labels})
+            for title, scores in lines.items()
+            if scores
         )
-    return caption
 
-
-def _notes(comparison: Comparison, names: list[str]) -> tuple[str, ...]:
-    """Return the notes under the table: on budgets, tests, runs and columns."""
-    section, found = comparison.section, []
-    if len(section.algorithms) > 1:
-        found += [compare_budgets(section).sentence, *notes.verdict_notes(comparison)]
-    across = []
-    if comparison.overall:
-        corrected = section.presentation.correction == "holm" and len(comparison.overall) > 1
-        holm = ", and has Holm's correction" if corrected else ""
-        across.append(f"The signed-rank test is on the graphs' mean sizes{holm}.")
-    if comparison.graph_tests and comparison.ranking:
-        across.append("Ranks are by mean size, and 1 is best.")
-        if comparison.ranking.p is not None:
-            across.append(notes.friedman_sentence(comparison))
-    if across:
-        found.append(" ".join(across))
-    return (*found, *notes.run_notes(section, names), *notes.column_notes(section, names))
+    def _tallies(self, tests: dict[tuple[int, str], GraphTest]) -> dict[str, Score]:
+        found = {k: Score(" / ".join(map(str, counts))) for k, counts in tally(tests).items()}
+        return {self.comparison.baseline: Score("baseline"), **found}

@@ -32,6 +32,12 @@ class JobGraphs:
                 for row in facts.rows:
                     self.by_key.setdefault(row.key, instance)
 
+    @property
+    def keys_of_users_solvers(self) -> set[str]:
+        """The keys of the runs whose proofs are only claims."""
+        planned = (key for key, cells in self._cells.items() if cells[0].variant.is_users)
+        return {*planned, *(row.key for row in self._manifest.rows if not row.is_built_in)}
+
     def with_label(self, label: str) -> Instance | None:
         return next(iter(self._by_label.get(label, ())), None)
 
@@ -73,9 +79,14 @@ class JobGraphs:
         )
         if names := _first_names_text(published):
             yield f"the job has other `published` figures for {names}"
+        quoted = {table.id: table.quoted for table in self._plan.tables}
+        others_quoted = (t.id for t in manifest.tables if quoted.get(t.id, t.quoted) != t.quoted)
+        if names := _first_names_text(others_quoted):
+            yield f"the job has other `quoted` figures for {names}"
 
     def _series_of(self, cell: Cell) -> tuple[Series, ...]:
-        return (Series(self._plan.job.seed, cell.instance.entry.runs or self._plan.job.runs),)
+        runs = cell.variant.runs_of(cell.instance.entry.runs or self._plan.job.runs)
+        return (Series(self._plan.job.seed, runs),)
 
     def _instances_of(self, facts: GraphFacts) -> list[Instance]:
         """Return the job's graphs with this label, or else the same graph under other labels."""

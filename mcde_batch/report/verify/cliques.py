@@ -31,6 +31,7 @@ class CliqueCheck:
     def __init__(self, graphs: JobGraphs, manifest: Manifest) -> None:
         self._graphs = graphs
         self._repeatable = {row.key for row in manifest.rows if row.time_limit is None}
+        self._only_claimed = graphs.keys_of_users_solvers  # the tables show a false claim as such
         self._claims: dict[tuple[str, str], tuple[Instance, list[_StoredClique]]] = {}  # by graph
         self._first_answers: dict[tuple[str, int], tuple[Clique, float, str]] = {}
         self.faults: list[str] = []
@@ -56,13 +57,18 @@ class CliqueCheck:
     def _collect_run(self, run: StoredRun, place: str) -> None:
         """Keep a run's clique, and record a fault if the same run has another answer elsewhere."""
         where = f"{place}: {run_name(run.graph, run.algorithm, run.run, run.seed)}"
+        if run.timed_out:
+            if run.key in self._repeatable:
+                self.faults.append(f"{where}: it is stored as a timeout, and had no time limit")
+            return
         answer = run.clique, run.objective, place
         first = self._first_answers.setdefault((run.key, run.seed), answer)
         if first[:2] != answer[:2] and run.key in self._repeatable:
             self.faults.append(f"{where}: another answer than in {first[2]}")
         is_unknown, is_first = run.key not in self._graphs.by_key, first is answer
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
-            self._add(instance, _StoredClique(where, run.clique, run.optimal, is_first, is_unknown))
+            is_proof = run.optimal and run.key not in self._only_claimed
+            self._add(instance, _StoredClique(where, run.clique, is_proof, is_first, is_unknown))
         else:
             self.unchecked += is_first
 

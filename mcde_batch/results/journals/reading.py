@@ -58,10 +58,11 @@ class RunSummary:
     seconds: float
     clique: Clique
     objective: float
+    timed_out: bool
 
     @classmethod
     def of(cls, run: Record) -> "RunSummary":
-        return cls(run.graph, run.algorithm, run.seconds, run.clique, run.objective)
+        return cls(run.graph, run.algorithm, run.seconds, run.clique, run.objective, run.timed_out)
 
 
 Kept = TypeVar("Kept", Record, RunSummary)
@@ -223,7 +224,8 @@ def read_journals(
 ) -> Stored[Kept]:
     """Join the journals. `keep` says how much of each run to keep in memory.
 
-    Of a run that was made twice, the first counts. A damaged line costs only its own run.
+    Of a run that was made twice, the first counts, unless only the later has an answer. A damaged
+    line costs only its own run.
     """
     journals = Journals(folder)
     return collect_lines(journals, journals.lines(with_curves), warn, keep)
@@ -239,6 +241,8 @@ def collect_lines(
     newest = max((note.generation for note in journals.notes), default=0)
     stored: Stored[Kept] = Stored(journals, newest)
     counted, damaged, disputed = hashlib.sha256(), [], []
+    timeouts: dict[tuple[str, int], int] = {}  # the hashes of their lines
+    superseded: set[int] = set()
     for line in lines:
         if line.in_copy:
             stored.only_in_copies.append(line.hashed)
@@ -252,16 +256,28 @@ def collect_lines(
                 stored.set_aside.append(line.hashed)
         elif isinstance(entry, StoredRun):
             by_seed = stored.runs.setdefault(entry.key, {})
-            if (first := by_seed.get(entry.seed)) is None:
+            first = by_seed.get(entry.seed)
+            if first is None or (first.timed_out and not entry.timed_out):
+                if first is not None:
+                    superseded.add(timeouts[entry.key, entry.seed])
+                if entry.timed_out:
+                    timeouts[entry.key, entry.seed] = line.hashed
                 by_seed[entry.seed] = keep(entry)
                 stored.counted.append(line.hashed)
                 counted.update(line.text)
+            elif entry.timed_out:
+                continue
             elif (first.clique, first.objective) != (entry.clique, entry.objective):
                 disputed.append(line.place)
         elif isinstance(entry, StoredSearch):
             stored.searches.setdefault(entry.search_key, entry.omega)
         else:
             stored.failures[entry.key, entry.seed] = entry, line.path
+    if superseded:
+        stored.counted = array("q", (line for line in stored.counted if line not in superseded))
+        counted = hashlib.sha256()
+        for text in journals.texts(stored.counted):
+            counted.update(text)
     stored.digest, stored.has_bad_lines = short_hex(counted), bool(damaged or disputed)
     _refuse_mixed_folders(stored)
     _warn_of_lines(damaged, "skipped a line that is not a run record", warn)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from mcde_batch.graphs.graph import Size
-from mcde_batch.solvers.contract import Conflict, Parameters
+from mcde_batch.solvers.contract import NO_LIMIT, Conflict, Parameters
 from mcde_batch.solvers.de.strategies import PBEST, STRATEGIES
 
 
@@ -31,6 +31,7 @@ class DeParameters(Parameters):
     """One option for each part of the DE. The defaults are the paper's algorithm."""
 
     always_in_key = ("np", "ng", "f", "cr", "limit", "repair")
+    budgets = ("evaluations", "ng")
     # A named setting, such as `shade`, is a subclass that gives other defaults here.
     preset: ClassVar[dict[str, Any]] = {}
 
@@ -48,7 +49,7 @@ class DeParameters(Parameters):
         description="the number of generations, a whole number up to 10^9",
     )
     evaluations: int | None = Field(
-        default=None, ge=1, le=10**15, description="the budget of a run, a whole number such as 1e5"
+        default=None, ge=1, le=10**15, description="the budget of a run, such as 1e5 or 1e4*V"
     )
 
     # How a trial is made.
@@ -195,6 +196,15 @@ class DeParameters(Parameters):
             found.append(
                 f"the first population takes {first:,} evaluations, so a budget of "
                 f"{self.evaluations:,} leaves no generation; raise evaluations, or lower np"
+            )
+        if (
+            self.evaluations == NO_LIMIT
+            and self.ng is None
+            and self.final_np not in (None, self.np)
+        ):
+            found.append(
+                "the population shrinks as its budget of work is spent, so with none it keeps its "
+                "first size; set evaluations"
             )
         return found
 

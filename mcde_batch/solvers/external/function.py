@@ -1,6 +1,6 @@
 """The user's own function as an algorithm."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Integral, Real
@@ -18,6 +18,7 @@ from mcde_batch.solvers.contract import (
     Backend,
     Improvement,
     Stop,
+    TimedOut,
     clique_objective,
 )
 from mcde_batch.solvers.external.calling import call_user_function
@@ -37,6 +38,7 @@ class UndecodedVector:
     x: Weights
     progress: list[Improvement]
     end: Improvement  # but for its size
+    optimal: bool
 
     def finished(self, graph: Graph, backend: Backend) -> Answer:
         """Decode the vector into a clique, and return that with its objective and trace."""
@@ -44,7 +46,7 @@ class UndecodedVector:
         objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
         clique = decode(graph, self.x, backend)
         trace = _checked_trace(self.progress, self.end._replace(size=len(clique)))
-        return Answer(clique, objective, self.end.evaluations, trace)
+        return Answer(clique, objective, self.end.evaluations, trace, self.optimal)
 
 
 def solve(
@@ -55,10 +57,14 @@ def solve(
     seconds = stop.elapsed()
     if not isinstance(result, Mapping):
         result = {"answer": result}
-    if set(result) - {"evaluations", "trace"} != {"answer"}:
-        raise RunError(
-            'a returned dict has the key "answer", and may have "evaluations" and "trace"'
-        )
+    if set(result) - {"evaluations", "trace", "optimal"} != {"answer"}:
+        optional = '"evaluations", "trace" and "optimal"'
+        raise RunError(f'a returned dict has the key "answer", and may have {optional}')
+    if stop.due() and _is_empty(result["answer"]):
+        raise TimedOut("the solver returned no vertices at its time limit")
+    optimal = result.get("optimal", False)
+    if not isinstance(optimal, bool | np.bool_):
+        raise RunError(f'"optimal" is {_short_repr(optimal)}, not True or False')
     count = result.get("evaluations")
     if not (count is None or _is_count(count)):
         raise RunError(
@@ -70,15 +76,20 @@ def solve(
     )
     end = Improvement(None if count is None else int(count), seconds, len(found))
     if isinstance(found, np.ndarray):
-        return UndecodedVector(found, progress, end)
-    return Answer(
-        found, clique_objective(len(found)), end.evaluations, _checked_trace(progress, end)
-    )
+        return UndecodedVector(found, progress, end, bool(optimal))
+    trace = _checked_trace(progress, end)
+    return Answer(found, clique_objective(len(found)), end.evaluations, trace, bool(optimal))
 
 
 def memory(graph: Size, code: Code) -> int:
     """The bytes of the solver's process and of its copies of the graph. Its own are unknown."""
     return _PROCESS_BYTES + 16 * (graph.vertices + graph.edges)
+
+
+def _is_empty(answer: Any) -> bool:
+    if isinstance(answer, np.ndarray):
+        return answer.size == 0
+    return answer is None or (isinstance(answer, Sized) and len(answer) == 0)
 
 
 def _is_count(value: Any) -> TypeGuard[int]:

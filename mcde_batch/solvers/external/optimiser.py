@@ -22,9 +22,10 @@ class Optimiser(Code):
     """A function that minimises a `Problem`, and its budget."""
 
     settings: ClassVar[tuple[str, ...]] = ("evaluations",)
+    budgets = ("evaluations",)
 
     evaluations: int | None = Field(
-        default=None, ge=1, le=10**15, description="the budget of each run, such as 1e5"
+        default=None, ge=1, le=10**15, description="the budget of each run, such as 1e5 or 1e4*V"
     )
 
 

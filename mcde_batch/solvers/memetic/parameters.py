@@ -9,9 +9,10 @@ class MemeticParameters(Parameters):
     """The settings that a job may give `memetic`."""
 
     always_in_key = ("steps", "np", "evolve", "prove")
+    budgets = ("steps",)
 
     steps: int | None = Field(
-        default=None, ge=1, le=10**15, description="the budget in steps, a whole number such as 1e8"
+        default=None, ge=1, le=10**15, description="the budget in steps, such as 1e8 or 1e4*V"
     )
     np: int = Field(
         default=16, ge=4, le=10**9, description="the population size, a whole number from 4 up"

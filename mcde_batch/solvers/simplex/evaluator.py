@@ -24,6 +24,7 @@ from mcde_batch.solvers.contract import (
     Backend,
     SetupError,
     Stop,
+    TimedOut,
 )
 from mcde_batch.solvers.simplex.curve import Point, bin_of, last_in_each_bin
 from mcde_batch.solvers.simplex.decode import decode
@@ -152,6 +153,8 @@ class Problem:
 
     def answer(self) -> Answer:
         """Decode the best vector."""
+        if not self._count and self._stop.due():
+            raise TimedOut("the optimiser had not called problem(x) by its time limit")
         if not self._count:
             raise RunError("the optimiser returned without calling problem(x)")
         clique = decode(self._graph, on_grid(self._best[None])[0], self._backend)

@@ -58,7 +58,10 @@ def test_the_page_is_offline_quiet_and_shows_hostile_labels_as_text(hostile, bro
     text = page.inner_text("body")
     assert all(label in text for label in [*HOSTILE, "<u>de cr=0.1 f=0.5", "<i>a", "b&amp;"])
     assert page.locator("table").first.get_attribute("class") == "wide"
-    assert page.locator("h3").all_text_contents()[:2] == ["Side by side", "Ranking"]
+    assert page.locator("h3").all_text_contents()[:2] == [
+        "</h3><script>alert(3)</script>",
+        "Ranking",
+    ]
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == len(list((hostile / "figures").glob("*.svg"))) >= 3 + 3 * 5
     assert all(widths)
@@ -111,7 +114,7 @@ def test_the_page_stays_under_3_mb_and_opens_whole(tmp_path, browser, runs):
     page.goto((tmp_path / "o/report.html").as_uri())
     assert f"{27 * runs:,} runs" in page.inner_text("body")
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == 5 + 3 * 27
+    assert len(widths) == 6 + 3 * 27
     assert all(widths)
 
 
@@ -123,3 +126,23 @@ def test_a_folder_with_few_or_no_runs_still_gets_its_page():
         assert "These results are incomplete" in page
         assert "there is no ranking" in page
         assert "checked against its graph when its run was made" in page
+
+
+def test_only_the_figures_that_are_named_are_drawn(hostile, tmp_path):
+    options = "report", hostile / "o", "--figures", tmp_path, "--figure"
+    cli(*options, "sweep", "--figure", "graphs-solved.pdf", "--figure", "cl*")
+    stems = {path.stem for path in tmp_path.glob("*.pdf")}
+    assert {"sweep-1-u-de", "sweep-rank-1-u-de", "graphs-solved", "clique-5-g"} < stems
+    assert all(stem.startswith(("sweep", "graphs", "clique")) for stem in stems)
+    assert 'did you mean "convergence"' in cli(*options, "convergance", expect=2).stderr
+
+
+def test_a_long_budget_needs_no_scroll_bar(browser, tmp_path):
+    budgets = {"budget": 123_456_789_000, "time_limit": 3600.5}
+    labels = [f"a rather long label of the algorithm {name}" for name in "abc"]
+    outcomes = [outcome(g, a, [7, 6], **budgets) for g in "gh" for a in labels]
+    write(tmp_path / "page.html", render_page(study(section(*outcomes))))
+    page = browser.new_page(viewport={"width": 1300, "height": 800})
+    page.goto((tmp_path / "page.html").as_uri())
+    regions = page.locator(".scroll:has(th:text-is('Budget'))")
+    assert regions.evaluate_all("all => all.map(e => e.scrollWidth - e.clientWidth)") == [0, 0]

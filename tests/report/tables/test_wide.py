@@ -6,8 +6,8 @@ import sys
 
 import pytest
 from markdown_it import MarkdownIt
-from report.studies import outcome, section
-from support import ROOT, rows, run, write
+from report.studies import outcome, printed, section
+from support import ROOT, rows, run, typeset, write
 
 import mcde_batch
 from mcde_batch import InputError
@@ -17,12 +17,6 @@ from mcde_batch.report.formats import FORMATS, terminal
 from mcde_batch.report.tables.layouts import make_table
 
 GOOD, FAIR, POOR = [7] * 10, [7] * 2 + [6] * 8, [5] * 10
-
-
-def printed(table):
-    """The cells of the Markdown file, with the headings and the footer."""
-    lines = [line for line in FORMATS["md"](table).splitlines() if line.startswith("|")]
-    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[:1] + lines[2:]]
 
 
 def three_by_two(**presentation):
@@ -42,7 +36,7 @@ def test_algorithms_stand_side_by_side_with_the_best_in_bold_marks_and_a_footer(
         ["Mean rank", "", "1.75", "**1.25**", "3.00"],
     ]
     assert "rank-sum test" in table.caption
-    assert "Holm's correction over all 4 tests" in table.caption
+    assert "Holm's correction over all 4 tests" in table.details[0]
     assert "\x1b[1m7.00 ± 0.00\x1b[0m +" in terminal.render(table)
 
 
@@ -93,7 +87,7 @@ def test_missing_and_unfinished_rows_are_shown_and_never_judged():
         ["j", "–", "10", "–", "–"],
         ["Wins / ties / losses", "", "", "baseline", "1 / 0 / 0"],
     ]
-    assert "not run by every algorithm: g, h and j" in " ".join(table.notes)
+    assert "not run by every algorithm: g, h and j" in " ".join(table.details)
 
 
 def test_one_algorithm_has_nothing_to_be_compared_with():
@@ -124,21 +118,6 @@ def large(graphs, labels, **presentation):
         for k, label in enumerate(labels)
     ]
     return section(*outcomes, test="ranksum", **presentation)
-
-
-def typeset(folder, body, packages="booktabs,graphicx", options=""):
-    """Return pdflatex's complaints about size, and the text of each page."""
-    preamble = rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}"
-    (folder / "paper.tex").write_text(f"{preamble}\n{body}\\end{{document}}", encoding="ascii")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout
-    # The text starts 133 pt from the left of the page, and is 345 pt wide.
-    area = ["-x", "132", "-y", "0", "-W", "347", "-H", "792"] if "graphicx" in packages else []
-    area = [] if options else area
-    command = ["pdftotext", "-layout", *area, "paper.pdf", "-"]
-    text = subprocess.check_output(command, cwd=folder, encoding="utf-8")
-    return re.findall("Overfull.*|Float too large.*", done.stdout), text.split("\f")[:-1]
 
 
 needs_latex = pytest.mark.skipif(

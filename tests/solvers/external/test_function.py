@@ -361,7 +361,7 @@ def test_a_trace_keeps_its_own_times(tmp_path):
         ("trace=[(1, 0.375)]", "whole numbers"),
         ("trace=[(1, 1.7e9, 4)]", "count from the call"),
         ("trace=[2, 3, 4]", "expected a list of"),
-        ("traces=[]", 'may have "evaluations" and "trace"'),
+        ("traces=[]", 'may have "evaluations", "trace" and "optimal"'),
     ],
 )
 def test_a_trace_that_cannot_be_true_fails_the_run(tmp_path, more, message):

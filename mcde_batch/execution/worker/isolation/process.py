@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -252,15 +253,16 @@ class _ChildManager:
         """Send the run and wait for its answer. Past its time limit, kill the child and fail it."""
         assignment, run = order.assignment, order.run
         limit = assignment.time_limit or math.inf
-        cause = f"loading the solver took over {_LOAD_SECONDS:g} s"
+        cause, has_begun = f"loading the solver took over {_LOAD_SECONDS:g} s", False
         try:
             maker.send(order)
             failure = maker.receive(_LOAD_SECONDS, cancelled) if assignment.time_limit else None
-            cause = f"stopped: it ran past its time_limit of {limit:g} s"
+            cause, has_begun = f"stopped: it ran past its time_limit of {limit:g} s", True
             return failure or maker.receive(limit + grace_seconds(limit), cancelled)
         except TimeoutError:
             self.end_child()
-            return assignment.failure(*run, cause)
+            timed_out = has_begun and not cancelled.is_set()
+            return replace(assignment.failure(*run, cause), timed_out=timed_out)
 
     def end_child_gently(self) -> None:
         if self._child:

@@ -14,15 +14,18 @@ from mcde_batch.solvers.contract import (
     Backend,
     SetupError,
     Stop,
+    TimedOut,
     clique_objective,
 )
 from mcde_batch.solvers.external.command.arguments import fill_placeholders, placeholders
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
+from mcde_batch.solvers.external.command.graph_formats import GRAPH_FORMS
 from mcde_batch.solvers.external.command.interpreter import fault_in_first_line, fault_in_line_ends
 from mcde_batch.solvers.external.command.launcher import Ending, Launch
 from mcde_batch.solvers.external.command.output import Output
-from mcde_batch.solvers.external.command.parameters import Command, file_digest, resolve
+from mcde_batch.solvers.external.command.parameters import Command, resolve
 from mcde_batch.solvers.external.command.running import launcher_of_this_thread, release
+from mcde_batch.solvers.external.digests import file_digest
 from mcde_batch.solvers.external.grace import grace_seconds
 from mcde_batch.solvers.external.seeds import short_seed
 
@@ -31,14 +34,16 @@ _NOT_FOUND = 127  # the exit code of `env`
 
 def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backend) -> Answer:
     """Run the program once on the graph, and return the clique that it printed."""
-    output = Output(graph, command.first_vertex, stop)
+    output = Output(graph, command.first_vertex, stop, command.output)
     with launcher_of_this_thread() as launcher:
         values = command.params | _graph_paths(graph, command, launcher.graph_files)
         ending = launcher.run(
             _make_launch(graph, command, values, seed, stop), output, stop.cancelled
         )
     try:
-        clique = _final_clique(output, ending)
+        clique = _final_clique(output, ending, command, stop)
+    except SetupError:
+        raise
     except RunError as error:
         # `env` starts, and only then fails to find the interpreter that it is given.
         if ending.code == _NOT_FOUND and (
@@ -49,10 +54,24 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
         if ending.code and (fault := fault_in_line_ends(command.program)):
             cause += f"; {fault}"
         if lines := output.last_errors():
-            cause = "\n    ".join([f"{cause}. Its standard error ends:", *lines])
+            joint = "\n  " if "\n" in cause else ". "
+            cause = "\n    ".join([f"{cause}{joint}Its standard error ends:", *lines])
+        if isinstance(error, TimedOut):
+            raise TimedOut(cause, error.caution) from None
         raise RunError(cause) from None
-    trace, warning = output.trace(len(clique)), output.misreading_warning(clique, ending.cut_short)
-    return Answer(clique, clique_objective(len(clique)), None, trace, caution=warning)
+    warnings = (
+        output.misreading_warning(clique, ending.cut_short),
+        output.pattern_warning(ended_in_time=not stop.due()),
+    )
+    return Answer(
+        clique,
+        clique_objective(len(clique)),
+        output.steps,
+        output.trace(len(clique)),
+        optimal=output.claims_proof,
+        caution="\n".join(filter(None, warnings)),
+        own_seconds=output.own_seconds,
+    )
 
 
 def _make_launch(
@@ -72,31 +91,43 @@ def _make_launch(
     # A program that keeps the limit itself starts its clock after ours, and prints at the end.
     grace = grace_seconds(limit)
     ask_after = limit + grace / 2 if command.needs_time_limit else limit
-    return Launch(arguments, command.folder, ask_after, limit + grace)
+    stdin = str(values[command.stdin]) if command.stdin else None
+    return Launch(arguments, command.folder, ask_after, limit + grace, stdin)
 
 
-def _final_clique(output: Output, ending: Ending) -> tuple[int, ...]:
+def _final_clique(output: Output, ending: Ending, command: Command, stop: Stop) -> tuple[int, ...]:
     """Return the program's last answer. Raise RunError if it failed, or printed none."""
     if ending.cut_short:
         failed = is_crash_code(ending.code)
     else:
         failed = ending.code != 0
         output.read(b"\n")  # it ended by itself, so its last line is whole even with no newline
-    if failed and not output.has_reached_target:
+    # One that keeps the limit itself may give up there with any exit code.
+    is_at_limit = ending.cut_short or stop.due()
+    gave_up = is_at_limit and not is_crash_code(ending.code) and not output.has_answer
+    if failed and not (gave_up or output.has_reached_target):
         raise RunError(f"the program ended with {describe_exit_code(ending.code)}")
     if clique := output.clique():
         return clique
-    if ending.cut_short:
+    unmatched = output.with_last_output("no line gave vertices by output.clique")
+    if is_at_limit:
+        cause = "the program had printed no answer by its time limit"
+        if command.output.clique and output.has_printed:
+            raise TimedOut(f"{cause}: {unmatched}", caution=f"a run timed out, and {unmatched}")
         advice = "print each better clique on a line, and flush it, as with fflush(stdout)"
-        raise RunError(f"the program had printed no answer by its time limit; {advice}")
-    raise RunError('the program printed no answer; expected a line of vertices, such as "3 7 12"')
+        raise TimedOut(f"{cause}; {advice}")
+    if command.output.clique:
+        raise RunError(f"the program printed no answer: {unmatched}")
+    expected = 'expected a line of vertices, such as "3 7 12", or a pattern under `output`'
+    raise RunError(output.with_last_output(f"the program printed no answer; {expected}"))
 
 
 def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str, Any]:
-    """Return the files for {graph} and {complement}, as far as the command asks for them."""
-    wanted = {"graph", "complement"} & set(placeholders(command.arguments))
+    """Return the file for each of the graph's placeholders that the command asks for."""
     try:
-        return {name: files.path_of(graph, complement=name == "complement") for name in wanted}
+        return {
+            name: files.path_of(graph, GRAPH_FORMS[name]) for name in command.graph_placeholders
+        }
     except OSError as error:
         cause = f"cannot write the graph's file in {files.folder.parent}: {error.strerror}"
         raise RunError(f"{cause}; TMPDIR chooses the place") from None
@@ -115,14 +146,16 @@ def _check_program_unchanged(command: Command) -> None:
     Another program's runs must not be stored as those of the one that the driver hashed.
 
     The code is the program and any file before the first placeholder, as in `python tabu.py`.
-    A later file may be one that the program writes.
+    A later file may be one that the program writes, unless `depends_on` lists it.
     """
     program, *others = takewhile(lambda word: not placeholders([word]), command.arguments)
-    paths = {name: Path(command.folder, name) for name in others if name in command.files}
+    watched = [*(name for name in others if name in command.files), *command.depends_on]
+    paths = {name: Path(command.folder, name) for name in watched}
+    digests = command.files | command.depends_on
     for name, path in (paths | {program: Path(command.program)}).items():
         if not path.is_file():
             raise RunError(f"this worker cannot see {path}; a program must be on a shared disk")
-        if file_digest(path) != command.files[name]:
+        if file_digest(path) != digests[name]:
             raise RunError(f"{path} is not as it was when the job was loaded; run the job again")
 
 

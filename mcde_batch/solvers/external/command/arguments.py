@@ -11,11 +11,12 @@ from typing import Any
 
 from mcde_batch.errors import InputError
 from mcde_batch.platforms.command_line import BACKSLASH_ESCAPES
+from mcde_batch.solvers.external.command.graph_formats import GRAPH_FORMS
 
 # What mcde-batch fills in. Any other placeholder is a parameter.
-BUILT_IN = ("graph", "complement", "seed", "seconds", "target")
+BUILT_IN = (*GRAPH_FORMS, "seed", "seconds", "target")
 
-_NAME = r"[^\W\d][\w-]*"
+_NAME = rf"(?:[^\W\d][\w-]*|{'|'.join(map(re.escape, GRAPH_FORMS))})"
 # {{name}} stands for the text {name}. Braces round anything but a name are ordinary text.
 _PLACEHOLDER = re.compile(rf"\{{(?P<escaped>\{{{_NAME}\}})\}}|\{{(?P<name>{_NAME})\}}")
 _SHELL_SYNTAX = re.compile(r"(?:^|\s)(\|\|?|&&?|;|[\d&]?>>?|<)")

@@ -1,4 +1,4 @@
-"""The DIMACS files that programs read, each written once on a node.
+"""The graph files that programs read, each written once on a node.
 
 Every launcher has a private folder, which goes when it does. A file that another folder of the
 same user already holds is hard-linked, so the file system itself counts who still needs it.
@@ -13,10 +13,10 @@ from pathlib import Path
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.platforms.files import best_effort_lock
 from mcde_batch.platforms.scratch import new_scratch_folder, remove_abandoned_scratch
+from mcde_batch.solvers.external.command.graph_formats import GraphForm
 
 _PREFIX = "mcde-dimacs-"
 _MOST_BYTES = 1 << 30  # kept in one folder for later runs
-_EDGES_AT_ONCE = 1 << 16
 # A finished file is given this time of change, so that one which a program has altered shows it.
 _UNTOUCHED = 1_000_000_000
 
@@ -31,17 +31,18 @@ class GraphFiles:
         self.folder = new_scratch_folder(place, f"{_PREFIX}{time.time_ns()}-")
         self._sizes: dict[Path, int] = {}  # oldest first
 
-    def path_of(self, graph: Graph, complement: bool) -> Path:
-        """Return a file of the graph or its complement. Its name does not give the graph's away."""
-        path = self.folder / f"{graph.fingerprint}{'-complement' if complement else ''}.clq"
+    def path_of(self, graph: Graph, form: GraphForm) -> Path:
+        """Return a file of the graph in this form. Its name does not give the graph's away."""
+        stem = f"{graph.fingerprint}-complement" if form.is_complement else graph.fingerprint
+        path = self.folder / (stem + form.suffix)
         if not _is_intact(path):
             path.unlink(missing_ok=True)
             self._make_room(graph)
-            self._link_or_write(path, graph, complement)
+            self._link_or_write(path, graph, form)
             self._sizes[path] = path.stat().st_size
         return path
 
-    def _link_or_write(self, path: Path, graph: Graph, complement: bool) -> None:
+    def _link_or_write(self, path: Path, graph: Graph, form: GraphForm) -> None:
         """Hard-link the graph's file from another folder on this node, or else write it."""
         # All take the oldest folder's lock. Without it, the worst is a file written twice.
         with best_effort_lock(self._folders_on_node()[0] / f"{path.stem}.lock", longest_wait=600):
@@ -50,7 +51,8 @@ class GraphFiles:
                     if _is_intact(other / path.name):
                         path.hardlink_to(other / path.name)
                         return
-            write_dimacs(graph.complement() if complement else graph, path)
+            with path.open("w", encoding="ascii", newline="\n") as file:
+                form.write(graph.complement() if form.is_complement else graph, file)
             os.utime(path, (_UNTOUCHED, _UNTOUCHED))
 
     def _folders_on_node(self) -> list[Path]:
@@ -74,13 +76,3 @@ class GraphFiles:
 def _is_intact(path: Path) -> bool:
     """Whether the file was written to its end, and no program has changed it since."""
     return path.exists() and path.stat().st_mtime == _UNTOUCHED
-
-
-def write_dimacs(graph: Graph, path: Path) -> None:
-    """Write the plainest form, which every solver reads: no comments, and each edge once."""
-    edges = graph.edge_array() + 1
-    with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"p edge {graph.vertices} {graph.edges}\n")
-        for start in range(0, len(edges), _EDGES_AT_ONCE):
-            some = edges[start : start + _EDGES_AT_ONCE]
-            file.write(("e %d %d\n" * len(some)) % tuple(some.ravel().tolist()))

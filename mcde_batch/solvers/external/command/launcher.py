@@ -7,6 +7,7 @@ that would pass for a whole run's. And it outlives a worker that is killed, to c
 Programs write straight to the launcher's standard output and error, which the worker reads.
 """
 
+import os
 import shutil
 import signal
 import sys
@@ -14,6 +15,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from mcde_batch.platforms.ending import start_program
 from mcde_batch.platforms.lifetime import Parent, adopt_orphans
@@ -30,6 +32,7 @@ class Launch:
     folder: str
     ask_after: float  # seconds until it is asked to end
     kill_after: float
+    stdin: str | None = None  # the file that it reads as its standard input
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ def _run_program(order: Launch, control: Connection, worker: Parent) -> Ending |
     """Run a program until it ends or must be killed. Return how, or why it did not start."""
     start, cut_short = time.monotonic(), False
     try:
-        program = start_program(order.arguments, order.folder)
+        with Path(order.stdin or os.devnull).open("rb") as stdin:
+            program = start_program(order.arguments, order.folder, stdin)
     except OSError as error:
         return error
     try:

@@ -1,33 +1,48 @@
 """Reading a program's output as it comes, in bounded memory."""
 
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mcde_batch.errors import RunError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Improvement, Stop
+from mcde_batch.solvers.external.command.patterns import OutputKeys, Searcher, count_in, seconds_in
+
+if TYPE_CHECKING:
+    from regex import Match
 
 # A line of whole numbers, perhaps after a "v". The group holds the numbers.
 _ANSWER = re.compile(
     rb"^[ \t]*+(?:v[ \t]++)?((?:[-+]?\d++(?:[ \t]++|(?=\r?$)))++)\r?$", re.MULTILINE
 )
+_BETWEEN_VERTICES = re.compile(r"[\s,;()\[\]{}]+")
+_WHOLE = re.compile(rb"[-+]?\d+")
+_LAST_WORDS_SECONDS = 0.1  # for a program at its target, to print its time or its proof
 _KEPT_BYTES = 2000  # of the end of each stream
 _SHOWN_LINES = 8
 _EXPECTED = (
     "the answer is the last line of only whole numbers, so print the whole clique on one line, "
-    'as in "3 7 12" or "v 3 7 12"'
+    'as in "3 7 12" or "v 3 7 12", or say under `output` how to read it'
 )
 
 
 class Output:
     """What matters of a run's output: the last answer, each larger clique, the last errors."""
 
-    def __init__(self, graph: Graph, first_vertex: int, stop: Stop) -> None:
+    def __init__(
+        self, graph: Graph, first_vertex: int, stop: Stop, keys: OutputKeys | None = None
+    ) -> None:
         self._graph, self._first, self._stop = graph, first_vertex, stop
+        self._keys = keys or OutputKeys()
+        self._patterns, self._searcher = self._keys.patterns, Searcher(self._keys)
         self._longest = 65_536 + 32 * graph.vertices  # far more than any clique's line needs
         self._unfinished = b""  # the line that is being printed
         self._last_answer: bytes | None = None
+        self._gathered: list[bytes] = []  # under `lines: all`, the vertices so far
+        self._gathered_at = 0.0
+        self._last_matches: dict[str, Match[str]] = {}  # by the pattern's key
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
         self._largest = 0
@@ -36,17 +51,48 @@ class Output:
     def has_reached_target(self) -> bool:
         return self._stop.reached(self._largest)
 
+    @property
+    def has_answer(self) -> bool:
+        return bool(self._last_answer or self._gathered)
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether nothing more is wanted of the program, so that it can be killed."""
+        if not self.has_reached_target:
+            return False
+        waited = self._stop.elapsed() - self._trace[-1].seconds
+        return self._patterns.keys() <= {"clique"} or waited >= _LAST_WORDS_SECONDS
+
     def read(self, data: bytes) -> None:
         """Take the next piece of standard output."""
         self._printed = (self._printed + data[-_KEPT_BYTES:])[-_KEPT_BYTES:]
         lines, _, unfinished = (self._unfinished + data).rpartition(b"\n")
         self._unfinished = unfinished[: self._longest]
-        for answer in _ANSWER.findall(lines):
-            if self.has_reached_target:
-                return
-            if answer != self._last_answer:
-                self._last_answer = answer
-                self._note_if_larger(answer)
+        if self._keys.clique is None:
+            for answer in _ANSWER.findall(lines):
+                self._take_answer(answer)
+        if self._patterns and lines:
+            for line in lines.split(b"\n"):
+                if len(line) < self._longest:  # a longer one has lost its middle
+                    self._search(line.removesuffix(b"\r").decode(errors="replace"))
+
+    def _search(self, line: str) -> None:
+        """Try the job's patterns on one line."""
+        matches = self._searcher.search(line)
+        self._last_matches |= matches
+        listed = matches["clique"][1] if "clique" in matches else None
+        if answer := _BETWEEN_VERTICES.sub(" ", listed or "").strip():
+            self._take_answer(answer.encode())
+
+    def _take_answer(self, answer: bytes) -> None:
+        """Take the vertices of one line, as a whole answer or as a part of the only one."""
+        if self._keys.lines == "all":
+            if len(self._gathered) <= self._graph.vertices:  # beyond that it is wrong anyway
+                self._gathered += answer.split()
+                self._gathered_at = self._stop.elapsed()
+        elif answer != self._last_answer and not self.has_reached_target:
+            self._last_answer = answer
+            self._note_if_larger(answer)
 
     def read_errors(self, data: bytes) -> None:
         """Take the next piece of standard error."""
@@ -63,6 +109,10 @@ class Output:
 
     def clique(self) -> tuple[int, ...] | None:
         """Return the last answer's vertices from 0, or None if there was no answer."""
+        if self._gathered:
+            clique = self._parse_clique(b" ".join(self._gathered))
+            self._trace = [Improvement(None, self._gathered_at, len(clique))]
+            return clique
         if self._last_answer is None:
             return None
         if self._largest > 2 and self._last_answer.split() == [b"%d" % self._largest]:
@@ -87,10 +137,54 @@ class Output:
         else:
             return ""
         read = f"its answer was read as a clique of size {len(clique)}, {cause}"
-        lines = (_shortened(line) for line in _last_lines(self._printed))
-        return "\n    ".join(
-            [f"{read}. If that is not meant: {_EXPECTED}. Its output ends:", *lines]
-        )
+        advice = _EXPECTED
+        if self._keys.clique or self._keys.lines == "all":
+            advice = "the group of output.clique must hold every vertex, unless `lines` is all"
+        return self.with_last_output(f"{read}. If that is not meant: {advice}")
+
+    @property
+    def claims_proof(self) -> bool:
+        return "proved" in self._last_matches
+
+    @property
+    def own_seconds(self) -> float | None:
+        """The time to its best clique, as the program last printed it."""
+        match = self._last_matches.get("seconds")
+        return seconds_in(match) if match else None
+
+    @property
+    def steps(self) -> int | None:
+        """The count of its work, as the program last printed it."""
+        match = self._last_matches.get("steps")
+        return count_in(match) if match else None
+
+    def pattern_warning(self, ended_in_time: bool) -> str:
+        """Say which of the patterns beside the clique's gave nothing, or nothing credible."""
+        causes, seconds, took = [], self.own_seconds, self._stop.elapsed()
+        if self._keys.seconds and seconds is None:
+            causes.append("output.seconds gave no time, so the run is timed by our clock")
+        if seconds is not None and seconds > 1.5 * took + 0.1:
+            causes.append(
+                f"output.seconds gave {seconds:g} s for a run of {took:.2g} s, so its unit may be "
+                "another, or it may add up several threads"
+            )
+        if self._keys.steps and self.steps is None:
+            causes.append("output.steps gave no whole number, so the run counts no work")
+        may_have_proved = ended_in_time and not self.has_reached_target
+        if self._keys.proved and not self.claims_proof and may_have_proved:
+            causes.append("no line matched output.proved, so the run claims no proof")
+        return self.with_last_output("; ".join(causes)) if causes else ""
+
+    @property
+    def has_printed(self) -> bool:
+        return bool(self._printed.strip())
+
+    def with_last_output(self, message: str) -> str:
+        """Return the message, followed by the end of the program's standard output."""
+        if not self.has_printed:
+            return f"{message}. Its standard output is empty"
+        lines = (_shortened(line, 120) for line in _last_lines(self._printed))
+        return "\n    ".join([f"{message}. Its output ends:", *lines])
 
     def last_errors(self) -> list[str]:
         return _last_lines(self._errors)
@@ -101,7 +195,9 @@ class Output:
         Unless they are a clique, raise RunError, in the numbering of the program.
         """
         first, count, words = self._first, self._graph.vertices, answer.split()
-        quoted = f'its answer "{_shortened(answer.decode().strip())}"'
+        quoted = f'its answer "{_shortened(_printable(answer.decode().strip()))}"'
+        if not all(map(_WHOLE.fullmatch, words)):
+            raise RunError(f"{quoted} is not only numbers; check the group of output.clique")
         if len(words) > count or max(map(len, words)) > 20:
             raise RunError(f"{quoted} is too long for a graph of {count:,} vertices")
         numbers = list(map(int, words))
@@ -130,8 +226,12 @@ def _adjacent_to_all(graph: Graph, clique: tuple[int, ...]) -> int | None:
 def _last_lines(stream: bytes) -> list[str]:
     """Return the end of a stream, with nothing in it that a terminal would obey."""
     lines = stream.decode(errors="replace").replace("\t", " ").strip().splitlines()
-    return ["".join(c if c.isprintable() else "?" for c in one) for one in lines[-_SHOWN_LINES:]]
+    return list(map(_printable, lines[-_SHOWN_LINES:]))
 
 
-def _shortened(line: str) -> str:
-    return line if len(line) <= 60 else f"{line[:60]} …"
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text.replace("\t", " "))
+
+
+def _shortened(line: str, most: int = 60) -> str:
+    return line if len(line) <= most else f"{line[:most]} …"

@@ -1,10 +1,8 @@
 """A command as a job gives it: finding its program, and hashing the files that it names."""
 
-import hashlib
 import os
 import re
 import shutil
-from functools import lru_cache
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -21,6 +19,9 @@ from mcde_batch.solvers.external.command.arguments import (
     placeholders,
     split_command,
 )
+from mcde_batch.solvers.external.command.graph_formats import GRAPH_FORMS
+from mcde_batch.solvers.external.command.patterns import OutputKeys
+from mcde_batch.solvers.external.digests import file_digest
 
 _INTERPRETER = re.compile(r"(python|pypy|py)[\d.]*|(ba|z)?sh|java|Rscript|julia|node|perl|ruby")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".jar", ".R", ".jl", ".js", ".pl", ".rb")
@@ -37,6 +38,8 @@ class Command(UserSolver):
     first_vertex: int = Field(
         default=1, ge=0, le=1, description="the number that the program prints for vertex 1: 0 or 1"
     )
+    output: OutputKeys = OutputKeys()
+    stdin: str | None = None  # the name of a graph's placeholder
     program: str = Field(exclude=True)  # an absolute path
     folder: str = Field(exclude=True)  # the job's, in which the program runs
 
@@ -53,7 +56,7 @@ class Command(UserSolver):
 
     @property
     def origin(self) -> str:
-        return repr((self.folder, self.arguments))
+        return repr((self.folder, self.arguments, self.stdin, self.output))
 
     @property
     def default_label(self) -> str:
@@ -64,6 +67,12 @@ class Command(UserSolver):
     @property
     def known_params(self) -> tuple[str, ...]:
         return tuple(name for name in placeholders(self.arguments) if name not in BUILT_IN)
+
+    @property
+    def graph_placeholders(self) -> list[str]:
+        """The names of the graph's files that it is given, as arguments or on standard input."""
+        asked = (*placeholders(self.arguments), self.stdin)
+        return [name for name in GRAPH_FORMS if name in asked]
 
     @property
     def needs_time_limit(self) -> bool:
@@ -98,11 +107,11 @@ def resolve(graph: Size, command: Command) -> Command:
     """Check that every placeholder has a value, and hash the files that the arguments then name."""
     for name in command.known_params:
         if name not in command.params:
-            close = suggestion(name, BUILT_IN)
+            close = suggestion(name, (one for one in BUILT_IN if "." not in one))
             cause = f"nothing fills in {{{name}}}{close}; set it under `params`"
             raise Conflict(f"{cause}, or write {{{{{name}}}}} for the text itself", name)
     try:
-        if "complement" in placeholders(command.arguments):
+        if any(GRAPH_FORMS[name].is_complement for name in command.graph_placeholders):
             pairs = graph.vertices * (graph.vertices - 1) // 2
             check_graph_size(graph.vertices, pairs - graph.edges)
         files = {name: file_digest(path) for name, path in command.named_files().items()}
@@ -111,18 +120,6 @@ def resolve(graph: Size, command: Command) -> Command:
     except OSError as error:
         raise Conflict(f"cannot read {error.filename}: {error.strerror}") from None
     return command.model_copy(update={"files": files})
-
-
-def file_digest(path: Path) -> str:
-    """Hash a file's bytes. It is read again only if it may have changed."""
-    facts = path.stat()
-    return _digest(path, (facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns))
-
-
-@lru_cache(maxsize=256)
-def _digest(path: Path, version: tuple[int, ...]) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 def _is_file(path: Path) -> bool:

@@ -64,7 +64,7 @@ class Launcher:
             [self._control, self._stdout, self._stderr], 0.05
         ):
             self._read_some(output)
-            if not told_to_kill and (cancelled.is_set() or output.has_reached_target):
+            if not told_to_kill and (cancelled.is_set() or output.is_finished):
                 self._control.send(KILL)
                 told_to_kill = True
         # The reply comes when nothing is left to print, so what the pipes hold now is the rest.

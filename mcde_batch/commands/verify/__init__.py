@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from mcde_batch.commands.rerun import choose_runs, rerun_and_compare
 from mcde_batch.commands.run import results_folder_of
+from mcde_batch.commands.verify.rerun import choose_runs, rerun_and_compare
 from mcde_batch.errors import InputError, counted, whole_number
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.plan import Plan, make_plan

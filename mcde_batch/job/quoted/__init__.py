@@ -1,0 +1,1 @@
+"""Figures from other papers, which a table prints beside ours. Nothing is run for them."""

@@ -1,0 +1,140 @@
+"""The regular expressions under a command's `output`: checking them, and searching with them.
+
+They run in the `regex` library, which takes the syntax of Python's `re` and can be given a timeout.
+"""
+
+import math
+import re
+import time
+import warnings
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from mcde_batch.solvers.contract import SetupError
+
+if TYPE_CHECKING:
+    from regex import Match
+
+_LONGEST_PATTERN = 2000
+# Searching may take so long at a stretch. Each line earns some of that back, far more than a sound
+# pattern needs, so the total is in proportion to the output.
+_MOST_SECONDS = 2.0
+_SECONDS_A_LINE = 1e-3
+_SECONDS_A_CHARACTER = 1e-6
+
+_NUMBER = r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)"
+_UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
+_UNITS |= {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "min": 60}
+_IN_GROUP = {"clique": "the vertices", "seconds": "the time", "steps": "the count"}
+
+
+class OutputKeys(BaseModel):
+    """How to read what a program prints. Each pattern is searched in each line."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    clique: str | None = Field(
+        default=None, description="a regular expression whose group holds the vertices"
+    )
+    lines: Literal["last", "all"] = Field(
+        default="last", description="last, or all if the matching lines are one answer together"
+    )
+    proved: str | None = Field(
+        default=None, description="a regular expression that matches the claim of a proof"
+    )
+    seconds: str | None = Field(
+        default=None, description="a regular expression whose group holds the time to the answer"
+    )
+    steps: str | None = Field(
+        default=None, description="a regular expression whose group holds the count of work"
+    )
+
+    @field_validator("clique", "proved", "seconds", "steps")
+    @classmethod
+    def _check_pattern(cls, pattern: str | None, field: ValidationInfo) -> str | None:
+        if pattern is None:
+            return None
+        groups, content = _count_groups(pattern), _IN_GROUP.get(field.field_name or "")
+        if content and groups != 1:
+            found = (
+                f"it has {groups} groups; write the others as (?:…)" if groups else "it has none"
+            )
+            raise ValueError(f"it needs one group in ( ) round {content}, and {found}")
+        return pattern
+
+    @property
+    def patterns(self) -> dict[str, str]:
+        """The patterns that are set, by their keys."""
+        return {key: text for key, text in self if text is not None and key != "lines"}
+
+
+def _count_groups(pattern: str) -> int:
+    """Return the number of a pattern's groups. Raise ValueError if it is no usable pattern."""
+    if not 0 < len(pattern) <= _LONGEST_PATTERN:
+        raise ValueError(f"a pattern has from 1 to {_LONGEST_PATTERN:,} characters")
+    if "\n" in pattern or r"\n" in re.findall(r"\\.", re.sub(r"\[\^[^]]*\]", "", pattern)):
+        raise ValueError("a pattern is searched in one line at a time, so it has no line break")
+    if "\b" in pattern:
+        raise ValueError(r"put it in single quotes, since YAML reads \b in double quotes itself")
+    if any(int(count) > 10_000 for count in re.findall(r"\{(\d+)[,}]", pattern)):
+        raise ValueError("a count in { } is at most 10,000")
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of sets that may change their meaning
+            return re.compile(pattern).groups
+    except (re.error, RecursionError, OverflowError) as error:
+        raise ValueError(f"it is no regular expression: {error}") from None
+
+
+class Searcher:
+    """Searches the lines of one run's output, in bounded time."""
+
+    def __init__(self, keys: OutputKeys) -> None:
+        self._compiled = {}
+        if keys.patterns:
+            import regex
+
+            self._compiled = {key: regex.compile(text) for key, text in keys.patterns.items()}
+        self._seconds_left = _MOST_SECONDS
+
+    def search(self, line: str) -> dict[str, "Match[str]"]:
+        """Return each pattern's match in the line. Raise SetupError if that takes too long."""
+        earned = _SECONDS_A_LINE + _SECONDS_A_CHARACTER * len(line)
+        self._seconds_left = min(_MOST_SECONDS, self._seconds_left + earned)
+        found = {}
+        for key, pattern in self._compiled.items():
+            start = time.thread_time()
+            try:
+                if match := pattern.search(line, timeout=_MOST_SECONDS):
+                    found[key] = match
+                self._seconds_left -= time.thread_time() - start
+            except (TimeoutError, MemoryError):
+                self._seconds_left = -math.inf
+            if self._seconds_left < 0:
+                cause = f"output.{key} takes too long on a line of {len(line):,} characters"
+                raise SetupError(f"{cause}; avoid a repeat inside a repeat, as in (\\d+ ?)+")
+        return found
+
+
+def seconds_in(match: "Match[str]") -> float | None:
+    """Return the time in a match's group, or None if it holds none.
+
+    Its unit may stand in the group or right after it, as in `519ms`.
+    """
+    found = re.fullmatch(rf"{_NUMBER} ?(\w*)", (match[1] or "").strip().removesuffix("."))
+    if found is None or found[2] not in _UNITS:
+        return None
+    following = re.match(r" ?(\w+)(?!\w|\s*[=:])", match.string[match.end(1) :])
+    unit = found[2] or (following[1] if following else "")
+    seconds = float(found[1]) * _UNITS.get(unit, 1)
+    return seconds if seconds < 1e12 else None
+
+
+def count_in(match: "Match[str]") -> int | None:
+    """Return the whole number in a match's group, such as 56613, 56,613 or 5.6e4, or else None."""
+    text = (match[1] or "").strip()
+    if re.fullmatch(r"[0-9]{1,100}|[0-9]{1,3}([,_'][0-9]{3}){1,30}", text):
+        return int(re.sub("[^0-9]", "", text))
+    if re.fullmatch(_NUMBER, text) and "e" in text.lower() and float(text) < 1e100:
+        return round(float(text))
+    return None

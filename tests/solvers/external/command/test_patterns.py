@@ -1,0 +1,195 @@
+"""Real programs' output, read with patterns and no wrapper."""
+
+import re
+import shutil
+import sys
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import cli, rows, run, write
+
+import mcde_batch
+from mcde_batch import InputError, McdeWarning, RunError
+from mcde_batch.solvers.contract import SetupError, Stop
+from mcde_batch.solvers.external.command.output import Output
+from mcde_batch.solvers.external.command.patterns import OutputKeys
+
+QUEEN = mcde_batch.read_graph("queen5_5")  # whose vertices 1 to 5 are a clique
+CLIQUER = {"clique": r"weight=\d+:(.*)", "proved": "^size="}
+
+
+def printing(text, then="", **keys):
+    code = f"import sys, time; print({text!r}, flush=True); {then}"
+    return {"command": [sys.executable, "-I", "-c", code], **keys}
+
+
+def read(text, target=None, pieces=None, **keys):
+    output = Output(QUEEN, 1, Stop(target=target), OutputKeys(**keys))
+    for piece in pieces or [text.encode()]:
+        output.read(piece)
+    return output
+
+
+@pytest.mark.skipif(not shutil.which("cliquer"), reason="needs cliquer")
+def test_cliquer_proves_small_graphs_and_times_out_on_a_hard_one(tmp_path):
+    entry = {"command": "cliquer -q -q -u {graph}", "runs": 1, "output": CLIQUER}
+    graphs = ["queen6_6", "hamming6-4", {"name": "johnson32-2-4", "time_limit": 0.2}]
+    job = {"algorithm": entry, "on_limit": "count", "columns": ["Proved"], "graphs": graphs}
+    found = rows(run(job, tmp_path).folder / "table.csv")
+    assert [(row["Max"], row["Proved"], row["Timeouts"]) for row in found] == [
+        ("6", "1", "0"),
+        ("4", "1", "0"),
+        ("timeout", "0", "1"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "output", "facts"),
+    [
+        pytest.param(
+            "M 1 2\nM 3 1 2\ns Instance g.clq Max_CLQ 3 Branching 16766 Time 0.01 ProveBranching 0",
+            {"clique": "^M (.*)", "proved": "^s Instance", "steps": r"Branching (\d+)"},
+            (True, 16766, None),
+            id="MoMC",
+        ),
+        pytest.param(
+            "status = true\nnodes = 56613\nomega = 3\nclique = 1 2 3 ",
+            {"clique": "^clique =(.*)", "proved": "^status = true", "steps": r"^nodes = (\d+)"},
+            (True, 56613, None),
+            id="Glasgow",
+        ),
+        pytest.param(
+            "25 25 160\nMaximum clique: 1 2 3 \r",
+            {"clique": "Maximum clique:(.*)"},
+            (False, None, None),
+            id="pmc",
+        ),
+        pytest.param(
+            "c independent set:\n1 2 3\nc solveTime = 19ms",
+            {"seconds": r"solveTime = (\S+)"},
+            (False, None, 0.019),
+            id="NuMVC",
+        ),
+        pytest.param(
+            "s clique 25 3\n1\n2\n3",
+            {"clique": r"^(\d+)$", "lines": "all"},
+            (False, None, None),
+            id="PACE",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*would extend")
+def test_each_shape_of_output_is_read(text, output, facts):
+    record = mcde_batch.solve(QUEEN, printing(text, output=output))
+    assert record.clique == (1, 2, 3)
+    assert (record.optimal, record.evaluations, record.own_seconds) == facts
+
+
+def test_a_program_reads_any_form_of_the_graph_from_standard_input():
+    code = "import sys; sys.stdin.readline(); print(1, sys.stdin.readline().split()[0])"
+    entry = {"command": [sys.executable, "-I", "-c", code]}
+    assert mcde_batch.solve("myciel3", entry | {"stdin": "{graph.metis}"}).clique == (1, 2)
+    with pytest.raises(RunError, match="1 and 3 are not adjacent"):
+        mcde_batch.solve("myciel3", entry | {"stdin": "{complement.metis}"})
+
+
+@pytest.mark.parametrize(
+    ("line", "pattern", "seconds"),
+    [
+        ("t = 519ms", r"t = (\d+)", 0.519),
+        ("t = 519 ms", r"t = (\d+ ms)", 0.519),
+        ("t = 1.5e-2 s", r"t = (\S+)", 0.015),
+        ("t = 2 min = 5", r"t = (\d+)", 2),
+        ("best at 3.5.", r"at ([\d.]+)", 3.5),
+        ("t = 1,5", r"t = (\S+)", None),
+        ("t = 3 weeks", r"t = (.*)", None),
+    ],
+)
+def test_a_programs_time_is_read_in_its_unit_or_not_at_all(line, pattern, seconds):
+    assert read(f"{line}\n", seconds=pattern).own_seconds == pytest.approx(seconds)
+
+
+def test_a_time_that_follows_the_target_is_waited_for():
+    then = "time.sleep(0.01); print('at 0.002', flush=True); time.sleep(60)"
+    entry = printing("1 2\nat 0.001\n1 2 3", then, output={"seconds": r"at (\S+)"})
+    record = mcde_batch.solve(QUEEN, entry, target=3)
+    assert (record.own_seconds, record.seconds < 30) == (0.002, True)
+
+
+@given(st.lists(st.integers(0, 70), max_size=6))
+def test_the_answer_does_not_depend_on_how_the_output_arrives(cuts):
+    data = "ω: [1, 2]\r\nat 1\nω: [3, 1, 2]\nat 2.5\nω: [1, 2, 3, 4".encode()
+    ends = [0, *sorted(cuts), len(data) + 70]
+    output = read(
+        "", pieces=[data[a:b] for a, b in pairwise(ends)], clique="ω:(.*)", seconds="at (.*)"
+    )
+    assert (output.clique(), output.own_seconds) == ((2, 0, 1), 2.5)
+
+
+def test_a_line_too_long_to_keep_is_not_read_in_part():
+    pieces = [b"M 1 2 3\nM 1", *[b" " * 50_000] * 3, b" 2\n"]
+    assert read("", pieces=pieces, clique="^M(.*)").clique() == (0, 1, 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "lines", ["1" * 60 + "x\n", ("1" * 22 + "x\n") * 10_000], ids=["one", "many"]
+)
+def test_a_pattern_that_backtracks_without_end_stops_its_algorithm(lines):
+    with pytest.raises(SetupError, match=r"output\.clique takes too long"):
+        read(lines, clique=r"^((?:\d|\d\d)+)$")
+
+
+def test_a_pattern_that_never_matches_shows_what_it_was_tried_on():
+    with pytest.raises(RunError, match=r"output\.clique. Its output ends:\n +Best: 1 2 3"):
+        mcde_batch.solve(QUEEN, printing("Best: 1 2 3", output={"clique": "best:(.*)"}))
+    with pytest.raises(RunError, match="is not only numbers"):
+        mcde_batch.solve(QUEEN, printing("Best: 1 2 (size two)", output={"clique": "Best:(.*)"}))
+    others = {"proved": "QED", "seconds": r"t=(\d+)", "steps": r"n=(\d+)"}
+    with pytest.warns(McdeWarning, match=r"(?s)seconds.*steps.*proved.*ends:\n +1 2 3 4 5\n +qed"):
+        mcde_batch.solve(QUEEN, printing("1 2 3 4 5\nqed", output=others))
+
+
+def test_a_wrong_pattern_does_not_pass_in_silence_for_a_timeout(tmp_path, capsys):
+    entry = printing("Best: 1 2", "time.sleep(60)", output={"clique": "best:(.*)"})
+    job = {"runs": 1, "time_limit": 2, "on_limit": "count", "graphs": ["myciel3"]}
+    run(job | {"algorithm": entry}, tmp_path)
+    assert re.search(r"a run timed out.*output ends:\n +Best: 1 2", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("output: {clique: 'a(b'}", "no regular expression"),
+        ("output: {clique: 'size \\d+'}", "round the vertices, and it has none"),
+        ("output: {seconds: '(a)(b)'}", "it has 2 groups"),
+        ("output: {clique: 'set:\\n(.*)'}", "one line at a time"),
+        ('output: {clique: "\\bv(.*)"}', "single quotes"),
+        ("output: {proved: }", "from 1 to 2,000 characters"),
+        ("output: {clique: [a]}", "expected a regular expression"),
+        ("output: {lines: first}", "expected last, or all"),
+        ("output: {cliques: '(.*)'}", 'did you mean "clique"'),
+        ("stdin: '{graph.gml}'", "expected one of {graph}, {graph.metis}"),
+    ],
+)
+def test_a_bad_pattern_is_refused_at_its_line(tmp_path, line, message):
+    text = f"graphs: [myciel3]\nalgorithm:\n  command: ['{sys.executable}']\n  {line}\n"
+    with pytest.raises(InputError, match=rf"job\.yaml:4: .*{re.escape(message)}"):
+        mcde_batch.load_job(write(tmp_path / "job.yaml", text))
+
+
+def test_entries_that_read_one_command_differently_stay_apart_in_a_loaded_job(tmp_path):
+    entries = [printing("a 1\nb 1 2", label=k, output={"clique": f"{k}(.*)"}) for k in "ab"]
+    job = mcde_batch.load_job({"runs": 1, "algorithms": entries, "graphs": ["myciel3"]})
+    assert [row["Max"] for row in rows(run(job, tmp_path).folder / "table.csv")] == ["1", "2"]
+
+
+def test_a_programs_own_seconds_stand_in_the_table_whoever_writes_it(tmp_path):
+    entry = printing("1 2\nat 12 ms", label="p", output={"seconds": r"at (\d+)"})
+    job = {"runs": 2, "algorithm": entry, "layout": "wide", "columns": ["TimeToBest"]}
+    out = run(job | {"graphs": ["myciel3"]}, tmp_path / "o").folder
+    written = (out / "table.md").read_text("utf-8")
+    assert " 0.0120 " in written and "TimeToBest of p is the program's own time" in written
+    assert cli("merge", out, "--out", tmp_path / "m").stdout.strip() == written.strip()
