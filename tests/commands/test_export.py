@@ -7,7 +7,7 @@ from support import cli, everything, rows, run, write
 import mcde_batch
 from mcde_batch import InputError, McdeWarning
 
-JOB = {"runs": 3, "algorithms": [{"ng": 3}, "memetic"], "graphs": ["queen6_6", "myciel3"]}
+JOB = {"runs": 3, "algorithms": [{"ng": 3}, "memetic"], "graphs": ["gnp60_0.7", "myciel3"]}
 
 
 def solution(path):
@@ -27,6 +27,7 @@ def test_every_run_has_a_row_and_every_row_its_best_clique(tmp_path):
     assert [(r["algorithm"], int(r["seed"]), r["clique"], r["success"]) for r in exported] == [
         (r.algorithm, r.seed, " ".join(map(str, r.clique)), str(r.success).lower()) for r in records
     ]
+    assert any(row["Min"] != row["Max"] for row in rows(out / "table.csv"))
     best = [row for row in exported if row["solution"]]
     assert [row["size"] for row in best] == [row["Max"] for row in rows(out / "table.csv")]
     assert all(solution(tmp_path / "x" / row["solution"]) == row["clique"].split() for row in best)

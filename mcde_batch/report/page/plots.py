@@ -227,7 +227,7 @@ def success_map(sweep: SweepMap, goal: str) -> Figure:
 
 def rank_map(sweep: SweepMap) -> Figure:
     """Plot the mean rank at each point of a sweep. As with the successes, bright is good."""
-    scale = {"cmap": "viridis_r", "vmin": 1, "vmax": max(2, *sweep.ranks.values())}
+    scale = {"cmap": "viridis_r", "vmin": 1, "vmax": max(2, sweep.worst_rank)}
     return _heat_map(sweep, sweep.ranks, scale, "{x:.1f}", "mean rank (1 is best)")
 
 
@@ -256,7 +256,7 @@ def _heat_map(
     else:
         axes.set_yticks([])
     axes.set(ylabel=shorten_label(sweep.keys[0], 20), xlabel=sweep.keys[1], ylim=(len(rows), 0))
-    bar = figure.colorbar(mesh, label=wrap_label(name, 18), format=StrMethodFormatter(style))
+    bar = figure.colorbar(mesh, label=wrap_label(name, 22), format=StrMethodFormatter(style))
     assert bar.solids is not None
     bar.solids.set_rasterized(False)  # an SVG shown as an image holds no bitmap of its own
     return figure

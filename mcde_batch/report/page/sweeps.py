@@ -19,6 +19,7 @@ class SweepMap:
     keys: Place  # the parameters' names. A sweep of one has nothing down.
     rates: dict[Place, float]  # of success
     ranks: dict[Place, float]  # among all the sweep's settings; empty if no graph has them all
+    worst_rank: float  # in the whole sweep, so that its maps share a scale
     graphs: int  # behind the ranks
     best: list[str]  # the labels of the whole sweep's best settings
     best_places: list[Place]  # of those that are on this map
@@ -56,6 +57,7 @@ def _maps_of(group: str, settings: dict[str, list[Outcome]]) -> Iterator[SweepMa
             keys,
             rates={place: success_rate(settings[label]) for label, place in of_label.items()},
             ranks={place: ranks[label] for label, place in of_label.items() if ranks},
+            worst_rank=max(ranks.values(), default=1),
             graphs=graphs,
             best=best,
             best_places=[of_label[label] for label in best if label in of_label],
