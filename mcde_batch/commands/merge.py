@@ -88,7 +88,8 @@ def merge_folders(folders: Sequence[Path], out: Path, warn: Callable[[str], None
     study = publisher.snapshot.study
     if merged.differing:
         what = "duplicates that differ, as runs with a time limit may"
-        warn(f"{what}: {merged.differing:,}. The first folder's answer counts.")
+        rule = "The first folder's answer counts, but never a timeout in place of an answer"
+        warn(f"{what}: {merged.differing:,}. {rule}.")
     if note := runs_in_no_table_note(study.manifest, publisher.snapshot.stored.runs, out):
         warn(note)
     missing = sum(outcome.row.runs - len(outcome.records) for outcome in study.outcomes)

@@ -68,6 +68,7 @@ def test_under_fail_it_is_missing_and_the_message_names_the_key(out, capsys):
         run(STRICT, out)
     assert "`on_limit: count`" in capsys.readouterr().err
     assert (mcde_batch.status(out).failed, timeouts(out)) == (count, 0)
+    assert "on_limit: count" in (out / "table.md").read_text("utf-8")
     assert "incomplete" in rows(out / "table.csv")[2]["NS"]
     assert (run(JOB, out).made, timeouts(out)) == (0, count)
 
@@ -84,13 +85,13 @@ def test_a_later_answer_takes_its_place_and_no_line_is_lost(out, tmp_path, capsy
     assert "different answer" not in capsys.readouterr().err
 
 
-@pytest.mark.filterwarnings("ignore:duplicates that differ")
 def test_in_a_merge_an_answer_beats_a_timeout_in_any_order(out, tmp_path):
     assert tables(mcde_batch.merge(out, out=tmp_path / "copy").folder) == tables(out)
     (tmp_path / "fast").touch()
     other = run(JOB, tmp_path / "other").folder
     for name, folders in {"a": (out, other), "b": (other, out), "copy": (other,)}.items():
-        assert timeouts(mcde_batch.merge(*folders, out=tmp_path / name)) == 0
+        with pytest.warns(mcde_batch.McdeWarning, match="never a timeout in place of an answer"):
+            assert timeouts(mcde_batch.merge(*folders, out=tmp_path / name)) == 0
 
 
 def test_diff_reads_timeouts_and_takes_them_for_a_loss(out, tmp_path):

@@ -40,7 +40,9 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
         if over := [_most_work(o) or 0 for o in outcomes if _overspent(o, _NOTABLE_OVERSPEND)]:
             limits[0] += f" (in fact up to {max(over):,})"
     if seconds := sorted({o.row.time_limit for o in outcomes if o.row.time_limit is not None}):
-        limits.append(limits_text(seconds))
+        timed = sum(outcome.row.time_limit is not None for outcome in outcomes)
+        some = f" on {timed:,} of {len(outcomes):,} graphs" if timed < len(outcomes) else ""
+        limits.append(limits_text(seconds) + some)
     if limits:
         return " or ".join(limits)
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
@@ -78,7 +80,9 @@ def _compare_use_of_equal_limits(outcomes: Sequence[Outcome]) -> BudgetCompariso
 
     Equal limits are an equal budget only if the algorithms used them.
     """
-    shared, causes = budget_text(outcomes), []
+    one_for_each_graph = list({outcome.graph.label: outcome for outcome in outcomes}.values())
+    is_partly_timed = len({outcome.row.time_limit is None for outcome in outcomes}) > 1
+    shared, causes = budget_text(one_for_each_graph if is_partly_timed else outcomes), []
     # If the clock ended everybody's runs, it was the budget.
     by_clock = all(map(_ran_out_of_time, outcomes)) and not _algorithms_with_a_run(
         outcomes, ran_out_of_work

@@ -94,7 +94,14 @@ def limit_note(outcomes: Sequence[Outcome]) -> list[str]:
         return []
     limits = limits_text(sorted({o.row.time_limit or 0 for o in timed}))
     if len(timed) < len(outcomes):
-        terms = f"of {limits} for {in_words(algorithm_labels(timed))}"
+        # Either some algorithms have a limit everywhere, or some graphs have one for all, or both.
+        untimed = [outcome for outcome in outcomes if outcome.row.time_limit is None]
+        free, plain = {o.row.algorithm for o in untimed}, {o.graph.label for o in untimed}
+        algorithms = [label for label in algorithm_labels(timed) if label not in free]
+        graphs = list(dict.fromkeys(o.graph.label for o in timed if o.graph.label not in plain))
+        scopes = [f"for {in_words(algorithms)}"] if algorithms else []
+        scopes += [f"on {in_words(graphs)}"] if graphs else []
+        terms = f"of {limits} {' and '.join(scopes) or 'in some rows'}"
     elif any(_had_time_left(o, record) for o in timed for record in o.records):
         terms = f"of {limits}"
     else:

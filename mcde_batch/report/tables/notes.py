@@ -55,6 +55,9 @@ def doubt_notes(section: Section, columns: Sequence[str]) -> list[str]:
     outcomes, notes = section.outcomes, contradiction_warnings(section)
     if not all(outcome.complete for outcome in outcomes):
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
+    may_time_out = (o for o in outcomes if o.row.time_limit and not o.is_built_in)
+    if any(o.row.on_limit == "fail" and len(o.records) < o.row.runs for o in may_time_out):
+        notes.append("A run with no answer in time is missing, unless the job has on_limit: count.")
     if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
         notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):

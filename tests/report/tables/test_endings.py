@@ -10,6 +10,7 @@ from support import ROOT, cli, rows, run, write
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.report.formats import FORMATS
 from mcde_batch.report.statistics.inference import format_p, sign_test
+from mcde_batch.report.tables.budgets import budget_text
 from mcde_batch.report.tables.comparison import comparison_tables
 from mcde_batch.report.tables.layouts import make_table
 
@@ -97,6 +98,12 @@ def test_a_limit_that_only_some_algorithms_have_names_them():
     text = printed(outcome("g", "a", SIZES), outcome("g", "b", SIZES, time_limit=1.0))
     assert "a wall-clock limit of 1 s for b, so" in text
     assert "(1 s a run)" in printed(outcome("g", "b", SIZES, time_limit=1.0))
+
+
+def test_a_limit_that_only_some_graphs_have_is_not_said_of_all():
+    outcomes = outcome("g", "a", SIZES, time_limit=5.0), outcome("h", "a", SIZES)
+    assert "a wall-clock limit of 5 s on g, so" in printed(*outcomes, layout="long")
+    assert budget_text(outcomes) == "1,000 evaluations or 5 s on 1 of 2 graphs"
 
 
 @pytest.mark.parametrize(("at", "late"), [(1.7, "0.7 s after the limit of 1 s"), (1.004, None)])

@@ -224,8 +224,11 @@ def _refuse_weights(entries: list[list[str]]) -> None:
         if name not in owners and (found := _WITH_NUMBER.fullmatch(name)) and found[1] != owner
     ]
     listed = [found[0] for found in numbered if found[1] in owners]
-    # Where each edge stands once, the last vertices have no line. Then all must have a number.
-    if 2 * len(listed) > len(neighbours) or (listed and len(numbered) == len(neighbours)):
+    # Where each edge stands once, the last vertices have no line. Then all must have a number, and
+    # some vertex must have two, which a host with its port would not.
+    varies = len({found[0] for found in numbered}) > len({found[1] for found in numbered})
+    are_all_weighted = bool(listed) and len(numbered) == len(neighbours) and varies
+    if 2 * len(listed) > len(neighbours) or are_all_weighted:
         raise InputError(f"{excerpt(listed[0])} is a vertex with a weight; write it unweighted")
 
 

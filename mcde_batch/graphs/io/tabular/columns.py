@@ -134,8 +134,9 @@ def _is_period(heading: Heading, named: Pair, others: list[int]) -> bool:
     spans = [wholes(_at(row.cells, named)) for row in heading.body]
     falls = sum(span != sorted(span) for span in spans)
     are_named = bool(are_headed or cells.end_columns(names) or cells.numbered_pair(header))
-    # A night shift falls too. But `v1,v2` may be any two variables, so it excuses none.
-    are_spans = not falls if names[0] == "v1" else are_named or 3 * falls < len(spans)
+    # A night shift falls too. But numbers under `v1,v2` may be any two variables.
+    are_variables = names[0] == "v1" and column_kind(left) is not CellKind.WORD
+    are_spans = not falls if are_variables else are_named or 3 * falls < len(spans)
     return are_spans and dialect.mostly(map(_MOMENT.match, starts))
 
 
@@ -143,7 +144,7 @@ def _are_categories(body: list[SplitLine], pair: Pair) -> bool:
     """Whether two columns say what kind each end is: they often agree, or have only two values."""
     left, right = column(body, pair[0]), column(body, pair[1])
     agreements = sum(map(str.__eq__, left, right))
-    return 20 * agreements > len(body) or len({*left, *right}) < 3 <= len(body)
+    return agreements > max(1, len(body) / 20) or len({*left, *right}) < 3 <= len(body)
 
 
 def _is_parent_of_id(heading: Heading, pair: Pair) -> bool:

@@ -102,24 +102,24 @@ def _final_clique(output: Output, ending: Ending, command: Command, stop: Stop) 
     else:
         failed = ending.code != 0
         output.read(b"\n")  # it ended by itself, so its last line is whole even with no newline
-    # One that keeps the limit itself may give up there with any exit code.
-    is_at_limit = ending.cut_short or stop.due()
-    gave_up = is_at_limit and not is_crash_code(ending.code) and not output.has_answer
-    if failed and not (gave_up or output.has_reached_target):
+    if failed and not output.has_reached_target:
         raise RunError(f"the program ended with {describe_exit_code(ending.code)}")
     if clique := output.clique():
         return clique
-    unmatched = output.with_last_output("no line gave vertices by output.clique")
-    if is_at_limit:
-        cause = "the program had printed no answer by its time limit"
-        if command.output.clique and output.has_printed:
-            raise TimedOut(f"{cause}: {unmatched}", caution=f"a run timed out, and {unmatched}")
-        advice = "print each better clique on a line, and flush it, as with fflush(stdout)"
-        raise TimedOut(f"{cause}; {advice}")
+    expected = 'expected a line of vertices, such as "3 7 12", or a pattern under a job\'s `output`'
     if command.output.clique:
-        raise RunError(f"the program printed no answer: {unmatched}")
-    expected = 'expected a line of vertices, such as "3 7 12", or a pattern under `output`'
-    raise RunError(output.with_last_output(f"the program printed no answer; {expected}"))
+        expected = "no line gave vertices by output.clique"
+    if not (ending.cut_short or stop.due()):
+        raise RunError(output.with_last_output(f"the program printed no answer; {expected}"))
+    # It may have had a clique, and only have kept it in a buffer or printed it in another way.
+    advice = "print each better clique on a line, and flush it, as with fflush(stdout)"
+    caution = (
+        f"a run timed out with no output. A program that finds cliques on its way must {advice}"
+    )
+    if output.has_printed:
+        caution = output.with_last_output(f"a run timed out; {expected}")
+        advice = output.with_last_output(f"{advice}; {expected}")
+    raise TimedOut(f"the program had printed no answer by its time limit; {advice}", caution)
 
 
 def _graph_paths(graph: Graph, command: Command, files: GraphFiles) -> dict[str, Any]:

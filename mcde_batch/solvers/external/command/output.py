@@ -43,6 +43,7 @@ class Output:
         self._gathered: list[bytes] = []  # under `lines: all`, the vertices so far
         self._gathered_at = 0.0
         self._last_matches: dict[str, Match[str]] = {}  # by the pattern's key
+        self._has_moved_on = False  # to a larger clique than the one that reached the target
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
         self._largest = 0
@@ -50,10 +51,6 @@ class Output:
     @property
     def has_reached_target(self) -> bool:
         return self._stop.reached(self._largest)
-
-    @property
-    def has_answer(self) -> bool:
-        return bool(self._last_answer or self._gathered)
 
     @property
     def is_finished(self) -> bool:
@@ -68,21 +65,29 @@ class Output:
         self._printed = (self._printed + data[-_KEPT_BYTES:])[-_KEPT_BYTES:]
         lines, _, unfinished = (self._unfinished + data).rpartition(b"\n")
         self._unfinished = unfinished[: self._longest]
-        if self._keys.clique is None:
+        if not self._patterns:
             for answer in _ANSWER.findall(lines):
                 self._take_answer(answer)
-        if self._patterns and lines:
+        elif lines:
             for line in lines.split(b"\n"):
                 if len(line) < self._longest:  # a longer one has lost its middle
-                    self._search(line.removesuffix(b"\r").decode(errors="replace"))
+                    self._search(line.removesuffix(b"\r"))
 
-    def _search(self, line: str) -> None:
+    def _search(self, line: bytes) -> None:
         """Try the job's patterns on one line."""
-        matches = self._searcher.search(line)
-        self._last_matches |= matches
-        listed = matches["clique"][1] if "clique" in matches else None
-        if answer := _BETWEEN_VERTICES.sub(" ", listed or "").strip():
-            self._take_answer(answer.encode())
+        matches = self._searcher.search(line.decode(errors="replace"))
+        if self._keys.clique is None:
+            answer = b"".join(_ANSWER.findall(line))
+        else:
+            listed = matches["clique"][1] if "clique" in matches else None
+            answer = _BETWEEN_VERTICES.sub(" ", listed or "").strip().encode()
+        if answer:
+            # Past the target, a time or a proof would be that of a clique which does not count.
+            is_larger = len(answer.split()) > self._largest
+            self._has_moved_on |= self.has_reached_target and is_larger
+            self._take_answer(answer)
+        if not self._has_moved_on:
+            self._last_matches |= matches
 
     def _take_answer(self, answer: bytes) -> None:
         """Take the vertices of one line, as a whole answer or as a part of the only one."""
@@ -130,7 +135,7 @@ class Output:
         """Say why the answer may have been misread, if a larger one is plain to see."""
         if self._largest > len(clique):
             cause = f"though an earlier line is a clique of {self._largest}"
-        elif self.has_reached_target or (cut_short and len(clique) > 2):
+        elif self.has_reached_target or (cut_short and len(clique) > 2 and not self._gathered):
             return ""  # a search that was stopped need not have extended its clique
         elif (vertex := _adjacent_to_all(self._graph, clique)) is not None:
             cause = f"which vertex {vertex + self._first} would extend"

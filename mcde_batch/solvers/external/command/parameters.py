@@ -49,6 +49,11 @@ class Command(UserSolver):
         arguments, folder = split_command(reference), folder.absolute()
         if placeholders(arguments[:1]):
             raise InputError("the program cannot be a placeholder; give each program an entry")
+        for argument in arguments:
+            asked = re.fullmatch(r"(?:-\S*=)?\{((?:graph|complement)\.\w+)\}", argument)
+            if asked and asked[1] not in GRAPH_FORMS:
+                known = ", ".join(f"{{{name}}}" for name in GRAPH_FORMS)
+                raise InputError(f"{{{asked[1]}}} is no format; choose from {known}")
         program = _find_program(arguments[0], folder)
         if (script := _script_argument(arguments)) and not _is_file(folder / script):
             raise InputError(f'no script "{script}" at {folder / script}')

@@ -7,6 +7,7 @@ import math
 import re
 import time
 import warnings
+from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
@@ -24,8 +25,18 @@ _SECONDS_A_LINE = 1e-3
 _SECONDS_A_CHARACTER = 1e-6
 
 _NUMBER = r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)"
-_UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3}
-_UNITS |= {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "min": 60}
+_SPELLINGS = {
+    1e-9: "ns nsec nanosecond",
+    1e-6: "us usec μs μsec microsecond",
+    1e-3: "ms msec millisec millisecond milli",
+    1.0: "s sec second",
+    60.0: "m min minute",
+    3600.0: "h hr hour",
+}
+_UNITS = {
+    w + s: unit for unit, words in _SPELLINGS.items() for w in words.split() for s in ("", "s")
+}
+_UNITS["ms"] = 1e-3  # and not the plural of m
 _IN_GROUP = {"clique": "the vertices", "seconds": "the time", "steps": "the count"}
 
 
@@ -79,10 +90,15 @@ def _count_groups(pattern: str) -> int:
         raise ValueError(r"put it in single quotes, since YAML reads \b in double quotes itself")
     if any(int(count) > 10_000 for count in re.findall(r"\{(\d+)[,}]", pattern)):
         raise ValueError("a count in { } is at most 10,000")
+    if re.search(r"\{[0-9<=]*[deis]", re.sub(r"\\.|\[[^]]*\]", "", pattern)):
+        raise ValueError("for a brace itself, write \\{")  # or `regex` would match it loosely
+    import regex
+
     try:
         with warnings.catch_warnings(action="ignore"):  # of sets that may change their meaning
-            return re.compile(pattern).groups
-    except (re.error, RecursionError, OverflowError) as error:
+            re.compile(pattern)
+        return regex.compile(pattern).groups
+    except (re.error, regex.error, RecursionError, OverflowError) as error:
         raise ValueError(f"it is no regular expression: {error}") from None
 
 
@@ -117,24 +133,39 @@ class Searcher:
 
 
 def seconds_in(match: "Match[str]") -> float | None:
-    """Return the time in a match's group, or None if it holds none.
+    """Return the time that starts in a match's group, or None unless it is plain what that is.
 
-    Its unit may stand in the group or right after it, as in `519ms`.
+    The number's exponent and its unit may lie past the group's end, as in `1.2e-05` and `519ms`.
     """
-    found = re.fullmatch(rf"{_NUMBER} ?(\w*)", (match[1] or "").strip().removesuffix("."))
-    if found is None or found[2] not in _UNITS:
-        return None
-    following = re.match(r" ?(\w+)(?!\w|\s*[=:])", match.string[match.end(1) :])
-    unit = found[2] or (following[1] if following else "")
-    seconds = float(found[1]) * _UNITS.get(unit, 1)
+    number, rest = _number_and_rest(match)
+    if number is None or re.match(r"[.:]\d|[mh]\d" if "." in number else r"[.,:]\d|[mh]\d", rest):
+        return None  # such as 0,52 or 1:02.5 or 0m1.5s
+    word = re.match(r"\s*[(\[]?([^\W\d_]+)\b\s*(.?)", rest.casefold())
+    unit = _UNITS.get(word[1]) if word else None
+    if word and unit is None and re.search(r"[^\W\d_eE]", match[1]):
+        return None  # the group holds a unit that we do not know
+    if word and unit and unit > 1:  # `min`, `m` and `h` name other figures too
+        if word[2] in ("=", ":"):
+            unit = None
+        elif word[2].isalnum():
+            return None
+    seconds = float(number) * (unit or 1)
     return seconds if seconds < 1e12 else None
 
 
 def count_in(match: "Match[str]") -> int | None:
-    """Return the whole number in a match's group, such as 56613, 56,613 or 5.6e4, or else None."""
-    text = (match[1] or "").strip()
-    if re.fullmatch(r"[0-9]{1,100}|[0-9]{1,3}([,_'][0-9]{3}){1,30}", text):
-        return int(re.sub("[^0-9]", "", text))
-    if re.fullmatch(_NUMBER, text) and "e" in text.lower() and float(text) < 1e100:
-        return round(float(text))
-    return None
+    """Return the count that starts in a match's group, such as 56613 or 5.6e4, or else None."""
+    if re.fullmatch(r"[0-9]{1,3}([,_'][0-9]{3}){1,30}", (match[1] or "").strip()):
+        return int(re.sub("[^0-9]", "", match[1]))
+    number, rest = _number_and_rest(match)
+    if number is None or len(number) > 100 or re.match(r"[,_'][0-9]{3}\b|\.\d|[kKMG]\b", rest):
+        return None
+    count = Fraction(number)
+    return int(count) if count.denominator == 1 and count < 10**100 else None
+
+
+def _number_and_rest(match: "Match[str]") -> tuple[str | None, str]:
+    """Return the whole of the number with which a match's group starts, and what follows that."""
+    text = match.string[match.start(1) :].lstrip() if (match[1] or "").strip() else ""
+    found = re.match(_NUMBER, text)
+    return (found[1], text[found.end() :]) if found else (None, "")

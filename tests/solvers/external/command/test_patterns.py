@@ -17,6 +17,18 @@ from mcde_batch.solvers.external.command.output import Output
 from mcde_batch.solvers.external.command.patterns import OutputKeys
 
 QUEEN = mcde_batch.read_graph("queen5_5")  # whose vertices 1 to 5 are a clique
+AFTER_THE_GROUP = {
+    "1.2e-05": 1.2e-5,
+    "0.5,12": 0.5,
+    "3 minutes": 180,
+    "2 h.": 7200,
+    "519\tMS": 0.519,
+    "519 (ms)": 0.519,
+    "519 ms: size 5": 0.519,
+    "519 μs": 519e-6,
+    "7 size 5": 7,
+    **dict.fromkeys(["0,52", "0m1.5s", "1:02.5", "0.52 min degree 3"]),
+}
 CLIQUER = {"clique": r"weight=\d+:(.*)", "proved": "^size="}
 
 
@@ -104,11 +116,34 @@ def test_a_program_reads_any_form_of_the_graph_from_standard_input():
         ("t = 2 min = 5", r"t = (\d+)", 2),
         ("best at 3.5.", r"at ([\d.]+)", 3.5),
         ("t = 1,5", r"t = (\S+)", None),
+        *((f"t = {text}", r"t = ([\d.]+)", seconds) for text, seconds in AFTER_THE_GROUP.items()),
         ("t = 3 weeks", r"t = (.*)", None),
     ],
 )
 def test_a_programs_time_is_read_in_its_unit_or_not_at_all(line, pattern, seconds):
     assert read(f"{line}\n", seconds=pattern).own_seconds == pytest.approx(seconds)
+
+
+@pytest.mark.parametrize(
+    ("text", "count"), [("5.6e+07", 56_000_000), ("56,613", None), ("12.5", None), ("12, 7", 12)]
+)
+def test_a_count_is_not_cut_off_where_its_group_ends(text, count):
+    assert read(f"n = {text}\n", steps=r"n = (\d+)").steps == count
+
+
+def test_what_is_said_of_a_later_clique_is_not_attached_to_the_target():
+    output = read("1 2 3\nat 1\n1 2 3 4 5\nat 2\nQED\n", 3, seconds=r"at (\d)", proved="QED")
+    assert (len(output.clique()), output.own_seconds, output.claims_proof) == (3, 1, False)
+
+
+def test_a_list_of_lines_that_the_limit_may_have_cut_is_remarked():
+    output = read("1\n2\n3\n", lines="all")
+    assert "would extend" in output.misreading_warning(output.clique(), cut_short=True)
+
+
+def test_an_unknown_format_is_refused():
+    with pytest.raises(InputError, match=r"no format.*graph\.mtx"):
+        mcde_batch.solve(QUEEN, {"command": [sys.executable, "--in={graph.mm}"]})
 
 
 def test_a_time_that_follows_the_target_is_waited_for():
@@ -152,11 +187,30 @@ def test_a_pattern_that_never_matches_shows_what_it_was_tried_on():
         mcde_batch.solve(QUEEN, printing("1 2 3 4 5\nqed", output=others))
 
 
-def test_a_wrong_pattern_does_not_pass_in_silence_for_a_timeout(tmp_path, capsys):
-    entry = printing("Best: 1 2", "time.sleep(60)", output={"clique": "best:(.*)"})
-    job = {"runs": 1, "time_limit": 2, "on_limit": "count", "graphs": ["myciel3"]}
-    run(job | {"algorithm": entry}, tmp_path)
-    assert re.search(r"a run timed out.*output ends:\n +Best: 1 2", capsys.readouterr().err)
+@pytest.mark.parametrize(
+    ("text", "keys", "warning"),
+    [
+        ("Best: 1 2", {"output": {"clique": "best:(.*)"}}, r"output ends:\n +Best: 1 2"),
+        ("Best: 1 2", {}, r"output ends:\n +Best: 1 2"),
+        ("", {}, "flush"),
+    ],
+)
+def test_an_unread_answer_does_not_pass_in_silence_for_a_timeout(
+    tmp_path, capsys, text, keys, warning
+):
+    job = {"runs": 1, "time_limit": 1, "on_limit": "count", "graphs": ["myciel3"]}
+    run(job | {"algorithm": printing(text, "time.sleep(60)", **keys)}, tmp_path)
+    assert re.search(f"a run timed out.*{warning}", capsys.readouterr().err)
+
+
+@pytest.mark.slow  # which has the machine to itself: a late start would meet SIGTERM
+def test_a_program_that_fails_by_itself_at_its_limit_is_no_timeout(tmp_path, capsys):
+    entry = printing("", "time.sleep(float(sys.argv[1])); 1 / 0")
+    entry["command"].append("{seconds}")
+    job = {"runs": 1, "time_limit": 0.05, "on_limit": "count", "graphs": ["myciel3"]}
+    with pytest.raises(RunError, match="1 run failed"):
+        run(job | {"algorithm": entry}, tmp_path)
+    assert "ZeroDivisionError" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -167,6 +221,7 @@ def test_a_wrong_pattern_does_not_pass_in_silence_for_a_timeout(tmp_path, capsys
         ("output: {seconds: '(a)(b)'}", "it has 2 groups"),
         ("output: {clique: 'set:\\n(.*)'}", "one line at a time"),
         ('output: {clique: "\\bv(.*)"}', "single quotes"),
+        ("output: {clique: 'a{s}(.*)'}", "write \\{"),
         ("output: {proved: }", "from 1 to 2,000 characters"),
         ("output: {clique: [a]}", "expected a regular expression"),
         ("output: {lines: first}", "expected last, or all"),

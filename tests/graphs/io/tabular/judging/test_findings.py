@@ -175,6 +175,12 @@ def test_a_large_log_that_starts_with_its_time_is_refused(read):
         ),
         ("v1,v2,from,to\n5,6,4,2\n6,7,2,3\n7,8,3,9\n5,8,4,9\n", "2-3 2-4 3-9 4-9"),
         ("doc: doc(1), doc(2)\nlog: log(1), doc\n", "doc-doc(1) doc-doc(2) doc-log log-log(1)"),
+        ("a,b,from,to\nAl,Bo,8,16\nBo,Cy,9,17\nCy,Al,10,12\nDi,Di,1,2\n", "Al-Bo Al-Cy Bo-Cy Di"),
+        ("v1,v2,from,to\nAnn,Bob,8,16\nBob,Cy,22,6\n", "Ann-Bob Bob-Cy"),
+        (
+            "web -> db:54, io:63\napi -> db:54\ndb -> io:63\n",
+            "api-db:54 db-io:63 db:54-web io:63-web",
+        ),
         ("all: all:css, lint\ntest: all\n", "all-all:css all-lint all-test"),
         ("web -> db:5432, cache\ndb -> tape\n", "cache-web db-tape db:5432-web"),
         ("x1,x2,from,to\n0.5,0.7,1,2\n0.3,0.9,2,3\n", "1-2 2-3"),
