@@ -124,9 +124,9 @@ def run_plan(plan: Plan, out: Path | None, options: Options, quiet: bool) -> Sum
         runner = Runner(share, named, claim, options, progress)
         runner.execute(write_first_tables=lambda: Publisher(claim).write_once())
         study, tables = _write_final_tables(runner)
-    for section in study.sections if study else ():
-        for warning in contradiction_warnings(section):
-            progress.warn(f"WARNING: {warning}")
+    sections = study.sections if study else ()
+    for warning in dict.fromkeys(w for one in sections for w in contradiction_warnings(one)):
+        progress.warn(f"WARNING: {warning}")
     return Summary(
         folder=named,
         tables=tuple(tables),

@@ -174,7 +174,7 @@ def make_plan(
     tables, total, matcher = [], 0, QuoteMatcher()
     conflicts: dict[tuple[int | None, str], str] = {}
     for table, listed in zip(job.tables, instances, strict=True):
-        chosen = [one for one in listed if not only or _matches(only, table.id, *one.names)]
+        chosen = [one for one in listed if not only or _matches(only, *_names_of(one, table))]
         counts = [runs or one.entry.runs or job.runs for one in chosen]
         total += sum(
             variant.runs_of(count) * graphs
@@ -193,8 +193,9 @@ def make_plan(
             for instance, count in zip(chosen, counts, strict=True)
             for position, variant in enumerate(job.variants)
         ]
-        subjects = _subjects(table, listed, unread) if table.quoted else []
-        quoted = tuple(matcher.match(file, subjects) for file in table.quoted)
+        graphs = list(_subjects(table, listed, unread)) if table.quoted else []
+        shown = {one.label for one in chosen}
+        quoted = tuple(matcher.match_table(file, graphs, shown) for file in table.quoted)
         if cells:
             planned = PlannedTable(table.id, table.title, tuple(cells), table.presentation, quoted)
             tables.append(planned)
@@ -203,7 +204,9 @@ def make_plan(
     problems.raise_any()
     names = [table.id for table in job.tables] + [one.label for one in unread]
     names += [one.label for listed in instances for one in listed]
-    aliases = [name for listed in instances for one in listed for name in one.names]
+    in_tables = zip(job.tables, instances, strict=True)
+    aliases = [n for table, listed in in_tables for one in listed for n in _names_of(one, table)]
+    aliases += [one.entry.group for one in unread if one.chosen and one.entry.group]
     for pattern in only:
         if not _matches([pattern], *names, *aliases):
             cause = f'--only "{pattern}" matches no table or graph ({_first_names_text(names)})'
@@ -218,21 +221,21 @@ def _with_time_limit(variant: Variant, limit: float | None) -> Variant:
     return variant if limit is None else replace(variant, time_limit=limit)
 
 
+def _names_of(instance: Instance, table: TableEntry) -> list[str]:
+    """Return all that `--only` can choose a graph by."""
+    return [table.id, *instance.names, *filter(None, [table.group_of(instance.entry)])]
+
+
 def _subjects(
     table: TableEntry, listed: list[Instance], unread: list[UnreadGraph]
-) -> list[Subject]:
-    """Return each row that the whole table has, for quoted figures to be matched with."""
-    rows = [
-        (one.entry, Subject(one.label, one.entry.source.name_without_loading() or ""))
-        for one in unread
-        if one.table == table.id
-    ]
+) -> Iterator[Subject]:
+    """Yield each graph of the whole table, also those that `--only` leaves out, for quoting."""
+    for graph in (one for one in unread if one.table == table.id):
+        name = graph.entry.source.name_without_loading() or ""
+        yield Subject(graph.label, name, group=table.group_of(graph.entry))
     for one in listed:
         most = one.omega.value if one.omega and one.omega.proved else one.summary.largest_degree + 1
-        rows.append((one.entry, Subject(one.label, one.summary.name, most)))
-    if table.presentation.rows == "graphs":
-        return [subject for _, subject in rows]
-    return list(dict.fromkeys(Subject(e.group) if e.group else subject for e, subject in rows))
+        yield Subject(one.label, one.summary.name, most, table.group_of(one.entry))
 
 
 def _excluded_algorithms(job: Job, patterns: Sequence[str]) -> frozenset[str]:
@@ -321,6 +324,11 @@ def read_tables(
                     where = f" (first on line {first.entry.line})" if first.entry.line else ""
                     problems.add(entry.line, f'duplicate label "{first.label}"{where}; set `label`')
                 instances[instance.label] = instance
+        groups = {table.group_of(entry) for entry in table.graphs}
+        for one in instances.values():
+            if one.label in groups and not table.group_of(one.entry):
+                cause = f'"{one.label}" is both a graph and a group; set its `label` or its `group`'
+                problems.add(one.entry.line, cause)
         tables.append(list(instances.values()))
     return tables
 

@@ -103,6 +103,10 @@ class TableEntry:
     presentation: Presentation = field(default_factory=Presentation)
     quoted: tuple[QuotedFile, ...] = ()
 
+    def group_of(self, entry: GraphEntry) -> str:
+        """Return the name of the row that a graph shares with others here, or "" if it has none."""
+        return (entry.group or "") if self.presentation.rows == "groups" else ""
+
 
 @dataclass(frozen=True)
 class Job:

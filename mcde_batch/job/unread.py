@@ -36,9 +36,8 @@ def fetch_and_list_unread(
             source = entry.source
             if (is_chosen or source.benchmark) and (name := source.name_without_loading()):
                 label = entry.label_of(name)
-                chosen = is_chosen is None or is_chosen(
-                    table.id, label, entry.shared_label_of(name)
-                )
+                names = table.id, label, entry.shared_label_of(name), table.group_of(entry) or label
+                chosen = is_chosen is None or is_chosen(*names)
                 listed.append(UnreadGraph(table.id, label, entry, chosen))
                 if chosen:
                     needed[source] = None

@@ -18,12 +18,12 @@ _LONGEST_PART = 90  # bytes of a label in a file's name
 
 def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
     """Return the content of `runs.csv`, and that of each row's solution by its file's name."""
-    tables: defaultdict[str, dict[str, None]] = defaultdict(dict)  # that show each key
-    groups: dict[str, str] = {}
+    listings: defaultdict[tuple[str, str], list[tuple[str, Outcome]]] = defaultdict(list)
     for section in study.sections:
-        for outcome in section.outcomes:
-            tables[outcome.row.key][section.id] = None
-            groups[outcome.row.key] = groups.get(outcome.row.key) or outcome.graph.group
+        for one in section.outcomes:
+            # A study adds the table's id to a label that has other settings in another table.
+            for label in (one.graph.label, f"{one.graph.label} ({section.id})"):
+                listings[one.row.key, label].append((section.id, one))
     lines: list[str] = []
     solutions: dict[str, bytes] = {}
     taken: set[str] = set()
@@ -33,10 +33,15 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
         if best is not None:
             name = _free_name(outcome, taken)
             solutions[name] = _encoded(_solution_lines(outcome, best))
+        listed = listings[outcome.row.key, outcome.graph.label]
+        seeds = {table: {record.seed for record in one.records} for table, one in listed}
+        group = next((one.graph.group for _, one in listed if one.graph.group), "")
         for record in outcome.records:
             cells = {
-                "tables": " ".join(map(_as_word, tables[outcome.row.key])),
-                "group": groups[outcome.row.key],
+                "tables": " ".join(
+                    _as_word(table) for table in seeds if record.seed in seeds[table]
+                ),
+                "group": group,
                 **_cells_of_run(outcome, record),
                 "solution": f"{CLIQUES_FOLDER}/{name}" if record is best else None,
             }

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import TypeGuard
@@ -28,6 +29,7 @@ from mcde_batch.results.record import Record
 from mcde_batch.solvers.contract import MOST_WORK, Parameters
 
 _OWN_UNITS = "own units"  # the unit of a solver that alone knows what it counts
+_START_SECONDS, _SECONDS_AN_EDGE = 0.05, 1e-6
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,24 @@ class Outcome:
     def is_timed_from_launch(self) -> bool:
         """Whether some time to a clique includes a program's start and its reading of the graph."""
         return self.is_program and any(record.own_seconds is None for record in self.answers)
+
+    @property
+    def launch_seconds(self) -> float:
+        """What we allow for that start and that reading, where a time includes them."""
+        return (
+            _START_SECONDS + _SECONDS_AN_EDGE * self.graph.edges if self.is_timed_from_launch else 0
+        )
+
+    @cached_property
+    def unresolved_seconds(self) -> float:
+        """How long a run may have taken whose program printed the time 0, or 0 if none did.
+
+        That is under one unit of the last digit that it prints, and under the time by our clock.
+        """
+        ours = [r.trace[-1][1] for r in self.answers if r.own_seconds == 0 and r.trace]
+        printed = (Decimal(f"{r.own_seconds:.9g}") for r in self.answers if r.own_seconds)
+        last_digit = min([0, *(int(time.as_tuple().exponent) for time in printed)]) if ours else 0
+        return min(10.0**last_digit, max(ours, default=0))
 
     @cached_property
     def work_step(self) -> int:

@@ -81,3 +81,20 @@ def test_an_incomplete_job_is_said_to_be(tmp_path):
     half = run(JOB, tmp_path / "o", shard=(1, 2))
     with pytest.warns(McdeWarning, match=f"lacks {12 - half.made} runs"):
         mcde_batch.export(half, tmp_path / "x")
+
+
+def test_a_run_names_only_the_tables_and_the_group_that_show_it(tmp_path):
+    listings = {
+        "a": [{"name": "myciel3", "group": "A"}],
+        "b": [{"name": "myciel3", "runs": 1}, {"name": "myciel3", "label": "again", "group": "B"}],
+    }
+    tables = [{"id": id, "graphs": graphs} for id, graphs in listings.items()]
+    out = run(
+        {"runs": 2, "rows": "groups", "algorithm": "memetic", "tables": tables}, tmp_path / "o"
+    )
+    found = rows(mcde_batch.export(out, tmp_path / "x").folder / "runs.csv")
+    assert [(row["tables"], row["group"]) for row in found] == [
+        ("a b", "A"),
+        ("a", "A"),
+        *[("b", "B")] * 2,
+    ]

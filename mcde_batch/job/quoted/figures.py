@@ -13,7 +13,7 @@ class Quote:
     ns: int | None = None
     runs: int | None = None
     seconds: float | None = None
-    seconds_is_bound: bool = False  # as in "< 0.01"
+    seconds_bound: str = ""  # the sign in "< 0.01" or "> 3600"
 
 
 @dataclass(frozen=True)

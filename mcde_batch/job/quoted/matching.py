@@ -25,6 +25,7 @@ class Subject:
     label: str
     own_name: str = ""  # of a graph, whatever its label
     most: int | None = None  # no clique is larger, as far as is known
+    group: str = ""  # in whose row a graph stands
 
 
 def _loosely(name: str) -> str:
@@ -39,8 +40,24 @@ class QuoteMatcher:
         self._matched: defaultdict[QuotedFile, set[int]] = defaultdict(set)  # the lines' numbers
         self._doubts: dict[str, None] = {}
 
+    def match_table(self, file: QuotedFile, graphs: Sequence[Subject], shown: set[str]) -> Quoted:
+        """Return the file's figures for a table's rows, of whose graphs only some may be `shown`.
+
+        A group that lacks one of its graphs gets no figures, since they are about all of them.
+        """
+        members: defaultdict[str, list[Subject]] = defaultdict(list)
+        for graph in graphs:
+            members[graph.group].append(graph)
+        rows = members.pop("", [])
+        for group, own in members.items():
+            bounds = [one.most for one in own if one.most]
+            rows.append(Subject(group, most=max(bounds) if len(bounds) == len(own) else None))
+        in_part = {one.group for one in graphs if one.label not in shown}
+        figures = self.match(file, rows).figures
+        return Quoted(file.label, {k: one for k, one in figures.items() if k not in in_part})
+
     def match(self, file: QuotedFile, subjects: Sequence[Subject]) -> Quoted:
-        """Return the file's figures for one table. Raise InputError where a name is ambiguous."""
+        """Return the file's figures for these rows. Raise InputError where a name is ambiguous."""
         self._offered.setdefault(file, {}).update(dict.fromkeys(one.label for one in subjects))
         by_label = {one.label: [one] for one in subjects}
         by_loose_label, by_own_name = defaultdict(list), defaultdict(list)

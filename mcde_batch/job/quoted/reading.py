@@ -20,10 +20,11 @@ _SPELLINGS = {
     "mean": ("mean", "avg", "average"),
     "ns": ("ns", "success"),
     "runs": ("runs",),
-    "seconds": ("seconds", "time(s)"),
+    "seconds": ("seconds", "time(s)", "time[s]", "time(sec)"),
 }
 _FIELDS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings}
 _KNOWN_TO_US = {"", "no", "v", "e", "density", "omega", "ω"}  # facts of the graph, not of a run
+_BOUNDS = "<≤>≥"
 _MISSING = {"", "-", "--", "---", "–", "—", "−", "n/a", "na"}
 # 1,100 and 1.100 are a thousand and a hundred, or a little over one.
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -137,7 +138,7 @@ def _unused_columns_note(header: _Row, path: Path) -> tuple[str, ...]:
 def _decimal_mark(cells: list[str], delimiter: str) -> str | None:
     """Return the mark before a number's fraction, if the file shows one and only one."""
     marks = set()
-    for cell in (cell.lstrip("<≤ ") for cell in cells):
+    for cell in (cell.lstrip(f"{_BOUNDS}= ") for cell in cells):
         if _EITHER_WAY.fullmatch(cell):
             continue
         if plain := _PLAIN.fullmatch(cell):
@@ -153,11 +154,16 @@ def _decimal_mark(cells: list[str], delimiter: str) -> str | None:
 def _quote(cells: dict[str, str], mark: str | None) -> Quote:
     """Convert one line's cells, by their fields. Raise InputError if they cannot all be true."""
     successes, slash, out_of = cells.get("ns", "").partition("/")
-    time = cells.get("seconds", "")
+    time = cells.get("seconds", "").replace("<=", "≤").replace(">=", "≥")
+    bound = time[:1] if time.startswith(tuple(_BOUNDS)) else ""
+    if re.fullmatch(r"1[.,]0+", successes):
+        raise InputError(
+            f"ns is {successes}, which looks like a rate; write a count, as in 100/100"
+        )
     best = _whole("max", cells.get("max", ""), mark, least=1)
     ns, runs = _whole("ns", successes, mark), _whole("runs", cells.get("runs", ""), mark, least=1)
     mean = _number("mean", cells.get("mean", ""), mark)
-    seconds = _number("seconds", time.removeprefix("<"), mark)
+    seconds = _number("seconds", time.removeprefix(bound), mark)
     if slash:
         stated, runs = runs, _whole("ns", out_of, mark, least=1)
         if ns is None or runs is None:
@@ -174,14 +180,12 @@ def _quote(cells: dict[str, str], mark: str | None) -> Quote:
         ns,
         runs,
         None if seconds is None else float(seconds),
-        seconds is not None and time.startswith("<"),
+        "" if seconds is None else bound,
     )
 
 
 def _whole(name: str, cell: str, mark: str | None, least: int = 0) -> int | None:
     """Return a cell's whole number, or None if it is empty."""
-    if _EITHER_WAY.fullmatch(cell) and not cell.endswith("000") and mark != cell[-4]:
-        return int(cell.replace(cell[-4], ""))  # a count has no fraction
     value = _number(name, cell, mark)
     if value is not None and (value != int(value) or value < least):
         raise InputError(f"{name} is {cell!r}; expected a whole number from {least} up")

@@ -93,9 +93,9 @@ def _headline(comparison: Comparison) -> str:
     wins, _, losses = comparison.tallies.get(leaders[0], (0, 0, 0))
     if len(leaders) == 1 and (wins or losses):
         better = counted(wins, noun) if wins else f"no {noun}"
+        how = "" if comparison.has_verdict_by_timeout else "significantly "
         headline += (
-            f" It is significantly better than {baseline} on {better}, "
-            f"and worse on {losses or 'none'}."
+            f" It is {how}better than {baseline} on {better}, and worse on {losses or 'none'}."
         )
     elif not any(test.verdict in ("win", "loss") for test in comparison.graph_tests.values()):
         headline += f" On no {noun} do the cliques differ significantly from those of {baseline}."

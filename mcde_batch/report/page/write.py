@@ -91,6 +91,8 @@ def save_named_figures(study: Study, folder: Path, patterns: Sequence[str]) -> l
         if not matching:
             kinds = dict.fromkeys(re.sub(r"-[0-9]+(-.*)?$", "", plot.name) for plot in plots)
             hint = suggestion(stem, kinds) if kinds else ", since no run has finished"
+            if stem.startswith("critical"):
+                hint += "; that diagram needs three algorithms, and two rows that are not all ties"
             raise InputError(f'--figure "{pattern}" matches no plot of these results{hint}')
         chosen |= {plot.name: plot for plot in matching}
     files: dict[str, bytes] = {}

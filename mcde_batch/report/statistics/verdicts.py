@@ -1,7 +1,7 @@
 """Which algorithm is better: each against the baseline on each graph, and all across graphs."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,17 +13,13 @@ from mcde_batch.report.rows import Row, RowRuns, rows_of
 from mcde_batch.report.statistics.across_graphs import Ranking, SignedRank, friedman, signed_rank
 from mcde_batch.report.statistics.inference import ALPHA, holm_adjusted, sign_test
 from mcde_batch.report.statistics.rank_sum import least_p, rank_sum
-from mcde_batch.results.record import Record
+from mcde_batch.report.statistics.worth import Worth, by_size, by_speed
 from mcde_batch.results.study import Section
 
 # All but the first two count as ties. "undecided" is significant, but not after the correction.
 Verdict = Literal["win", "loss", "tie", "undecided", "too few runs", "too few graphs"]
 Place = tuple[int, str]  # a row's position, and an algorithm's label
 Pairs = dict[Place, tuple[RowRuns, RowRuns]]  # an algorithm's runs, and the baseline's
-# What a run is worth, given the largest clique that either algorithm found. More is better.
-Worth = Callable[[Record, int], int]
-
-_NEVER = -(10**20)  # microseconds
 
 
 @dataclass(frozen=True)
@@ -36,6 +32,7 @@ class GraphTest:
     p: float  # after the correction
     exact: bool
     verdict: Verdict
+    by_timeout: bool = False  # no test gave the verdict: one side never answered
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,11 @@ class Comparison:
             for place, (ours, theirs) in self.pairs.items()
             if place not in decided and (ours.sample.sizes or theirs.sample.sizes)
         }
-        return _graph_tests(tied, self.section.presentation, _speed)
+        return _graph_tests(tied, self.section.presentation, by_speed)
+
+    @property
+    def has_verdict_by_timeout(self) -> bool:
+        return any(test.by_timeout for test in self.graph_tests.values())
 
     @cached_property
     def tallies(self) -> dict[str, tuple[int, int, int]]:
@@ -136,7 +137,7 @@ def compare(section: Section) -> Comparison:
         rows,
         baseline,
         pairs,
-        _graph_tests(pairs, rules, _size),
+        _graph_tests(pairs, rules, by_size),
         _overall_tests(pairs, rules),
         ranking,
         tuple(unranked),
@@ -145,20 +146,9 @@ def compare(section: Section) -> Comparison:
 
 
 def _mean_size(runs: RowRuns) -> Fraction:
-    """A timeout adds nothing to the sum, and so counts against its solver."""
-    return Fraction(sum(runs.sample.sizes), runs.sample.runs)
-
-
-def _size(record: Record, largest: int) -> int:
-    """It is counted from the largest, so that the graphs of a group are on one scale."""
-    return _NEVER if record.timed_out else record.size - largest
-
-
-def _speed(record: Record, largest: int) -> int:
-    """A run that misses the target, which is the largest clique, is slower than any success."""
-    if record.timed_out or record.size < largest:
-        return _NEVER
-    return -round(1e6 * record.seconds_to_best)
+    """Each graph weighs the same. A timeout adds nothing, and so counts against its solver."""
+    means = [Fraction(sum(outcome.sizes), len(outcome.records)) for outcome in runs.outcomes]
+    return sum(means, Fraction()) / len(means)
 
 
 def _corrected(p_values: Sequence[float], rules: Presentation) -> list[float]:
@@ -201,7 +191,8 @@ def _graph_tests(pairs: Pairs, rules: Presentation, worth: Worth) -> dict[Place,
             verdict = _verdict_by_timeouts(ours, theirs) or "too few runs"
         else:
             verdict = "undecided" if one.p < ALPHA else "tie"
-        graph_tests[place] = replace(one, p=p_value, verdict=verdict)
+        by_timeout = p_value >= ALPHA and verdict in ("win", "loss")
+        graph_tests[place] = replace(one, p=p_value, verdict=verdict, by_timeout=by_timeout)
     return graph_tests
 
 
@@ -221,8 +212,7 @@ def _graph_test(ours: RowRuns, theirs: RowRuns, test: TestName, worth: Worth) ->
     their_values: list[int] = []
     by_seed: list[tuple[int, int]] = []
     for one, other in zip(ours.outcomes, theirs.outcomes, strict=True):
-        largest = max(max(one.sizes), max(other.sizes))
-        own, partners = ({r.seed: worth(r, largest) for r in o.records} for o in (one, other))
+        own, partners = worth(one, other)
         our_values += own.values()
         their_values += partners.values()
         # After a merge, or under an algorithm's own `runs`, a run may have no partner.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 
 from mcde_batch.job.columns import COLUMNS
 from mcde_batch.job.quoted.figures import Quote
@@ -31,23 +32,48 @@ def best_in_row(name: str, row: Row, quotes: Mapping[str, Quote]) -> set[str] | 
     counts = {runs.wanted for runs in rivals} | {quotes[h].runs for h in quotes if h in values}
     if (measure.grows_with_runs and len(counts) > 1) or not _can_be_compared(name, rivals):
         return None
+    largest = max((size for runs in finished for size in runs.sample.sizes), default=0)
+    is_of_a_goal = measure.is_time_to_max or measure.if_omega_unproved
+    goal = largest if measure.is_time_to_max else _largest_omega(row)
+    if is_of_a_goal and any((quote.max or 0) > goal for quote in quotes.values()):
+        return None  # a paper went further, so reaching our goal is no win
     if measure.is_until_omega and any(
         best < values[runs.algorithm] < best + max(one.work_step for one in runs.outcomes)
         for runs in rivals
     ):
         return None  # within its last generation, that one may have been sooner
     winners = {label for label, value in values.items() if value == best}
-    launched = {r.algorithm for r in rivals if any(o.is_timed_from_launch for o in r.outcomes)}
-    if measure.is_time_to_max and launched and not launched & winners:
-        return None  # but for its start and its reading, a program may have been sooner
+    if measure.is_time_to_max and _clocks_could_explain(winners, rivals, values):
+        return None
     return winners
+
+
+def _largest_omega(row: Row) -> int:
+    return max((one.omega.value for one in row.firsts if one.omega), default=0)
+
+
+def _clocks_could_explain(
+    winners: set[str], rivals: list[RowRuns], times: dict[str, float]
+) -> bool:
+    """Whether a loser may have been sooner, but for its start or for a winner's coarse clock."""
+    best = min(times.values())
+    of_winners = [one for runs in rivals if runs.algorithm in winners for one in runs.outcomes]
+    unresolved = max(outcome.unresolved_seconds for outcome in of_winners)
+    is_launched = any(outcome.is_timed_from_launch for outcome in of_winners)
+    for runs in (runs for runs in rivals if runs.algorithm not in winners):
+        start = 0 if is_launched else max(outcome.launch_seconds for outcome in runs.outcomes)
+        if times[runs.algorithm] < best + start + unresolved:
+            return True
+    return False
 
 
 def _may_win(name: str, runs: RowRuns, finished: list[RowRuns]) -> bool:
     """A figure that leaves out timeouts flatters, and so does the time to a smaller clique."""
     measure, sample = COLUMNS[name], runs.sample
-    if sample.timeouts and measure.timeouts != "included":
-        return measure.timeouts == "no matter" and bool(sample.sizes)
+    if sample.timeouts and (measure.timeouts == "left out" or measure.is_whole_run):
+        return False
+    if not sample.sizes and measure.timeouts == "no matter":
+        return False
     return not measure.is_time_to_max or runs.best_sizes == max(r.best_sizes for r in finished)
 
 
@@ -66,6 +92,9 @@ def _quoted_entry(name: str, quote: Quote, row: Row) -> float | None:
 def _can_be_compared(name: str, rivals: list[RowRuns]) -> bool:
     """Whether the column means the same for all these algorithms, so that one can be best."""
     measure, outcomes = COLUMNS[name], [one for runs in rivals for one in runs.outcomes]
+    shares = {tuple(Fraction(o.row.runs, runs.wanted) for o in runs.outcomes) for runs in rivals}
+    if len(shares) > 1:
+        return False  # their runs weigh a group's graphs differently
     if measure.is_work and len({outcome.unit for outcome in outcomes}) > 1:
         return False
     kinds = {(outcome.row.stop_at_omega, outcome.is_program) for outcome in outcomes}

@@ -45,9 +45,10 @@ def wide_caption(
         test = "sign test" if rules.test == "sign" else "Wilcoxon's rank-sum test"
         correction = "Holm's correction" if rules.correction == "holm" else "no correction"
         on_times = f"; on {timed}, where sizes tie, + is faster" if timed else ""
+        remarks = on_times + "; a timeout loses without a test" * comparison.has_verdict_by_timeout
         sentences.append(
             f"+, ≈ and − mark cliques significantly larger than those of {comparison.baseline}, "
-            f"not significantly different, and smaller ({test} at {ALPHA}, {correction}){on_times}."
+            f"not significantly different, and smaller ({test} at {ALPHA}, {correction}){remarks}."
         )
     return " ".join(sentences)
 
@@ -79,7 +80,7 @@ def wide_notes(comparison: Comparison, names: Sequence[str]) -> tuple[str, ...]:
         found += notes.untraced_note(section)
     if work := [name for name in names if COLUMNS[name].is_work]:
         found += notes.units_note(section, in_words(work))
-    found += notes.quoted_note(section)
+    found += notes.quoted_note(section, names)
     return tuple(found)
 
 
@@ -94,7 +95,7 @@ def wide_details(
     if comparison.graph_tests:
         found.append(f"Each mark is from {notes.describe_test(comparison)}.")
     if withheld:
-        which = in_words([name for name in names if name in withheld])
+        which = " or ".join(name for name in names if name in withheld)
         is_traced = any(COLUMNS[name].is_until_omega for name in withheld)
         close = " or differ by under a generation" if is_traced else ""
         found.append(f"No {which} is bold where the figures cannot be compared{close}.")

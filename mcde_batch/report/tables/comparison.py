@@ -9,6 +9,7 @@ from mcde_batch.job.columns import COLUMNS
 from mcde_batch.report.rows import RowRuns
 from mcde_batch.report.statistics.inference import ALPHA, format_p, format_rate
 from mcde_batch.report.statistics.verdicts import Comparison, GraphTest, compare
+from mcde_batch.report.statistics.worth import times_to_target
 from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import budget_text, compare_budgets
 from mcde_batch.report.tables.endings import ending_notes
@@ -186,7 +187,8 @@ def _time_table(comparison: Comparison) -> Table:
         "differ significantly. The target is the largest clique that either found on the graph. A "
         "run that missed it counts as slower than any that reached it. Median and Baseline are the "
         "two median times in seconds, and Seeds counts those on which it was faster : slower. Each "
-        f"is {notes.describe_test(comparison, of_times=True)}. Times are not repeatable."
+        f"is {notes.describe_test(comparison, of_times=True)}. Times that a program's start or "
+        "its coarse clock could explain count as equal. Times are not repeatable."
     )
     timed = [name for name, measure in COLUMNS.items() if measure.is_time_to_max]
     found = [explained, *notes.own_clock_note(section.outcomes, timed)]
@@ -198,21 +200,18 @@ def _time_table(comparison: Comparison) -> Table:
 
 def _median_times_to_target(ours: RowRuns, theirs: RowRuns) -> list[str]:
     """Print each side's median time to the largest clique that either found."""
-    pairs = list(zip(ours.outcomes, theirs.outcomes, strict=True))
-    texts = []
-    for side in (0, 1):
-        times = []
-        for pair in pairs:
-            target = max(1, *pair[0].sizes, *pair[1].sizes)
-            times += [r.seconds_to_best if r.size == target else inf for r in pair[side].records]
-        texts.append("never" if (middle := median(times)) == inf else f"{middle:.3g}")
-    return texts
+    graphs = list(map(times_to_target, ours.outcomes, theirs.outcomes))
+    medians = (median(t for sides in graphs for t in sides[k].values()) for k in (0, 1))
+    return ["never" if middle == inf else f"{middle:.3g}" for middle in medians]
 
 
 def _test_cells(test: GraphTest | None) -> list[str]:
     if test is None:
         return [NO_VALUE] * 3
-    return [f"{test.larger} : {test.smaller}", format_p(test.p), test.verdict]
+    seeds = f"{test.larger} : {test.smaller}"
+    if test.by_timeout:
+        return [seeds, NO_VALUE, f"{test.verdict} by timeout"]
+    return [seeds, format_p(test.p), test.verdict]
 
 
 def _mean_text(runs: RowRuns) -> str:

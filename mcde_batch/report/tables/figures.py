@@ -1,5 +1,6 @@
 """The value of a column in one row, and how it is printed."""
 
+from decimal import Decimal
 from statistics import fmean
 
 from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
@@ -83,8 +84,8 @@ def format_quoted_value(name: str, quote: Quote | None, thousands: str = "") -> 
         return measure.quoted_text(quote) or NO_VALUE
     if quote is None or value is None:
         return NO_VALUE
-    if measure.is_timing and quote.seconds_is_bound:
-        return f"< {quote.seconds:g}"
+    if measure.is_timing:  # with no more digits than the paper has
+        return f"{quote.seconds_bound} {Decimal(f'{quote.seconds:.12g}'):f}".strip()
     return f"{value:{thousands}.{measure.decimals}f}"
 
 

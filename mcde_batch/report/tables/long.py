@@ -42,7 +42,7 @@ def long_table(section: Section, columns: Sequence[str], for_csv: bool = False) 
         *notes.run_notes(section, shown),
         *notes.column_notes(section, shown),
         *notes.own_clock_note(section.outcomes, shown),
-        *notes.quoted_note(section),
+        *notes.quoted_note(section, shown),
     ]
     return Table(
         section.id,

@@ -104,7 +104,7 @@ def group_note(section: Section) -> list[str]:
     return ["A row covers a group of graphs, with their mean ω."]
 
 
-def quoted_note(section: Section) -> list[str]:
+def quoted_note(section: Section, columns: Sequence[str]) -> list[str]:
     """Say that quoted figures are not ours."""
     if not (labels := [paper.label for paper in section.quoted if paper.figures]):
         return []
@@ -112,6 +112,16 @@ def quoted_note(section: Section) -> list[str]:
     if any(q.seconds is not None for paper in section.quoted for q in paper.figures.values()):
         never_bold = ", and never bold" * (section.presentation.layout == "wide")
         note += f" Quoted times are from another machine{never_bold}."
+    other_goals = [
+        graph[0].graph.label
+        for graph in section.graphs
+        for paper in section.quoted
+        if (quote := paper.figures.get(graph[0].graph.label)) and quote.ns and quote.max
+        if graph[0].omega and quote.max != graph[0].omega.value
+    ]
+    if other_goals and any(COLUMNS[name].if_omega_unproved for name in columns):
+        where = in_words(list(dict.fromkeys(other_goals)), 4)
+        note += f" On {where}, quoted successes are those of the paper's own Max, and not of ω."
     return [note]
 
 

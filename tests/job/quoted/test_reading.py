@@ -48,7 +48,8 @@ def test_every_way_of_saving_gives_the_same_figures(read, content, encoding):
         ("graph;mean;seconds\ng;20.5;1,250", Quote(mean=20.5, seconds=1250)),
         ("graph,max,seconds\ng,21.000,1.250", Quote(21, seconds=1.25)),
         ("graph;seconds\ng;0,125", Quote(seconds=0.125)),
-        ("graph,seconds\ng,< 0.01", Quote(seconds=0.01, seconds_is_bound=True)),
+        ("graph,seconds\ng,< 0.01", Quote(seconds=0.01, seconds_bound="<")),
+        ("graph,seconds\ng,>3600", Quote(seconds=3600, seconds_bound=">")),
     ],
 )
 def test_a_number_is_read_by_the_marks_that_its_file_shows(read, content, quote):
@@ -60,6 +61,8 @@ def test_a_number_is_read_by_the_marks_that_its_file_shows(read, content, quote)
     [
         ("graph;seconds\n\ng;1,250", 3, "ambiguous; write 1250 or 1,25"),
         ("graph;max\ng;21.000", 2, "ambiguous; write 21000 or 21"),
+        ("graph;max;ns\ng;6,667;9/10", 2, "ambiguous"),
+        ("graph,success,runs\ng,1.00,100", 2, "looks like a rate"),
         ('graph,mean\ng,"1,098"', 2, "ambiguous"),
         ("graph;mean;seconds\ng;2,5;0.5\nh;3;1.234", 3, "ambiguous"),
         ("graph,max,mean\ng,59,58,5", 2, "4 cells under 3 headings"),

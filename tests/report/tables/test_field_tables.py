@@ -48,6 +48,9 @@ def test_a_mean_says_what_it_covers_and_a_timeout_ranks_last_even_in_one_run():
         ["**1.00**", "2.00", "3.00"],
     ]
     assert "over 10 runs (1 of none)" in table.caption
+    assert "; a timeout loses without a test" in table.caption
+    by_graph = comparison_tables(study(section(outcome("g", "a", [6] * 10), none)))[-1]
+    assert by_graph.rows[1][-3:-1] == ("–", "loss by timeout")
     assert "Mean leaves out the timeouts" in table.remarks[1]
 
 
@@ -74,16 +77,78 @@ def test_without_a_column_of_times_the_comparison_stays_repeatable_and_offers_th
     assert any("add TimeToBest" in note for note in found[0].notes)
 
 
-def test_a_program_on_our_clock_can_win_in_time_but_cannot_be_said_to_lose():
-    def times(at, **fields):
-        program = outcome("g", "p", [7])
-        program = timed(replace(program, row=replace(program.row, name="command")), [at], **fields)
-        ours = timed(outcome("g", "a", [7]), [0.5])
-        return printed(make_table(section(ours, program), ("Max", "TimeToBest")))[1][3::2]
+@pytest.mark.parametrize(
+    ("ours", "theirs", "own", "cells"),
+    [
+        (0.5, 0.48, None, ["0.5000", "**0.4800** +"]),
+        (0.001, 0.008, None, ["0.0010", "0.0080 ≈"]),  # which its start could explain
+        (0.001, 0.9, None, ["**0.0010**", "0.9000 −"]),
+        (0.5, 0.1, 0.9, ["**0.5000**", "0.9000 −"]),
+        (0.001, 0.1, 0.0, ["0.0010", "0.0000 ≈"]),  # its clock is too coarse to tell
+        (0.5, 0.1, 0.0, ["0.5000", "**0.0000** +"]),
+    ],
+)
+def test_a_programs_start_or_coarse_clock_decides_no_contest_in_time(ours, theirs, own, cells):
+    program = outcome("g", "p", GOOD)
+    program = replace(program, row=replace(program.row, name="command"))
+    both = (
+        timed(outcome("g", "a", GOOD), [ours] * 10),
+        timed(program, [theirs] * 10, own_seconds=own),
+    )
+    assert printed(make_table(section(*both), ("Max", "TimeToBest")))[1][3::2] == cells
 
-    assert times(0.1) == ["0.5000", "**0.1000**"]
-    assert times(0.9) == ["0.5000", "0.9000"]
-    assert times(0.1, own_seconds=0.9) == ["**0.5000**", "0.9000"]
+
+def test_the_time_of_runs_that_timed_out_is_never_best():
+    both = (timed(outcome("g", name, [7]), [None]) for name in "ab")
+    assert printed(make_table(section(*both), ("Time",)))[1][2] == "1.000 (1 timeout)"
+
+
+def test_a_groups_times_are_tested_on_each_graphs_own_scale():
+    outcomes = [
+        grouped(timed(outcome(f"g{k}", name, [7] * 3), [factor * 10**k] * 3), "G")
+        for k in range(5)
+        for name, factor in (("a", 0.002), ("b", 0.001))
+    ]
+    results = section(*outcomes, rows="groups", test="ranksum")
+    assert compare(results).time_tests[0, "b"].verdict == "win"
+
+
+def test_more_runs_on_a_groups_small_graph_do_not_lose_the_row():
+    nine = Omega(9, True, "job")
+    outcomes = [outcome("g", "a", GOOD), outcome("g", "b", [7])]
+    outcomes += [outcome("h", name, [9], omega=nine) for name in "ab"]
+    results = section(*(grouped(one, "G") for one in outcomes), rows="groups")
+    assert printed(make_table(results, ("Mean",)))[1][-2:] == ["7.18", "8.00 ≈"]
+    assert compare(results).ranks == {"a": 1.5, "b": 1.5}
+
+
+def test_successes_at_another_size_than_ours_are_no_contest():
+    outcomes = [outcome(g, a, GOOD, omega=Omega(7, False, "search")) for g in "gh" for a in "ab"]
+    paper = Quoted("X", {"g": Quote(8, ns=3, runs=100), "h": Quote(6, ns=100, runs=100)})
+    table = make_table(section(*outcomes, quoted=(paper,)), ("Success", "TimeToBest"))
+    assert [[*line[2:4], line[-1]] for line in printed(table)[1:3]] == [
+        ["10/10", "0.1000", "3/100"],
+        ["**10/10**", "**0.1000**", "100/100"],
+    ]
+    assert "On g and h, quoted successes are those of the paper's own Max" in table.remarks[1]
+
+
+GROUPS = {"runs": 1, "rows": "groups", "algorithm": "memetic"}
+FAMILY = {"gnp": {"n": 9, "p": 0.5, "seeds": 2}}
+
+
+def test_a_graph_cannot_have_the_name_of_a_group_that_it_is_not_in(tmp_path):
+    with pytest.raises(mcde_batch.InputError, match="both a graph and a group"):
+        run(GROUPS | {"graphs": [FAMILY, {"name": "myciel3", "label": "gnp9_0.5"}]}, tmp_path)
+
+
+def test_only_takes_a_groups_name_and_a_part_of_a_group_has_no_quoted_figures(tmp_path):
+    paper = write(tmp_path / "p.csv", "graph,max\ngnp9_0.5,3")
+    job = GROUPS | {"graphs": [FAMILY, "myciel3"], "quoted": [str(paper)]}
+    for only, graphs, is_quoted in (("gnp9_0.5", 2, True), ("*seed1", 1, False)):
+        out = run(job, tmp_path / "o", only=only).folder
+        assert len(rows(out / "table.csv")) == graphs
+        assert ("quoted" in (out / "table.md").read_text("utf-8")) == is_quoted
 
 
 def two_groups(**presentation):
@@ -119,7 +184,7 @@ def test_an_algorithm_that_lacks_a_graph_of_its_group_is_not_compared():
 
 def test_quoted_figures_are_marked_and_compete_in_size_but_in_no_time_or_test():
     paper = Quoted(
-        "X", {"g": Quote(7, 6.9, 9, 10, 0.001), "h": Quote(seconds=0.01, seconds_is_bound=True)}
+        "X", {"g": Quote(7, 6.9, 9, 10, 0.001), "h": Quote(seconds=0.01, seconds_bound="<")}
     )
     outcomes = [outcome(g, a, [6] * 10) for g in "ghi" for a in "ab"]
     columns = "Max", "Success", "TimeToBest", "Median"
@@ -127,11 +192,11 @@ def test_quoted_figures_are_marked_and_compete_in_size_but_in_no_time_or_test():
     lines = printed(table)
     assert [line[-3:] for line in lines[:4]] == [
         ["X (quoted) Max", "X (quoted) Success", "X (quoted) TimeToBest"],
-        ["**7**", "**9/10**", "0.0010"],
+        ["**7**", "**9/10**", "0.001"],
         ["–", "–", "&lt; 0.01"],
         ["–", "–", "–"],
     ]
-    assert lines[1][2:5] == ["6", "0/10", "**0.1000**"]
+    assert lines[1][2:5] == ["6", "0/10", "0.1000"]
     plain = make_table(section(*outcomes), columns)
     assert [line[:-3] for line in lines[4:]] == printed(plain)[4:]
     assert FORMATS["csv"](table) == FORMATS["csv"](plain)

@@ -1,0 +1,59 @@
+"""What each run is worth in a test of two algorithms on one graph: by its size, or by its time.
+
+The values are whole numbers, and more is better. They are relative to the graph, so that those of a
+group's graphs can be ranked together.
+"""
+
+import math
+from collections.abc import Callable
+from statistics import median
+
+from mcde_batch.results.study import Outcome
+
+BySeed = dict[int, int]
+Worth = Callable[[Outcome, Outcome], tuple[BySeed, BySeed]]
+
+_NEVER = -(10**40)
+_PARTS = 10**9  # of the median time
+
+
+def by_size(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
+    """Count each clique from the largest that either found. A timeout is worse than any."""
+    largest = max(*one.sizes, *other.sizes)
+    ours, theirs = (
+        {run.seed: _NEVER if run.timed_out else run.size - largest for run in outcome.records}
+        for outcome in (one, other)
+    )
+    return ours, theirs
+
+
+def by_speed(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
+    """Give each time to target in units of the two sides' median. A miss is slower than any."""
+    floor = shortest_telling_time(one, other)
+    sides = [
+        {seed: max(time, floor) for seed, time in times.items()}
+        for times in times_to_target(one, other)
+    ]
+    reached = [time for times in sides for time in times.values() if time < math.inf]
+    unit = max(median(reached or [1]), 1e-9)
+    ours, theirs = (
+        {seed: -round(_PARTS * t / unit) if t < math.inf else _NEVER for seed, t in times.items()}
+        for times in sides
+    )
+    return ours, theirs
+
+
+def times_to_target(one: Outcome, other: Outcome) -> list[dict[int, float]]:
+    """Return each side's seconds to the largest clique that either found, by seed. A miss has ∞."""
+    target = max(1, *one.sizes, *other.sizes)
+    return [
+        {r.seed: r.seconds_to_best if r.size == target else math.inf for r in outcome.records}
+        for outcome in (one, other)
+    ]
+
+
+def shortest_telling_time(one: Outcome, other: Outcome) -> float:
+    """Return the seconds below which the two clocks cannot say who was sooner."""
+    has_one_launch = one.is_timed_from_launch != other.is_timed_from_launch
+    start = max(one.launch_seconds, other.launch_seconds) if has_one_launch else 0
+    return max(start, one.unresolved_seconds, other.unresolved_seconds)
