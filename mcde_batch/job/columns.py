@@ -257,7 +257,7 @@ COLUMNS = {
     "TimeToBest": Measure(
         lambda s: statistics.fmean(s.seconds_to_max),
         4,
-        "mean seconds to the largest clique",
+        "mean seconds to its own largest clique",
         "lowest",
         timeouts="no matter",
         quoted=lambda q: q.seconds,

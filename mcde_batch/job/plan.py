@@ -203,10 +203,12 @@ def make_plan(
         problems.add(line, f"{first_case}: {cause}")
     problems.raise_any()
     names = [table.id for table in job.tables] + [one.label for one in unread]
+    names += list(
+        dict.fromkeys(filter(None, (t.group_of(e) for t in job.tables for e in t.graphs)))
+    )
     names += [one.label for listed in instances for one in listed]
     in_tables = zip(job.tables, instances, strict=True)
     aliases = [n for table, listed in in_tables for one in listed for n in _names_of(one, table)]
-    aliases += [one.entry.group for one in unread if one.chosen and one.entry.group]
     for pattern in only:
         if not _matches([pattern], *names, *aliases):
             cause = f'--only "{pattern}" matches no table or graph ({_first_names_text(names)})'

@@ -21,9 +21,7 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
     listings: defaultdict[tuple[str, str], list[tuple[str, Outcome]]] = defaultdict(list)
     for section in study.sections:
         for one in section.outcomes:
-            # A study adds the table's id to a label that has other settings in another table.
-            for label in (one.graph.label, f"{one.graph.label} ({section.id})"):
-                listings[one.row.key, label].append((section.id, one))
+            listings[one.row.key, one.graph.label].append((section.id, one))
     lines: list[str] = []
     solutions: dict[str, bytes] = {}
     taken: set[str] = set()
@@ -33,7 +31,10 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
         if best is not None:
             name = _free_name(outcome, taken)
             solutions[name] = _encoded(_solution_lines(outcome, best))
-        listed = listings[outcome.row.key, outcome.graph.label]
+        # A study adds a table's id in brackets to a label that has other settings elsewhere.
+        key, label = outcome.row.key, outcome.graph.label
+        unsuffixed = (label.removesuffix(f" ({section.id})") for section in study.sections)
+        listed = next(filter(None, (listings.get((key, one)) for one in (label, *unsuffixed))))
         seeds = {table: {record.seed for record in one.records} for table, one in listed}
         group = next((one.graph.group for _, one in listed if one.graph.group), "")
         for record in outcome.records:

@@ -60,6 +60,10 @@ class Row:
         """One outcome of each graph, for the facts of that graph."""
         return [graph[0] for graph in self.graphs]
 
+    @property
+    def largest_omega(self) -> int:
+        return max((one.omega.value for one in self.firsts if one.omega), default=0)
+
     @cached_property
     def by_algorithm(self) -> dict[str, RowRuns]:
         outcomes = [outcome for graph in self.graphs for outcome in graph]

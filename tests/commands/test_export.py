@@ -85,6 +85,7 @@ def test_an_incomplete_job_is_said_to_be(tmp_path):
 
 def test_a_run_names_only_the_tables_and_the_group_that_show_it(tmp_path):
     listings = {
+        "c": [{"name": "myciel3", "params": {"steps": 5}}],
         "a": [{"name": "myciel3", "group": "A"}],
         "b": [{"name": "myciel3", "runs": 1}, {"name": "myciel3", "label": "again", "group": "B"}],
     }
@@ -94,6 +95,7 @@ def test_a_run_names_only_the_tables_and_the_group_that_show_it(tmp_path):
     )
     found = rows(mcde_batch.export(out, tmp_path / "x").folder / "runs.csv")
     assert [(row["tables"], row["group"]) for row in found] == [
+        *[("c", "")] * 2,
         ("a b", "A"),
         ("a", "A"),
         *[("b", "B")] * 2,

@@ -56,6 +56,7 @@ def read_quoted(path: Path, label: str) -> QuotedFile:
     if not table:
         raise InputError("no line under the header has a figure", path, header.number)
 
+    _refuse_rates({number: figures.get("ns", "") for number, _, figures in table}, path)
     mark = _decimal_mark([cell for *_, figures in table for cell in figures.values()], delimiter)
     lines = []
     for number, graph, figures in table:
@@ -135,6 +136,14 @@ def _unused_columns_note(header: _Row, path: Path) -> tuple[str, ...]:
     return (f"{path}:{header.number}: {cause}",)
 
 
+def _refuse_rates(successes: dict[int, str], path: Path) -> None:
+    """Raise InputError if the cells under ns, by their lines, are all like 1.00 and 0.00."""
+    ones = [line for line, cell in successes.items() if re.fullmatch(r"1[.,]0+", cell)]
+    if ones and all(re.fullmatch(r"([01]([.,][0-9]+)?)?", cell) for cell in successes.values()):
+        cause = f"ns is {successes[ones[0]]}, which looks like a rate; write a count, as in 100/100"
+        raise InputError(cause, path, ones[0])
+
+
 def _decimal_mark(cells: list[str], delimiter: str) -> str | None:
     """Return the mark before a number's fraction, if the file shows one and only one."""
     marks = set()
@@ -156,10 +165,6 @@ def _quote(cells: dict[str, str], mark: str | None) -> Quote:
     successes, slash, out_of = cells.get("ns", "").partition("/")
     time = cells.get("seconds", "").replace("<=", "≤").replace(">=", "≥")
     bound = time[:1] if time.startswith(tuple(_BOUNDS)) else ""
-    if re.fullmatch(r"1[.,]0+", successes):
-        raise InputError(
-            f"ns is {successes}, which looks like a rate; write a count, as in 100/100"
-        )
     best = _whole("max", cells.get("max", ""), mark, least=1)
     ns, runs = _whole("ns", successes, mark), _whole("runs", cells.get("runs", ""), mark, least=1)
     mean = _number("mean", cells.get("mean", ""), mark)

@@ -93,7 +93,7 @@ def _headline(comparison: Comparison) -> str:
     wins, _, losses = comparison.tallies.get(leaders[0], (0, 0, 0))
     if len(leaders) == 1 and (wins or losses):
         better = counted(wins, noun) if wins else f"no {noun}"
-        how = "" if comparison.has_verdict_by_timeout else "significantly "
+        how = "" if leaders[0] in comparison.judged_by_timeout else "significantly "
         headline += (
             f" It is {how}better than {baseline} on {better}, and worse on {losses or 'none'}."
         )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from typing import Literal
 
@@ -74,11 +74,15 @@ class Comparison:
             for place, (ours, theirs) in self.pairs.items()
             if place not in decided and (ours.sample.sizes or theirs.sample.sizes)
         }
-        return _graph_tests(tied, self.section.presentation, by_speed)
+        readings: list[Worth] = [by_speed]
+        if any(outcome.is_timed_from_launch for outcome in self.section.outcomes):
+            readings.append(partial(by_speed, less_start=True))
+        return _graph_tests(tied, self.section.presentation, readings)
 
     @property
-    def has_verdict_by_timeout(self) -> bool:
-        return any(test.by_timeout for test in self.graph_tests.values())
+    def judged_by_timeout(self) -> set[str]:
+        """The algorithms that have a win or a loss which no test gave."""
+        return {label for (_, label), test in self.graph_tests.items() if test.by_timeout}
 
     @cached_property
     def tallies(self) -> dict[str, tuple[int, int, int]]:
@@ -137,7 +141,7 @@ def compare(section: Section) -> Comparison:
         rows,
         baseline,
         pairs,
-        _graph_tests(pairs, rules, by_size),
+        _graph_tests(pairs, rules, [by_size]),
         _overall_tests(pairs, rules),
         ranking,
         tuple(unranked),
@@ -177,9 +181,14 @@ def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
     return overall
 
 
-def _graph_tests(pairs: Pairs, rules: Presentation, worth: Worth) -> dict[Place, GraphTest]:
+def _graph_tests(
+    pairs: Pairs, rules: Presentation, readings: list[Worth]
+) -> dict[Place, GraphTest]:
     """Test each algorithm against the baseline on each graph, and correct for so many tests."""
-    alone = [_graph_test(ours, theirs, rules.test, worth) for ours, theirs in pairs.values()]
+    alone = [
+        _weakest([_graph_test(ours, theirs, rules.test, worth) for worth in readings])
+        for ours, theirs in pairs.values()
+    ]
     adjusted = _corrected([one.p for one in alone], rules)
     graph_tests = {}
     for (place, (ours, theirs)), one, p_value in zip(pairs.items(), alone, adjusted, strict=True):
@@ -194,6 +203,13 @@ def _graph_tests(pairs: Pairs, rules: Presentation, worth: Worth) -> dict[Place,
         by_timeout = p_value >= ALPHA and verdict in ("win", "loss")
         graph_tests[place] = replace(one, p=p_value, verdict=verdict, by_timeout=by_timeout)
     return graph_tests
+
+
+def _weakest(tests: list[GraphTest]) -> GraphTest:
+    """Return what holds under every reading of the runs' worth."""
+    if {"win", "loss"} <= {test.verdict for test in tests}:
+        return replace(tests[0], p=1.0, verdict="tie")
+    return max(tests, key=lambda test: test.p)
 
 
 def _verdict_by_timeouts(ours: RowRuns, theirs: RowRuns) -> Verdict | None:

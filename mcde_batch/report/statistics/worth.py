@@ -27,12 +27,18 @@ def by_size(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
     return ours, theirs
 
 
-def by_speed(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
-    """Give each time to target in units of the two sides' median. A miss is slower than any."""
-    floor = shortest_telling_time(one, other)
+def by_speed(one: Outcome, other: Outcome, less_start: bool = False) -> tuple[BySeed, BySeed]:
+    """Give each time to target in units of the two sides' median. A miss is slower than any.
+
+    With `less_start`, a program's start is taken off if the other side has none. Times that a
+    coarse clock cannot tell apart are equal.
+    """
+    floor = max(one.unresolved_seconds, other.unresolved_seconds)
+    is_fair = not less_start or one.is_timed_from_launch == other.is_timed_from_launch
+    starts = (0, 0) if is_fair else (one.launch_seconds, other.launch_seconds)
     sides = [
-        {seed: max(time, floor) for seed, time in times.items()}
-        for times in times_to_target(one, other)
+        {seed: max(time - start, floor) for seed, time in times.items()}
+        for times, start in zip(times_to_target(one, other), starts, strict=True)
     ]
     reached = [time for times in sides for time in times.values() if time < math.inf]
     unit = max(median(reached or [1]), 1e-9)
@@ -50,10 +56,3 @@ def times_to_target(one: Outcome, other: Outcome) -> list[dict[int, float]]:
         {r.seed: r.seconds_to_best if r.size == target else math.inf for r in outcome.records}
         for outcome in (one, other)
     ]
-
-
-def shortest_telling_time(one: Outcome, other: Outcome) -> float:
-    """Return the seconds below which the two clocks cannot say who was sooner."""
-    has_one_launch = one.is_timed_from_launch != other.is_timed_from_launch
-    start = max(one.launch_seconds, other.launch_seconds) if has_one_launch else 0
-    return max(start, one.unresolved_seconds, other.unresolved_seconds)

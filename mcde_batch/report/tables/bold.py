@@ -34,7 +34,7 @@ def best_in_row(name: str, row: Row, quotes: Mapping[str, Quote]) -> set[str] | 
         return None
     largest = max((size for runs in finished for size in runs.sample.sizes), default=0)
     is_of_a_goal = measure.is_time_to_max or measure.if_omega_unproved
-    goal = largest if measure.is_time_to_max else _largest_omega(row)
+    goal = largest if measure.is_time_to_max else row.largest_omega
     if is_of_a_goal and any((quote.max or 0) > goal for quote in quotes.values()):
         return None  # a paper went further, so reaching our goal is no win
     if measure.is_until_omega and any(
@@ -46,10 +46,6 @@ def best_in_row(name: str, row: Row, quotes: Mapping[str, Quote]) -> set[str] | 
     if measure.is_time_to_max and _clocks_could_explain(winners, rivals, values):
         return None
     return winners
-
-
-def _largest_omega(row: Row) -> int:
-    return max((one.omega.value for one in row.firsts if one.omega), default=0)
 
 
 def _clocks_could_explain(
@@ -82,8 +78,7 @@ def _quoted_entry(name: str, quote: Quote, row: Row) -> float | None:
 
     Nor does a count of successes, where the paper's best clique is not our ω.
     """
-    measure, omega = COLUMNS[name], row.firsts[0].omega
-    is_other_goal = len(row.graphs) == 1 and omega and quote.max and quote.max < omega.value
+    measure, is_other_goal = COLUMNS[name], quote.max and quote.max < row.largest_omega
     if measure.is_timing or (measure.if_omega_unproved and is_other_goal):
         return None
     return quoted_value(name, quote)

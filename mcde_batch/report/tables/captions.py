@@ -44,8 +44,9 @@ def wide_caption(
         rules = section.presentation
         test = "sign test" if rules.test == "sign" else "Wilcoxon's rank-sum test"
         correction = "Holm's correction" if rules.correction == "holm" else "no correction"
-        on_times = f"; on {timed}, where sizes tie, + is faster" if timed else ""
-        remarks = on_times + "; a timeout loses without a test" * comparison.has_verdict_by_timeout
+        remarks = f"; on {timed}, where sizes tie, + is faster" if timed else ""
+        if comparison.judged_by_timeout:
+            remarks += "; a timeout loses without a test"
         sentences.append(
             f"+, ≈ and − mark cliques significantly larger than those of {comparison.baseline}, "
             f"not significantly different, and smaller ({test} at {ALPHA}, {correction}){remarks}."

@@ -57,7 +57,7 @@ def doubt_notes(section: Section, columns: Sequence[str]) -> list[str]:
         notes.append("This table is incomplete. Run the job again to make the missing runs.")
     may_time_out = (o for o in outcomes if o.row.time_limit and not o.is_built_in)
     if any(o.row.on_limit == "fail" and len(o.records) < o.row.runs for o in may_time_out):
-        notes.append("A run with no answer in time is missing, unless the job has on_limit: count.")
+        notes.append("If those timed out, on_limit: count would make that a result.")
     if any(0 < len(outcome.records) < outcome.row.runs for outcome in outcomes):
         notes.append("A run that failed or is missing enters no figure.")
     if any(outcome.omega and not outcome.omega.proved for outcome in outcomes):
@@ -113,11 +113,11 @@ def quoted_note(section: Section, columns: Sequence[str]) -> list[str]:
         never_bold = ", and never bold" * (section.presentation.layout == "wide")
         note += f" Quoted times are from another machine{never_bold}."
     other_goals = [
-        graph[0].graph.label
-        for graph in section.graphs
+        row.label
+        for row in rows_of(section)
         for paper in section.quoted
-        if (quote := paper.figures.get(graph[0].graph.label)) and quote.ns and quote.max
-        if graph[0].omega and quote.max != graph[0].omega.value
+        if (quote := paper.figures.get(row.label)) and quote.ns and quote.max
+        if row.largest_omega and quote.max != row.largest_omega
     ]
     if other_goals and any(COLUMNS[name].if_omega_unproved for name in columns):
         where = in_words(list(dict.fromkeys(other_goals)), 4)
@@ -164,6 +164,8 @@ def clock_notes(outcomes: Sequence[Outcome], columns: Sequence[str] = ()) -> lis
             f"The times of {in_words(programs)} include starting a program and its reading of "
             "the graph; those of the other algorithms do not."
         )
+        if any(o.is_program and o.answers and not o.is_timed_from_launch for o in outcomes):
+            notes[-1] += " Nor does a time that a program printed itself."
     hosts = {record.host for outcome in outcomes for record in outcome.records}
     if len(hosts) > 1:
         notes.append(f"The runs were timed on {len(hosts):,} machines, whose speeds may differ.")

@@ -47,6 +47,7 @@ def test_every_way_of_saving_gives_the_same_figures(read, content, encoding):
         ("graph;mean;seconds\ng;20,5;1,250", Quote(mean=20.5, seconds=1.25)),
         ("graph;mean;seconds\ng;20.5;1,250", Quote(mean=20.5, seconds=1250)),
         ("graph,max,seconds\ng,21.000,1.250", Quote(21, seconds=1.25)),
+        ("graph,ns\ng,1.0\nh,87.0", Quote(ns=1)),
         ("graph;seconds\ng;0,125", Quote(seconds=0.125)),
         ("graph,seconds\ng,< 0.01", Quote(seconds=0.01, seconds_bound="<")),
         ("graph,seconds\ng,>3600", Quote(seconds=3600, seconds_bound=">")),

@@ -82,6 +82,7 @@ def test_without_a_column_of_times_the_comparison_stays_repeatable_and_offers_th
     [
         (0.5, 0.48, None, ["0.5000", "**0.4800** +"]),
         (0.001, 0.008, None, ["0.0010", "0.0080 ≈"]),  # which its start could explain
+        (0.03, 0.07, None, ["0.0300", "0.0700 ≈"]),
         (0.001, 0.9, None, ["**0.0010**", "0.9000 −"]),
         (0.5, 0.1, 0.9, ["**0.5000**", "0.9000 −"]),
         (0.001, 0.1, 0.0, ["0.0010", "0.0000 ≈"]),  # its clock is too coarse to tell
@@ -131,6 +132,13 @@ def test_successes_at_another_size_than_ours_are_no_contest():
         ["**10/10**", "**0.1000**", "100/100"],
     ]
     assert "On g and h, quoted successes are those of the paper's own Max" in table.remarks[1]
+
+
+def test_the_same_holds_for_a_group():
+    results = replace(two_groups(), quoted=(Quoted("X", {"G": Quote(8, ns=4, runs=4)}),))
+    table = make_table(results, ("Success",))
+    assert printed(table)[1][-3:] == ["**3/4**", "1/4 ≈", "4/4"]
+    assert "On G, quoted successes" in table.remarks[1]
 
 
 GROUPS = {"runs": 1, "rows": "groups", "algorithm": "memetic"}

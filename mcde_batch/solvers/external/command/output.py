@@ -43,6 +43,7 @@ class Output:
         self._gathered: list[bytes] = []  # under `lines: all`, the vertices so far
         self._gathered_at = 0.0
         self._last_matches: dict[str, Match[str]] = {}  # by the pattern's key
+        self._lead_answers: set[str] = set()  # the patterns that match before a clique's line
         self._has_moved_on = False  # to a larger clique than the one that reached the target
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
@@ -81,13 +82,22 @@ class Output:
         else:
             listed = matches["clique"][1] if "clique" in matches else None
             answer = _BETWEEN_VERTICES.sub(" ", listed or "").strip().encode()
+        # Past the target, a time or a proof may be that of a clique which does not count.
+        if self.has_reached_target:
+            self._has_moved_on = self._has_moved_on or self._is_larger_clique(answer)
+            later = {} if self._has_moved_on else matches
+            matches = {key: one for key, one in later.items() if key not in self._lead_answers}
         if answer:
-            # Past the target, a time or a proof would be that of a clique which does not count.
-            is_larger = len(answer.split()) > self._largest
-            self._has_moved_on |= self.has_reached_target and is_larger
             self._take_answer(answer)
-        if not self._has_moved_on:
-            self._last_matches |= matches
+        elif self._last_answer is None:
+            self._lead_answers.update(matches)
+        self._last_matches |= matches
+
+    def _is_larger_clique(self, answer: bytes) -> bool:
+        try:
+            return len(answer.split()) > self._largest and bool(self._parse_clique(answer))
+        except RunError:
+            return False  # it may be a line of statistics; only the last line must be a clique
 
     def _take_answer(self, answer: bytes) -> None:
         """Take the vertices of one line, as a whole answer or as a part of the only one."""
@@ -105,11 +115,8 @@ class Output:
 
     def _note_if_larger(self, answer: bytes) -> None:
         """Add a line to the trace if it is a larger clique than any before."""
-        if len(answer.split()) > self._largest:
-            try:
-                self._largest = len(self._parse_clique(answer))
-            except RunError:
-                return  # it may be a line of statistics; only the last line must be a clique
+        if self._is_larger_clique(answer):
+            self._largest = len(answer.split())
             self._trace.append(Improvement(None, self._stop.elapsed(), self._largest))
 
     def clique(self) -> tuple[int, ...] | None:

@@ -137,35 +137,53 @@ def seconds_in(match: "Match[str]") -> float | None:
 
     The number's exponent and its unit may lie past the group's end, as in `1.2e-05` and `519ms`.
     """
-    number, rest = _number_and_rest(match)
+    number, rest, rest_in_group = _split_at_number(match)
     if number is None or re.match(r"[.:]\d|[mh]\d" if "." in number else r"[.,:]\d|[mh]\d", rest):
         return None  # such as 0,52 or 1:02.5 or 0m1.5s
-    word = re.match(r"\s*[(\[]?([^\W\d_]+)\b\s*(.?)", rest.casefold())
-    unit = _UNITS.get(word[1]) if word else None
-    if word and unit is None and re.search(r"[^\W\d_eE]", match[1]):
-        return None  # the group holds a unit that we do not know
-    if word and unit and unit > 1:  # `min`, `m` and `h` name other figures too
-        if word[2] in ("=", ":"):
-            unit = None
-        elif word[2].isalnum():
-            return None
-    seconds = float(number) * (unit or 1)
+    if rest_in_group.casefold() not in ("", *_UNITS) or (unit := _unit_at_start(rest)) is None:
+        return None
+    seconds = float(number) * unit
     return seconds if seconds < 1e12 else None
+
+
+def _unit_at_start(text: str) -> float | None:
+    """Return the seconds in the unit that follows a number: 1 if none does, None if one may."""
+    found = re.match(r"(\s*)(?:[(\[](\w+)[)\]]|([^\W\d_]+)\b)(.*)", text.casefold())
+    if found is None or (unit := _UNITS.get(found[2] or found[3])) is None:
+        return 1
+    is_apart, after = bool(found[1] and found[3]), found[4]
+    if (second_part := re.match(r"\s*[\d.]+ ?([^\W\d_]+)", after)) and second_part[1] in _UNITS:
+        return None  # as in 1 s 500 ms
+    if is_apart and re.match(r"\s*=", after):
+        return 1  # it names the next figure, as in ns=87
+    may_be_a_name = re.match(r":?\s*\d|\(" if unit < 1 else r":|\s*\w|\(", after)
+    return None if is_apart and unit != 1 and may_be_a_name else unit
 
 
 def count_in(match: "Match[str]") -> int | None:
     """Return the count that starts in a match's group, such as 56613 or 5.6e4, or else None."""
-    if re.fullmatch(r"[0-9]{1,3}([,_'][0-9]{3}){1,30}", (match[1] or "").strip()):
+    number, rest, rest_in_group = _split_at_number(match)
+    if number is None or len(number) > 100:
+        return None
+    if re.fullmatch(r"[0-9]{1,3}([,_'][0-9]{3}){1,30}", match[1].strip()):
         return int(re.sub("[^0-9]", "", match[1]))
-    number, rest = _number_and_rest(match)
-    if number is None or len(number) > 100 or re.match(r"[,_'][0-9]{3}\b|\.\d|[kKMG]\b", rest):
+    is_cut_off = rest_in_group or re.match(r"[,_'][0-9]{3}\b|\.\d|[kKMG]\b", rest)
+    if is_cut_off or re.fullmatch(r"[0-9]{1,3}\.000", number):
         return None
     count = Fraction(number)
     return int(count) if count.denominator == 1 and count < 10**100 else None
 
 
-def _number_and_rest(match: "Match[str]") -> tuple[str | None, str]:
-    """Return the whole of the number with which a match's group starts, and what follows that."""
-    text = match.string[match.start(1) :].lstrip() if (match[1] or "").strip() else ""
-    found = re.match(_NUMBER, text)
-    return (found[1], text[found.end() :]) if found else (None, "")
+def _split_at_number(match: "Match[str]") -> tuple[str | None, str, str]:
+    """Return a group's first number, the line after that, and the group after it.
+
+    There is no number if the group has only the tail of one.
+    """
+    group, line = match[1] or "", match.string
+    start = match.end(1) - len(group.lstrip())
+    found = re.match(_NUMBER, line[start:]) if group.strip() else None
+    before = line[max(0, start - 40) : start]
+    if found is None or re.search(r"(?<![^\W\d])\d+([.,:mh]|[eE][-+]?)?$", before):
+        return None, "", ""
+    end = start + found.end()
+    return found[1], line[end:], line[end : match.end(1)].strip(" \t.,;:()[]")

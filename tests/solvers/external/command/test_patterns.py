@@ -27,6 +27,11 @@ AFTER_THE_GROUP = {
     "519 ms: size 5": 0.519,
     "519 μs": 519e-6,
     "7 size 5": 7,
+    "0.5 ns=87": 0.5,
+    "0.5 (min/avg/max)": 0.5,
+    "519ms 87": 0.519,
+    "0.5 s 3 7 12": 0.5,
+    **dict.fromkeys(["0.5 ms: 3", "0.5 NS 87", "0.5 h(x)=3", "1 s 500 ms"]),
     **dict.fromkeys(["0,52", "0m1.5s", "1:02.5", "0.52 min degree 3"]),
 }
 CLIQUER = {"clique": r"weight=\d+:(.*)", "proved": "^size="}
@@ -129,6 +134,22 @@ def test_a_programs_time_is_read_in_its_unit_or_not_at_all(line, pattern, second
 )
 def test_a_count_is_not_cut_off_where_its_group_ends(text, count):
     assert read(f"n = {text}\n", steps=r"n = (\d+)").steps == count
+
+
+@pytest.mark.parametrize("text", ["12.75", "56,613", "1.2e-05", "1:02", "0m15"])
+def test_the_tail_of_a_number_is_not_taken_for_the_whole(text):
+    output = read(f"{text} x\n", seconds=r"(\d+) x", steps=r"(\d+) x")
+    assert (output.own_seconds, output.steps) == (None, None)
+
+
+@pytest.mark.parametrize("text", ["56 613", "1,23,456", "56.000", "3 million", "12m", "0x1f"])
+def test_a_group_that_holds_more_than_a_count_gives_none(text):
+    assert read(f"n={text}\n", steps="n=(.*)").steps is None
+
+
+@pytest.mark.parametrize("text", ["at 1\n1 2 3\nat 2\n1 2 3 4\n", "1 2 3\n90 91 92 93\nat 1\n"])
+def test_the_targets_time_is_its_own_whether_it_is_printed_before_or_after(text):
+    assert read(text, 3, seconds=r"at (\d)").own_seconds == 1
 
 
 def test_what_is_said_of_a_later_clique_is_not_attached_to_the_target():
