@@ -16,6 +16,7 @@ QUICK = (
     "reading",
     "status",
     "growth",
+    "exact",
 )
 LONG = ("gate", "dimacs", "ablation", "de_plus", "reference", "adaptive", "proofs")
 

@@ -199,6 +199,52 @@ def solve(
     return in_callers_nodes(record, graph)
 
 
+def maximum_cliques(
+    graph: Any, *, most: int | None = None, time_limit: float | None = None
+) -> Iterator[tuple[Any, ...]]:
+    """Prove ω with `exact`, and yield every clique of that size as it is found.
+
+    Each comes once, and in an order that depends on the graph alone. The proof is made before this
+    returns, and the cliques are found as they are asked for.
+
+    Args:
+        graph: What `solve` takes.
+        most: Yield no more than so many. By default there is no limit.
+        time_limit: End after so many seconds in all. If ω is not proved by then, none is yielded.
+
+    Returns:
+        An iterator of tuples, in the graph's own labels. Each was checked against the graph.
+
+    Raises:
+        InputError: The graph cannot be read, or an argument is wrong.
+
+    Warns:
+        McdeWarning: A limit cut the list short, or something was dropped from the graph.
+
+    Example:
+        >>> import mcde_batch
+        >>> sorted(mcde_batch.maximum_cliques([[0, 1, 0], [1, 0, 1], [0, 1, 0]]))
+        [(0, 1), (1, 2)]
+    """
+    from mcde_batch.commands.graph_argument import as_graph
+    from mcde_batch.commands.solve import callers_nodes, solve_once, time_limit_of
+    from mcde_batch.commands.solve.all_cliques import PROVER, Listing
+
+    most = None if most is None else whole_number("most", most, 1, 10**18)
+    read, nodes = as_graph(graph), callers_nodes(graph)
+    for note in read.notes:
+        warnings.warn(f"{read.name or 'the graph'}: {note}", McdeWarning, stacklevel=2)
+    proof = solve_once(read, PROVER, {}, 0, time_limit, None, "numba")
+    listing = Listing(read, proof, most, time_limit_of(time_limit))
+
+    def cliques() -> Iterator[tuple[Any, ...]]:
+        yield from (tuple(nodes.get(v, v) for v in one) for one in listing) if nodes else listing
+        if listing.cut_short:
+            warnings.warn(listing.cut_short, McdeWarning, stacklevel=2)
+
+    return cliques()
+
+
 def _with_reading_keywords(function: _Function) -> _Function:
     """Show the fields of `ReadOptions` in the signature, and at the docstring's end."""
     signature = inspect.signature(function)

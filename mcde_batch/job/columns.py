@@ -36,6 +36,9 @@ class Sample:
     seconds_to_max: list[float]  # of each run that reached the algorithm's Max on its graph
     proofs: int  # the runs that claim one
     false_proofs: int  # those of them that a larger clique refutes
+    bounds: (
+        list[int] | None
+    )  # for each graph, the lowest size that a run proved no clique to exceed
 
     @property
     def runs(self) -> int:
@@ -276,6 +279,15 @@ COLUMNS = {
         is_count=True,
         note="Proved counts the runs that claimed a proof. Only that of a built-in algorithm makes "
         "ω proved.",
+    ),
+    "Bound": Measure(
+        lambda s: max(s.bounds) if s.bounds else None,
+        0,
+        "proved upper bound on ω",
+        timeouts="included",
+        is_count=True,
+        note="Bound is a size that no clique exceeds, as a run proved.",
+        is_narrow=True,
     ),
     "Timeouts": Measure(
         lambda s: s.timeouts,

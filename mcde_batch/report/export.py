@@ -58,6 +58,7 @@ def _cells_of_run(outcome: Outcome, record: Record) -> dict[str, object]:
     of_clique = {
         "size": record.size,
         "optimal": record.optimal,
+        "bound": record.bound,
         "seconds_to_best": record.seconds_to_best,
         "clock": "ours" if record.own_seconds is None else "program",
         "objective": record.objective,

@@ -46,6 +46,7 @@ class Record:
         objective_trace: (evaluations, best objective) at some improvements of the objective.
         status: "ok", or "timeout" for a run that had no answer at its time limit.
         own_seconds: The time to its clique that a program printed, or None.
+        bound: A size that no clique exceeds, as `exact` proved, or None.
 
     A new field needs a default, which the lines of earlier releases then take.
     """
@@ -66,6 +67,7 @@ class Record:
     objective_trace: tuple[tuple[int, float], ...] = ()
     status: Literal["ok", "timeout"] = "ok"
     own_seconds: float | None = None
+    bound: int | None = None
 
     @property
     def timed_out(self) -> bool:
@@ -238,7 +240,7 @@ class StoredFailure(Failure):
 Entry = StoredRun | StoredSearch | StoredFailure
 
 _LONGEST_CAUSE = 300
-_USUALLY_LEFT_OUT = {"status": "ok", "own_seconds": None}
+_USUALLY_LEFT_OUT = {"status": "ok", "own_seconds": None, "bound": None}
 _CURVE_KEY = b',"objective_trace":'
 _WHOLE = r"(0|[1-9][0-9]{0,17})"
 _POINT = rf"\[{_WHOLE},-?{_WHOLE}(\.[0-9]{{1,30}})?(e-[0-9]{{1,2}})?\]"
@@ -285,6 +287,8 @@ def parse_line(line: bytes, with_curve: bool = False) -> Entry:
         raise ValueError("its size is not that of its clique")
     if isinstance(entry, StoredRun) and entry.timed_out and (entry.clique or entry.optimal):
         raise ValueError("a timeout has no answer")
+    if isinstance(entry, StoredRun) and entry.bound is not None and entry.bound < entry.size:
+        raise ValueError("its bound is below its clique")
     return entry
 
 

@@ -84,6 +84,7 @@ class Outcome:
             until_omega = [_work_until(self.omega.value, record) for record in self.records]
         sizes = [record.size for record in self.answers]
         largest = max(sizes, default=0)
+        bounds = [record.bound for record in self.records if record.bound is not None]
         return Sample(
             sizes,
             objectives=[record.objective for record in self.answers],
@@ -94,6 +95,7 @@ class Outcome:
             seconds_to_max=[r.seconds_to_best for r in self.answers if r.size == largest],
             proofs=sum(record.optimal for record in self.records),
             false_proofs=len(self.false_proofs),
+            bounds=[min(bounds)] if bounds else None,
         )
 
     @property
@@ -105,6 +107,10 @@ class Outcome:
         """Whether the algorithm is a user's program, which is started for each run."""
         name = self.row.name
         return name in solvers.EXTERNAL and solvers.algorithm(name).starts_a_program
+
+    @property
+    def gives_bound(self) -> bool:
+        return self.is_built_in and solvers.algorithm(self.row.name).gives_bound
 
     @property
     def is_timed_from_launch(self) -> bool:
@@ -298,6 +304,9 @@ def build_study(manifest: Manifest, finished: Finished) -> Study:
         # A proof that a user's solver claims is never taken for one.
         found = ((r.size, r.optimal and row.is_built_in) for row, done in runs for r in done)
         best = max(found, default=(0, False))
+        # One run's clique may meet another's bound.
+        if any(r.bound == best[0] for row, done in runs if row.is_built_in for r in done):
+            best = best[0], True
         if omega and best > (omega.value, omega.proved):
             claimed = omega.proved or omega.source == "published"
             exceeded = omega if claimed and best[0] > omega.value else None

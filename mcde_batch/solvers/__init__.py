@@ -16,6 +16,7 @@ ALGORITHMS = {
     "lshade": "mcde_batch.solvers.de.named:LSHADE",
     "de-plus": "mcde_batch.solvers.de.named:DE_PLUS",
     "memetic": "mcde_batch.solvers.memetic",
+    "exact": "mcde_batch.solvers.exact.algorithm",
 }
 # The kinds of solver that users bring. In a job, the kind is a key: `python: mine.py:solve`.
 EXTERNAL = {

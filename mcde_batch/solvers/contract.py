@@ -193,6 +193,7 @@ class Answer:
     objective_trace: tuple[tuple[int, float], ...] = ()
     caution: str = ""  # why this may not be the answer that the solver meant
     own_seconds: float | None = None  # until it found the clique, by a program's own clock
+    bound: int | None = None  # no clique is larger, as the algorithm has proved
 
 
 class Draft(Protocol):
@@ -223,6 +224,7 @@ class Algorithm:
     budget: Callable[[Any], int | None] = lambda parameters: None
     # The work between two looks at its best clique, by which a trace may overstate the work.
     work_step: Callable[[Any], int] = lambda parameters: 1
+    gives_bound: bool = False  # its answers have one, which tables then show
     starts_a_program: bool = False  # so its times include that start, and reading the graph
     # Finds a user's solver, without running it, from what a job's entry says and the job's folder.
     # Raises InputError. None for an algorithm that is built in.

@@ -34,7 +34,9 @@ def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 @click.command()
 @click.option(
-    "--algorithm", metavar="NAME", help="memetic (the default), de, another name, or FILE.py:NAME."
+    "--algorithm",
+    metavar="NAME",
+    help="memetic (the default), exact, de, another name, or FILE.py:NAME.",
 )
 @click.option(
     "--optimiser",
@@ -48,6 +50,13 @@ def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--time-limit", metavar="SECONDS", help="Stop after so long; 10:30 is min:sec.")
 @click.option("--target", type=int, metavar="K", help="Stop at a clique of this size.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Set a parameter.")
+@click.option("--all", "lists_all", is_flag=True, help="Prove ω, and list every maximum clique.")
+@click.option(
+    "--most",
+    type=click.IntRange(1),
+    metavar="N",
+    help="With --all, list at most N.  [default: 1000]",
+)
 @backend_option
 @_graph_options
 def solve(
@@ -59,14 +68,32 @@ def solve(
     time_limit: str | None,
     target: int | None,
     settings: tuple[str, ...],
+    lists_all: bool,
+    most: int | None,
     backend: Any,
     as_json: bool,
     **reading: Any,
 ) -> None:
     """Make one run on a file, or on a graph such as queen6_6 or brock200_2."""
     from mcde_batch.commands.graph_argument import open_graph
-    from mcde_batch.commands.solve import choose_algorithm, describe_run, parse_settings, solve_once
+    from mcde_batch.commands.solve import (
+        all_cliques,
+        choose_algorithm,
+        describe_run,
+        parse_settings,
+        solve_once,
+        time_limit_of,
+    )
 
+    if most and not lists_all:
+        raise click.UsageError("--most limits the list of --all")
+    if lists_all and (
+        optimiser or command or target or algorithm not in (None, all_cliques.PROVER)
+    ):
+        raise click.UsageError(
+            "--all needs a proof by exact, so it takes no other solver or --target"
+        )
+    algorithm = all_cliques.PROVER if lists_all else algorithm
     entry = choose_algorithm(algorithm, optimiser=optimiser, command=command)
     given = parse_settings(settings)
     made = open_graph(graph, say=say, **reading)
@@ -76,7 +103,15 @@ def solve(
     record = solve_once(
         made.graph, entry, given, seed, time_limit, target, backend, say, say, "debuggable"
     )
-    click.echo(record.to_json() if as_json else describe_run(record, made, entry), stdout)
+    if not lists_all:
+        click.echo(record.to_json() if as_json else describe_run(record, made, entry), stdout)
+        return
+    listing = all_cliques.Listing(made.graph, record, most or 1000, time_limit_of(time_limit))
+    if as_json:
+        click.echo(all_cliques.listing_as_json(listing), stdout)
+        return
+    for line in all_cliques.listing_as_lines(listing, made):
+        click.echo(line, stdout)
 
 
 @click.command()

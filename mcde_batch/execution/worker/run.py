@@ -125,6 +125,7 @@ def record_of(
         host=_HOST,
         objective_trace=answer.objective_trace,
         own_seconds=answer.own_seconds,
+        bound=answer.bound,
     )
 
 

@@ -45,6 +45,8 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
         limits.append(limits_text(seconds) + some)
     if limits:
         return " or ".join(limits)
+    if outcomes[0].gives_bound:
+        return "until a proof"
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
         return f"up to {range_with_unit([max(spent)], row.unit)}, as reported"
     return "not stated"

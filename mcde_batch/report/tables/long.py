@@ -24,6 +24,8 @@ def long_table(section: Section, columns: Sequence[str], for_csv: bool = False) 
     shown = [*ALWAYS_SHOWN, *(name for name in columns if name in COLUMNS)]
     if any(outcome.row.on_limit == "count" for outcome in section.outcomes):
         shown.append("Timeouts")
+    if any(outcome.gives_bound for outcome in section.outcomes):
+        shown.append("Bound")
     shown = list(dict.fromkeys(shown))
     of_row = _row_columns(section, rows, columns, for_csv)
     of_runs = _run_columns(section, rows, shown, has_quotes=bool(papers))

@@ -167,6 +167,8 @@ class _Layout:
             remarks.append(f"{len(runs.outcomes)}/{runs.graphs} graphs")
         if sample.runs < runs.wanted:
             remarks.append(f"{sample.runs}/{runs.wanted} runs")
+        if sample.bounds and sum(sample.bounds) > runs.best_sizes and "Bound" not in self.names:
+            remarks.append(f"ω ≤ {max(sample.bounds)}")
         if sample.timeouts and COLUMNS[name].timeouts == "included":
             remarks += [counted(sample.timeouts, "timeout")] * ("Timeouts" not in self.names)
         elif coverage := figures.coverage_text(runs):

@@ -20,7 +20,7 @@ class _StoredClique:
 
     where: str  # the line, and its run
     clique: Clique
-    is_proof: bool  # it also says that none is larger
+    bound: int | None  # it may also say that none is larger than this
     is_run: bool
     only_label_matches: bool  # so it may be of an earlier graph with this label
 
@@ -50,7 +50,8 @@ class CliqueCheck:
             elif isinstance(entry, StoredSearch) and entry.search_key in self._graphs.by_key:
                 instance = self._graphs.by_key[entry.search_key]
                 where = f"{line.place}: {instance.label}, the search for ω"
-                self._add(instance, _StoredClique(where, entry.clique, entry.proved, False, False))
+                bound = len(entry.clique) if entry.proved else None
+                self._add(instance, _StoredClique(where, entry.clique, bound, False, False))
                 self.searches.add(entry.search_key)
             yield line
 
@@ -68,7 +69,8 @@ class CliqueCheck:
         is_unknown, is_first = run.key not in self._graphs.by_key, first is answer
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
             is_proof = run.optimal and run.key not in self._only_claimed
-            self._add(instance, _StoredClique(where, run.clique, is_proof, is_first, is_unknown))
+            bound = run.size if is_proof else run.bound
+            self._add(instance, _StoredClique(where, run.clique, bound, is_first, is_unknown))
         else:
             self.unchecked += is_first
 
@@ -89,8 +91,9 @@ class CliqueCheck:
         largest = max((len(c.clique) for c in claims if not fault_in(c.clique)), default=0)
         for claim in claims:
             fault = fault_in(claim.clique)
-            if not fault and claim.is_proof and len(claim.clique) < largest:
-                fault = f"it claims that ω is {len(claim.clique)}, and a clique has {largest}"
+            if not fault and claim.bound is not None and claim.bound < largest:
+                at_most = "at most " if claim.bound > len(claim.clique) else ""
+                fault = f"it claims that ω is {at_most}{claim.bound}, and a clique has {largest}"
             if fault and claim.only_label_matches:
                 self.unchecked += claim.is_run
                 continue

@@ -1,1 +1,5 @@
-"""Exact search: branch and bound, peeling, and the search for ω."""
+"""Exact search.
+
+The algorithm `exact` starts in `algorithm.py`. `memetic` and the search for ω use the plainer
+`branch_and_bound.py`, since their answers at a limit of steps must stay as they were released.
+"""

@@ -30,6 +30,12 @@ class Peeled(NamedTuple):
         """Return the first vertex that may be in a clique of more than `size`."""
         return int(np.searchsorted(self.core, size))
 
+    def core_to_beat(self, size: int) -> tuple[int, float]:
+        """Return the number and the density of the vertices that may be in a larger clique."""
+        first, n = self.first_that_can_beat(size), len(self.core)
+        count = n - first
+        return count, 2 * (self.starts[n] - self.starts[first]) / max(count * (count - 1), 1)
+
     def last_clique(self) -> Vertices:
         """The longest tail of the order that is a clique: a first lower bound, for free."""
         n = len(self.core)

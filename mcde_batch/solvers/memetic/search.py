@@ -22,10 +22,8 @@ def search(best: Incumbent, parameters: MemeticParameters, seed: int, until: int
         best.prove(_FIRST_PROOF_STEPS)
     piece_steps = _FIRST_PIECE_STEPS
     while best.steps_left and best.steps < until:
-        peeled = best.peeled
-        first, n = peeled.first_that_can_beat(best.size), len(peeled.core)
-        count = n - first
-        density = 2 * (peeled.starts[n] - peeled.starts[first]) / max(count * (count - 1), 1)
+        first = best.peeled.first_that_can_beat(best.size)
+        count, density = best.peeled.core_to_beat(best.size)
         if count <= _ALWAYS_WHOLE or (count <= _MOST_VERTICES and density >= _LEAST_DENSITY):
             # The denser the graph, the less likely a proof, and the smaller its share.
             share = 0.5 if density < 0.35 else 0.06

@@ -1,7 +1,7 @@
 """`solve`: one run, with no results folder."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from mcde_batch.execution.worker.messages import (
     Portion,
     graph_id,
 )
-from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.limits import MAX_VERTICES
 from mcde_batch.graphs.suites.families import LoadedGraph
 from mcde_batch.job.identity import run_key
@@ -41,17 +41,22 @@ _DEFAULT = "memetic"
 Entry = str | Mapping[str, Any]
 
 
-def in_callers_nodes(record: Record, given: Any) -> Record:
-    """Return the record with its clique in the nodes of the NetworkX graph that was given.
+def callers_nodes(given: Any) -> dict[Any, Any]:
+    """Return the nodes of a NetworkX graph by their labels, and nothing for any other graph.
 
     A NetworkX node may be any object, such as a tuple, where a label is only its text.
     """
     networkx = sys.modules.get("networkx")
     if not (networkx and isinstance(given, networkx.Graph)):
-        return record
+        return {}
     from mcde_batch.graphs.convert import is_integer
 
-    nodes: dict[Any, Any] = {str(node): node for node in given if not is_integer(node)}
+    return {str(node): node for node in given if not is_integer(node)}
+
+
+def in_callers_nodes(record: Record, given: Any) -> Record:
+    """Return the record with its clique in the nodes of the graph that was given."""
+    nodes = callers_nodes(given)
     return replace(record, clique=tuple(nodes.get(label, label) for label in record.clique))
 
 
@@ -100,6 +105,11 @@ def _read_variant(algorithm: Entry, given: Mapping[str, Any], time_limit: Any) -
     if variants[0].stop_at_omega:
         raise InputError("solve does not look ω up; give it as the target")
     return variants[0]
+
+
+def time_limit_of(given: float | str | None) -> float | None:
+    """Return the seconds of a time limit as a user may write it, such as 10:30."""
+    return _read_variant(_DEFAULT, {}, given).time_limit
 
 
 def solve_once(
@@ -171,17 +181,24 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
         standing = "optimal, by the solver's own claim"
     else:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
+    if record.bound is not None and not record.optimal:
+        standing += f"; no clique is above {record.bound}"
     work = ""
     if record.evaluations is not None:
         work = f", {range_with_unit([record.evaluations], _algorithm_of(algorithm).unit)}"
     found = f", found after {record.seconds_to_best:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
-    separator = ", " if any(" " in str(label) for label in record.clique) else " "
     return (
         f"{record.graph}: a clique of {record.size} ({standing})\n"
-        f"{separator.join(map(str, record.clique))}\n"
+        f"{separator_of(record.clique).join(map(str, record.clique))}\n"
         f"{record.algorithm}, seed {record.seed}{work} in {record.seconds:.3f} s{found}{reading}"
     )
+
+
+def separator_of(labels: Sequence[Label]) -> str:
+    """Return what to print between these labels, so that one with a space stays one."""
+    has_spaces = not isinstance(labels, range) and any(" " in str(label) for label in labels)
+    return ", " if has_spaces else " "
 
 
 def _algorithm_of(algorithm: Entry) -> Algorithm:

@@ -1,0 +1,31 @@
+"""Listing every maximum clique, once ω is proved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mcde_batch.graphs.graph import Graph
+from mcde_batch.solvers.exact import orders
+from mcde_batch.solvers.exact.peeling import Peeled, Vertices
+from mcde_batch.solvers.exact.tree import Tree
+
+_WORK_AT_ONCE = 5_000_000
+_NONE_YET = np.zeros((0, 0), np.int32)
+
+
+def maximum_cliques_in_blocks(graph: Graph, omega: int) -> Iterator[Vertices]:
+    """Yield the cliques of ω vertices as sorted rows, in an order that depends on the graph alone.
+
+    A block comes every few milliseconds, even if it is empty, so the caller can stop at any time.
+    """
+    ordered = Peeled.of(graph)
+    if ordered.core_to_beat(omega - 1)[1] >= orders.LEAST_DENSITY:
+        ordering = orders.order_by_sets(ordered, omega)
+        try:
+            while next(ordering):
+                yield _NONE_YET
+        except StopIteration as result:
+            ordered = result.value or ordered
+    tree = Tree(ordered)
+    while tree.root >= 0:
+        yield np.sort(tree.next_cliques(omega, _WORK_AT_ONCE), axis=1)
