@@ -36,9 +36,7 @@ class Sample:
     seconds_to_max: list[float]  # of each run that reached the algorithm's Max on its graph
     proofs: int  # the runs that claim one
     false_proofs: int  # those of them that a larger clique refutes
-    bounds: (
-        list[int] | None
-    )  # for each graph, the lowest size that a run proved no clique to exceed
+    bounds: list[int] | None  # for each graph, the lowest that a run proved
 
     @property
     def runs(self) -> int:

@@ -44,7 +44,11 @@ class Listing:
 
         stop = Stop(self.time_limit, start=perf_counter() - self.proof.seconds)
         check, labels = _clique_check(self.graph), self.graph.labels
+        is_late = False  # which matters only if a further block comes
         for block in maximum_cliques_in_blocks(self.graph, self.proof.size):
+            if is_late:
+                self.cut_short = f"the list may be cut short: the time ran out after {self.count:,}"
+                return
             shown = block if self.most is None else block[: self.most - self.count]
             check(shown)
             self.count += len(shown)
@@ -52,9 +56,7 @@ class Listing:
             if len(shown) < len(block):
                 self.cut_short = f"the list is cut short: there are more than {self.count:,}"
                 return
-            if stop.due():
-                self.cut_short = f"the list may be cut short: the time ran out after {self.count:,}"
-                return
+            is_late = stop.due()
 
 
 def _in_labels(block: Vertices, labels: Sequence[Label]) -> Iterator[tuple[Label, ...]]:

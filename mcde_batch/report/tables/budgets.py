@@ -46,7 +46,7 @@ def budget_text(outcomes: Sequence[Outcome]) -> str:
     if limits:
         return " or ".join(limits)
     if outcomes[0].gives_bound:
-        return "until a proof"
+        return "until ω or a proof" if row.stop_at_omega else "until a proof"
     if spent := [work for outcome in outcomes if (work := _most_work(outcome)) is not None]:
         return f"up to {range_with_unit([max(spent)], row.unit)}, as reported"
     return "not stated"

@@ -168,7 +168,7 @@ class _Layout:
         if sample.runs < runs.wanted:
             remarks.append(f"{sample.runs}/{runs.wanted} runs")
         if sample.bounds and sum(sample.bounds) > runs.best_sizes and "Bound" not in self.names:
-            remarks.append(f"ω ≤ {max(sample.bounds)}")
+            remarks.append(f"{'each ' * (runs.graphs > 1)}ω ≤ {max(sample.bounds)}")
         if sample.timeouts and COLUMNS[name].timeouts == "included":
             remarks += [counted(sample.timeouts, "timeout")] * ("Timeouts" not in self.names)
         elif coverage := figures.coverage_text(runs):

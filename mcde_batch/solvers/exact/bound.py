@@ -23,8 +23,8 @@ def upper_bound(tree: Tree, size: int) -> int:
     for root in open_roots[np.argsort(-quick[open_roots], kind="stable")]:
         if quick[root] <= bound or spent > _MOST_WORK:
             return max(bound, int(quick[root]))
-        reasoned, work = tree.bound_on_root(int(root), bound)
-        bound, spent = min(reasoned, int(quick[root])), spent + work + _WORK_OF_A_CALL
+        bound, work = tree.bound_on_root(int(root), bound, int(quick[root]), _MOST_WORK - spent)
+        spent += work + _WORK_OF_A_CALL
     return bound
 
 

@@ -1,6 +1,6 @@
 """Listing every maximum clique, once ω is proved."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -25,7 +25,19 @@ def maximum_cliques_in_blocks(graph: Graph, omega: int) -> Iterator[Vertices]:
             while next(ordering):
                 yield _NONE_YET
         except StopIteration as result:
-            ordered = result.value or ordered
+            if result.value is not None:
+                ordered = yield from _first_to_prove(omega, ordered, result.value)
     tree = Tree(ordered)
     while tree.root >= 0:
         yield np.sort(tree.next_cliques(omega, _WORK_AT_ONCE), axis=1)
+
+
+def _first_to_prove(omega: int, *rivals: Peeled) -> Generator[Vertices, None, Peeled]:
+    """Return the order that needs less work to prove ω, and so should list sooner too."""
+    trees = [Tree(order) for order in rivals]
+    while True:
+        for tree in trees:
+            tree.improve(omega, _WORK_AT_ONCE // 10)
+            if tree.root < 0:
+                return tree.graph
+        yield _NONE_YET

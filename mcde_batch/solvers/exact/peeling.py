@@ -12,7 +12,10 @@ Vertices = NDArray[np.int32]
 
 
 class Peeled(NamedTuple):
-    """A graph renumbered in the order in which its vertices peel off, least degree first."""
+    """A graph renumbered in the order in which its vertices peel off, least degree first.
+
+    `orders.py` makes one in another order, where `core` only bounds the later neighbours.
+    """
 
     original: Vertices  # each vertex's number in the graph
     core: Vertices  # never falls along the order

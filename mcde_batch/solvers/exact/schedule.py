@@ -31,7 +31,7 @@ class Search:
 
     def __init__(self, peeled: Peeled, budget: int, stop: Stop) -> None:
         self._peeled, self._budget, self._stop = peeled, budget, stop
-        self._tree = Tree(peeled)
+        self._trees = [Tree(peeled)]  # either order may be the good one, so both are searched
         self._clique: Vertices = np.zeros(0, np.int32)  # in the graph's own numbering
         self._trace: list[Improvement] = []
         self._steps = self._local_steps = 0
@@ -45,7 +45,8 @@ class Search:
         self._keep(self._peeled.original[start if local_search else start[-1:]])
         steps = _FIRST_ROUND
         while self._steps_left():
-            self._branch(steps)
+            for tree in self._trees[::-1]:
+                self._branch(tree, steps // len(self._trees))
             count, density = self._peeled.core_to_beat(len(self._clique))
             is_dense = density >= orders.LEAST_DENSITY
             if local_search and count <= _MOST_VERTICES and density >= _LEAST_DENSITY:
@@ -58,9 +59,13 @@ class Search:
             steps = min(2 * steps, _LONGEST_ROUND)
         return self._answer()
 
+    @property
+    def _is_proved(self) -> bool:
+        return any(tree.root < 0 for tree in self._trees)
+
     def _steps_left(self) -> int:
         """Return the steps that remain: 0 after a proof, the target or the time limit."""
-        over = self._tree.root < 0 or self._stop.reached(len(self._clique)) or self._stop.due()
+        over = self._is_proved or self._stop.reached(len(self._clique)) or self._stop.due()
         return 0 if over else max(0, self._budget - self._steps)
 
     def _keep(self, clique: Vertices | None) -> None:
@@ -68,10 +73,10 @@ class Search:
             self._clique = clique
             self._trace.append(Improvement(self._steps, self._stop.elapsed(), len(clique)))
 
-    def _branch(self, steps: int) -> None:
+    def _branch(self, tree: Tree, steps: int) -> None:
         end = self._steps + steps
         while (left := min(self._steps_left(), end - self._steps, _STEPS_AT_ONCE)) > 0:
-            found, work = self._tree.improve(len(self._clique), left * _WORK_IN_A_STEP)
+            found, work = tree.improve(len(self._clique), left * _WORK_IN_A_STEP)
             self._steps += -(-work // _WORK_IN_A_STEP)
             self._keep(found)
 
@@ -89,7 +94,7 @@ class Search:
             self._keep(None if found is None else peeled.original[found])
 
     def _look_for_order(self, steps: int) -> None:
-        """Go on with splitting the graph into independent sets. If that pays, start a new tree."""
+        """Go on with splitting the graph into independent sets. If they are few, add a tree."""
         end = self._steps + steps
         self._ordering = self._ordering or orders.order_by_sets(self._peeled, len(self._clique))
         try:
@@ -98,11 +103,11 @@ class Search:
         except StopIteration as result:
             self._has_ordered = True
             if result.value is not None:
-                self._tree = Tree(result.value)
+                self._trees.append(Tree(result.value))
 
     def _answer(self) -> Answer:
         size = len(self._clique)
-        bound = size if self._tree.root < 0 else upper_bound(self._tree, size)
+        bound = size if self._is_proved else min(upper_bound(tree, size) for tree in self._trees)
         return Answer(
             tuple(sorted(self._clique.tolist())),
             clique_objective(size),

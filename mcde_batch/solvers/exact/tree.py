@@ -54,12 +54,13 @@ class Tree:
         _search(self._bundle, work)
         return self.graph.original[self._space.found[: state[FOUND], :omega]]
 
-    def bound_on_root(self, root: int, least: int) -> tuple[int, int]:
-        """Return a size of at least `least` that no clique of this root exceeds, and the work done.
+    def bound_on_root(self, root: int, least: int, known: int, work: int) -> tuple[int, int]:
+        """Lower a `known` bound on this root's cliques toward `least`. Return it and the work done.
 
         The search cannot go on afterwards.
         """
-        return _bound_on_root(self._bundle, root, least), int(self._space.state[WORK])
+        bound = _bound_on_root(self._bundle, root, least, known, work)
+        return bound, int(self._space.state[WORK])
 
 
 @kernel
@@ -102,15 +103,20 @@ def _search(space: Workspace, budget: int) -> int:
 
 
 @kernel
-def _bound_on_root(space: Workspace, root: int, least: int) -> int:
-    """Return the first size from `least` up that leaves the root's node nothing to branch on."""
+def _bound_on_root(space: Workspace, root: int, least: int, known: int, budget: int) -> int:
+    """Bisect. Any size that leaves the root's node nothing to branch on is a bound."""
     space.state[WORK] = 0
-    words, size = _open(space, root), least
-    while True:
+    words, size = _open(space, root), least  # for most roots, the least holds
+    while least < known:
         choose_branches(space, words, 0, size - 1)
-        if not _has_branches(space, words, 0):
-            return size
-        size += 1
+        if _has_branches(space, words, 0):
+            least = size + 1
+        else:
+            known = size
+        if space.state[WORK] > budget:
+            break
+        size = (least + known) // 2
+    return known
 
 
 @routine

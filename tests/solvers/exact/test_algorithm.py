@@ -3,7 +3,8 @@
 import json
 import shutil
 import subprocess
-from itertools import chain
+import warnings
+from itertools import chain, islice
 
 import networkx as nx
 import numpy as np
@@ -142,6 +143,24 @@ def test_hidden_independent_sets_are_found_and_settle_the_graph():
 def test_benchmarks_are_proved_within_a_count_of_steps(name, omega):
     answer = exact(public_graph(name), steps=10**7)
     assert (len(answer.clique), answer.optimal) == (omega, True)
+
+
+def test_an_order_by_sets_that_misleads_stalls_neither_the_proof_nor_the_list():
+    parts = [nx.gnp_random_graph(80, 0.3, seed=1), *[nx.path_graph(2)] * 20]
+    graph = mcde_batch.read_graph(nx.disjoint_union_all(parts), complement=True)
+    answer = exact(graph, steps=10**6)
+    blocks = listing.maximum_cliques_in_blocks(graph, len(answer.clique))
+    assert answer.optimal and any(len(block) for block in islice(blocks, 200))
+
+
+def test_the_work_on_one_roots_bound_has_an_end():
+    tree = Tree(Peeled.of(mcde_batch.read_graph("gnp1000_0.99")))
+    assert tree.bound_on_root(0, 1, 1000, work=10**6)[1] < 10**7
+
+
+def test_a_whole_list_is_not_called_short_because_the_time_is_up():
+    with warnings.catch_warnings(action="error"):
+        assert len(list(mcde_batch.maximum_cliques(nx.cycle_graph(5), time_limit=1e-9))) == 5
 
 
 def test_a_large_sparse_graph_needs_no_matrix():

@@ -29,9 +29,11 @@ _SPELLINGS = {
     1e-9: "ns nsec nanosecond",
     1e-6: "us usec μs μsec microsecond",
     1e-3: "ms msec millisec millisecond milli",
+    1e-2: "cs centisecond",
     1.0: "s sec second",
     60.0: "m min minute",
     3600.0: "h hr hour",
+    86400.0: "day",
 }
 _UNITS = {
     w + s: unit for unit, words in _SPELLINGS.items() for w in words.split() for s in ("", "s")
@@ -165,9 +167,11 @@ def count_in(match: "Match[str]") -> int | None:
     number, rest, rest_in_group = _split_at_number(match)
     if number is None or len(number) > 100:
         return None
-    if re.fullmatch(r"[0-9]{1,3}([,_'][0-9]{3}){1,30}", match[1].strip()):
+    if re.fullmatch(r"[0-9]{1,3}([,_'][0-9]{3}){1,30}", match[1].strip(" \t.,;:")):
         return int(re.sub("[^0-9]", "", match[1]))
-    is_cut_off = rest_in_group or re.match(r"[,_'][0-9]{3}\b|\.\d|[kKMG]\b", rest)
+    is_cut_off = rest_in_group or re.match(
+        r"[,_'][0-9]{3}\b|\.\d|\s?[kKMG]\b(?!\s*[=:\d])|\s(thousand|[mb]illion)", rest
+    )
     if is_cut_off or re.fullmatch(r"[0-9]{1,3}\.000", number):
         return None
     count = Fraction(number)
@@ -182,8 +186,11 @@ def _split_at_number(match: "Match[str]") -> tuple[str | None, str, str]:
     group, line = match[1] or "", match.string
     start = match.end(1) - len(group.lstrip())
     found = re.match(_NUMBER, line[start:]) if group.strip() else None
-    before = line[max(0, start - 40) : start]
+    # A comma or a colon that the pattern itself matched parts two fields, as in a line of CSV.
+    is_field = start > match.start() and line[start - 1] in ",:"
+    before = "" if is_field else line[max(0, start - 40) : start]
     if found is None or re.search(r"(?<![^\W\d])\d+([.,:mh]|[eE][-+]?)?$", before):
         return None, "", ""
     end = start + found.end()
-    return found[1], line[end:], line[end : match.end(1)].strip(" \t.,;:()[]")
+    ends_field = end == match.end(1) < match.end() and line[end] in ",:"
+    return found[1], "" if ends_field else line[end:], line[end : match.end(1)].strip(" \t.,;:()[]")

@@ -152,6 +152,14 @@ def test_the_targets_time_is_its_own_whether_it_is_printed_before_or_after(text)
     assert read(text, 3, seconds=r"at (\d)").own_seconds == 1
 
 
+def test_a_line_of_csv_and_a_count_before_a_comma_are_read():
+    output = read("g,12,0.52,56613\n", seconds=r"^\w+,\d+,([\d.]+)", steps=r",(\d+)$")
+    assert (output.own_seconds, output.steps) == (0.52, 56613)
+    assert read("g,5,123\n", steps=r"g,(\d+),").steps == 5
+    assert read("nodes 1,234, time 3\n", steps=r"nodes ([\d,]+)").steps == 1234
+    assert read("nodes 12 million\n", steps=r"nodes (\d+)").steps is None
+
+
 def test_what_is_said_of_a_later_clique_is_not_attached_to_the_target():
     output = read("1 2 3\nat 1\n1 2 3 4 5\nat 2\nQED\n", 3, seconds=r"at (\d)", proved="QED")
     assert (len(output.clique()), output.own_seconds, output.claims_proof) == (3, 1, False)
