@@ -4,7 +4,7 @@ import json
 import signal
 
 import pytest
-from support import cli, journal, run, start, tables, wait_for, write
+from support import cli, descendants, journal, run, start, tables, wait_for, write
 
 import mcde_batch
 from mcde_batch import InputError
@@ -33,12 +33,16 @@ def gated(tmp_path):
     write(tmp_path / "job.yaml", "runs: 12\nalgorithm: gated.py:solve\ngraphs: [myciel3]")
     everyone = []
 
+    def has_begun(shard):
+        """In a venv on Windows, the process that we start only starts the real one."""
+        return any((tmp_path / f"began-{one.pid}").exists() for one in [shard, *descendants(shard)])
+
     def begin(*shards, more=(), **options):
         (tmp_path / "hold").touch()
         common = "job.yaml", "--out", "o", "--scheduler", "serial", *more
         new = [start(*common, "--shard", shard, cwd=tmp_path, **options) for shard in shards]
         everyone.extend(new)
-        wait_for(lambda: all((tmp_path / f"began-{one.pid}").exists() for one in new))
+        wait_for(lambda: all(map(has_begun, new)))
         return new
 
     yield begin
