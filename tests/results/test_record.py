@@ -70,13 +70,13 @@ def test_searches_and_failures_are_lines_too_and_no_runs():
 
 @dataclass(frozen=True, slots=True)
 class Later(Record):
-    bound: int | None = None
+    later: int | None = None
 
 
 def test_a_record_for_tables_lacks_the_curve_and_nothing_else():
-    record = Later(**RUN.as_dict(), bound=5)
+    record = Later(**RUN.as_dict(), later=5)
     small = record.for_tables()
     assert small == replace(record, objective_trace=())
-    assert (small.bound, small.trace[-1], list(small.trace)) == (5, (None, 1.5, 2), list(TRACE))
+    assert (small.later, small.trace[-1], list(small.trace)) == (5, (None, 1.5, 2), list(TRACE))
     assert Record.from_json(small.to_json()).trace == TRACE
     assert pickle.loads(pickle.dumps(RUN.for_tables())).trace == TRACE

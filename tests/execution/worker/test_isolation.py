@@ -241,7 +241,8 @@ def test_a_module_that_the_caller_has_set_up_keeps_its_settings(tmp_path, monkey
 
 
 def test_a_job_in_the_callers_process_leaves_its_folder_and_output_as_they_were(tmp_path):
-    job = write_job(tmp_path, FAULTS)
+    # Another thread of this process may open a file under a descriptor that the solver has closed.
+    job = write_job(tmp_path, [f for f in FAULTS if "os.close" not in f and "open(1" not in f])
     write(job, job.read_text().replace("mine.py:solve", "mine:solve"))
     program = """
         import os, mine, mcde_batch
