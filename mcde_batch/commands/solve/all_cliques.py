@@ -43,20 +43,24 @@ class Listing:
         from mcde_batch.solvers.exact.listing import maximum_cliques_in_blocks
 
         stop = Stop(self.time_limit, start=perf_counter() - self.proof.seconds)
-        check, labels = _clique_check(self.graph), self.graph.labels
-        is_late = False  # which matters only if a further block comes
+        check, is_late = _clique_check(self.graph), False  # lateness matters only if more comes
         for block in maximum_cliques_in_blocks(self.graph, self.proof.size):
-            if is_late:
-                self.cut_short = f"the list may be cut short: the time ran out after {self.count:,}"
-                return
             shown = block if self.most is None else block[: self.most - self.count]
             check(shown)
-            self.count += len(shown)
-            yield from _in_labels(shown, labels)
+            # An empty block stands for work without a clique, during which time may run out too.
+            for clique in _in_labels(shown, self.graph.labels) if len(shown) else [None]:
+                if is_late:
+                    self.cut_short = (
+                        f"the list may be cut short: the time ran out after {self.count:,}"
+                    )
+                    return
+                if clique is not None:
+                    self.count += 1
+                    yield clique
+                is_late = self.time_limit is not None and stop.due()
             if len(shown) < len(block):
                 self.cut_short = f"the list is cut short: there are more than {self.count:,}"
                 return
-            is_late = stop.due()
 
 
 def _in_labels(block: Vertices, labels: Sequence[Label]) -> Iterator[tuple[Label, ...]]:

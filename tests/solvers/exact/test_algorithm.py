@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import time
 import warnings
 from itertools import chain, islice
 
@@ -159,8 +160,19 @@ def test_the_work_on_one_roots_bound_has_an_end():
 
 
 def test_a_whole_list_is_not_called_short_because_the_time_is_up():
+    expected = list(mcde_batch.maximum_cliques(nx.cycle_graph(5)))  # which compiles, too
+    cliques = mcde_batch.maximum_cliques(nx.cycle_graph(5), time_limit=1)
+    assert list(islice(cliques, 5)) == expected
+    time.sleep(1)
     with warnings.catch_warnings(action="error"):
-        assert len(list(mcde_batch.maximum_cliques(nx.cycle_graph(5), time_limit=1e-9))) == 5
+        assert next(cliques, None) is None
+
+
+def test_a_slow_caller_is_stopped_within_a_block():
+    with pytest.warns(McdeWarning, match="the time ran out"):
+        for count, _ in enumerate(mcde_batch.maximum_cliques(nx.cycle_graph(5000), time_limit=1)):
+            assert count < 100
+            time.sleep(0.02)
 
 
 def test_a_large_sparse_graph_needs_no_matrix():

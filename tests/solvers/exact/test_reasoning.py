@@ -23,6 +23,18 @@ def left_without_a_branch(matrix, room):
     return space.members[: len(matrix)][is_branch == 0] - 1
 
 
+def coloured(matrix, room):
+    """Count the vertices that so many greedy classes take, from the last vertex to the first."""
+    left = np.ones(len(matrix), bool)
+    for _ in range(room):
+        fits = left.copy()
+        while fits.any():
+            v = np.flatnonzero(fits)[-1]
+            left[v] = fits[v] = False
+            fits &= ~matrix[v]
+    return len(matrix) - left.sum()
+
+
 def has_clique_above(matrix, size):
     """Ask the plain prover, which knows nothing of conflicts."""
     return Prover(Peeled.of(Graph.from_dense(matrix))).advance(size, 2**60)[0] is not None
@@ -40,5 +52,5 @@ def test_the_candidates_that_get_no_branch_hold_no_clique_above_the_room(seeds):
         for room in range(2, len(matrix) // 2, 3):
             rest = left_without_a_branch(matrix, room)
             assert not has_clique_above(matrix[np.ix_(rest, rest)], room), (seed, room)
-            spared += len(rest)
-    assert spared
+            spared += len(rest) - coloured(matrix, room) if seed % 20 == 0 else 0
+    assert spared > len(seeds) / 20  # by conflicts

@@ -43,7 +43,8 @@ class Output:
         self._gathered: list[bytes] = []  # under `lines: all`, the vertices so far
         self._gathered_at = 0.0
         self._last_matches: dict[str, Match[str]] = {}  # by the pattern's key
-        self._lead_answers: set[str] = set()  # the patterns that match before a clique's line
+        # Of the patterns that matched before the first clique, the last match up to the target.
+        self._leading_matches: dict[str, Match[str]] = {}
         self._has_moved_on = False  # to a larger clique than the one that reached the target
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
@@ -82,16 +83,20 @@ class Output:
         else:
             listed = matches["clique"][1] if "clique" in matches else None
             answer = _BETWEEN_VERTICES.sub(" ", listed or "").strip().encode()
-        # Past the target, a time or a proof may be that of a clique which does not count.
-        if self.has_reached_target:
-            self._has_moved_on = self._has_moved_on or self._is_larger_clique(answer)
-            later = {} if self._has_moved_on else matches
-            matches = {key: one for key, one in later.items() if key not in self._lead_answers}
+        # Past the target, nothing said of a larger clique counts, before or after its line.
+        if self._has_moved_on:
+            return
+        if self.has_reached_target and self._is_larger_clique(answer):
+            self._has_moved_on = True
+            self._last_matches |= self._leading_matches
+            return
+        was_at_target = self.has_reached_target
         if answer:
             self._take_answer(answer)
-        elif self._last_answer is None:
-            self._lead_answers.update(matches)
         self._last_matches |= matches
+        if not was_at_target:
+            leading = self._leading_matches if self._last_answer else self._last_matches
+            self._leading_matches = {key: self._last_matches[key] for key in leading}
 
     def _is_larger_clique(self, answer: bytes) -> bool:
         try:

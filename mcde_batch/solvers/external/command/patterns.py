@@ -186,11 +186,11 @@ def _split_at_number(match: "Match[str]") -> tuple[str | None, str, str]:
     group, line = match[1] or "", match.string
     start = match.end(1) - len(group.lstrip())
     found = re.match(_NUMBER, line[start:]) if group.strip() else None
-    # A comma or a colon that the pattern itself matched parts two fields, as in a line of CSV.
-    is_field = start > match.start() and line[start - 1] in ",:"
+    # A comma that the pattern itself matched, right before the group, shows a line of CSV.
+    is_field = start > match.start() and line[start - 1] == ","
     before = "" if is_field else line[max(0, start - 40) : start]
     if found is None or re.search(r"(?<![^\W\d])\d+([.,:mh]|[eE][-+]?)?$", before):
         return None, "", ""
     end = start + found.end()
-    ends_field = end == match.end(1) < match.end() and line[end] in ",:"
+    ends_field = is_field and end == match.end(1) < match.end() and line[end] == ","
     return found[1], "" if ends_field else line[end:], line[end : match.end(1)].strip(" \t.,;:()[]")

@@ -147,7 +147,9 @@ def test_a_group_that_holds_more_than_a_count_gives_none(text):
     assert read(f"n={text}\n", steps="n=(.*)").steps is None
 
 
-@pytest.mark.parametrize("text", ["at 1\n1 2 3\nat 2\n1 2 3 4\n", "1 2 3\n90 91 92 93\nat 1\n"])
+@pytest.mark.parametrize(
+    "text", ["at 1\n1 2 3\nat 2\n1 2 3 4\n", "1 2 3\n90 91 92 93\nat 1\n", "at 7\n1 2 3\nat 1\n"]
+)
 def test_the_targets_time_is_its_own_whether_it_is_printed_before_or_after(text):
     assert read(text, 3, seconds=r"at (\d)").own_seconds == 1
 
@@ -157,6 +159,9 @@ def test_a_line_of_csv_and_a_count_before_a_comma_are_read():
     assert (output.own_seconds, output.steps) == (0.52, 56613)
     assert read("g,5,123\n", steps=r"g,(\d+),").steps == 5
     assert read("nodes 1,234, time 3\n", steps=r"nodes ([\d,]+)").steps == 1234
+    assert read("nodes 1,234,567, time 3\n", steps=r"nodes (\d+),").steps is None
+    assert read("time 0,52, size 3\n", seconds=r"time ([\d.]+),").own_seconds is None
+    assert read("Elapsed: 1:02.5\n", seconds=r"Elapsed.*:([\d.]+)").own_seconds is None
     assert read("nodes 12 million\n", steps=r"nodes (\d+)").steps is None
 
 
