@@ -43,9 +43,10 @@ class Output:
         self._gathered: list[bytes] = []  # under `lines: all`, the vertices so far
         self._gathered_at = 0.0
         self._last_matches: dict[str, Match[str]] = {}  # by the pattern's key
-        # Of the patterns that matched before the first clique, the last match up to the target.
-        self._leading_matches: dict[str, Match[str]] = {}
-        self._has_moved_on = False  # to a larger clique than the one that reached the target
+        self._matches_at_target: dict[str, Match[str]] = {}  # the last ones up to its line
+        self._leading: set[str] = set()  # the patterns that matched before the first clique
+        self._trailing: set[str] = set()  # and, past the target, after the last one
+        self._later_size = 0  # of the largest other clique past the target, if it is no smaller
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
         self._largest = 0
@@ -83,24 +84,36 @@ class Output:
         else:
             listed = matches["clique"][1] if "clique" in matches else None
             answer = _BETWEEN_VERTICES.sub(" ", listed or "").strip().encode()
-        # Past the target, nothing said of a larger clique counts, before or after its line.
-        if self._has_moved_on:
+        if self.has_reached_target:
+            self._search_past_target(answer, matches)
             return
-        if self.has_reached_target and self._is_larger_clique(answer):
-            self._has_moved_on = True
-            self._last_matches |= self._leading_matches
-            return
-        was_at_target = self.has_reached_target
         if answer:
             self._take_answer(answer)
         self._last_matches |= matches
-        if not was_at_target:
-            leading = self._leading_matches if self._last_answer else self._last_matches
-            self._leading_matches = {key: self._last_matches[key] for key in leading}
+        self._matches_at_target |= matches
+        if self._last_answer is None:
+            self._leading.update(matches)
 
-    def _is_larger_clique(self, answer: bytes) -> bool:
+    def _search_past_target(self, answer: bytes, matches: "dict[str, Match[str]]") -> None:
+        """Take the program's last words, but no time or count after another clique."""
+        is_repeat = set(answer.split()) == set((self._last_answer or b"").split())
+        if not is_repeat and self._is_clique_above(self._largest - 1, answer):
+            self._later_size = max(self._later_size, len(answer.split()))
+            self._trailing.clear()
+        else:
+            self._trailing.update(matches)
+        for key, match in matches.items():
+            if key == "proved" or not self._later_size:
+                self._last_matches[key] = match
+
+    def _match_for_answer(self, key: str) -> "Match[str] | None":
+        """Return a pattern's last match, unless that announced a clique past the target."""
+        comes_first = self._later_size and key in self._leading - self._trailing
+        return (self._matches_at_target if comes_first else self._last_matches).get(key)
+
+    def _is_clique_above(self, size: int, answer: bytes) -> bool:
         try:
-            return len(answer.split()) > self._largest and bool(self._parse_clique(answer))
+            return len(answer.split()) > max(size, 0) and bool(self._parse_clique(answer))
         except RunError:
             return False  # it may be a line of statistics; only the last line must be a clique
 
@@ -120,7 +133,7 @@ class Output:
 
     def _note_if_larger(self, answer: bytes) -> None:
         """Add a line to the trace if it is a larger clique than any before."""
-        if self._is_larger_clique(answer):
+        if self._is_clique_above(self._largest, answer):
             self._largest = len(answer.split())
             self._trace.append(Improvement(None, self._stop.elapsed(), self._largest))
 
@@ -161,18 +174,18 @@ class Output:
 
     @property
     def claims_proof(self) -> bool:
-        return "proved" in self._last_matches
+        return "proved" in self._last_matches and self._later_size <= self._largest
 
     @property
     def own_seconds(self) -> float | None:
         """The time to its best clique, as the program last printed it."""
-        match = self._last_matches.get("seconds")
+        match = self._match_for_answer("seconds")
         return seconds_in(match) if match else None
 
     @property
     def steps(self) -> int | None:
         """The count of its work, as the program last printed it."""
-        match = self._last_matches.get("steps")
+        match = self._match_for_answer("steps")
         return count_in(match) if match else None
 
     def pattern_warning(self, ended_in_time: bool) -> str:

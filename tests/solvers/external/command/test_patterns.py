@@ -148,10 +148,24 @@ def test_a_group_that_holds_more_than_a_count_gives_none(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["at 1\n1 2 3\nat 2\n1 2 3 4\n", "1 2 3\n90 91 92 93\nat 1\n", "at 7\n1 2 3\nat 1\n"]
+    "text",
+    [
+        "at 1\n1 2 3\nat 2\n1 2 3 4\n",
+        "at 1\n1 2 3\nat 2\n2 3 4\n",
+        "1 2 3\nat 1\n2 3 4\nat 2\n",
+        "1 2 3\n90 91 92 93\nat 1\n",
+        "1 2 3\n3 2 1\nat 1\n",
+        "at 7\n1 2 3\nat 1\n",
+        "at 7\n1 2\nat 0\n1 2 3\nat 1\n1 2 3 4\nat 5\n",
+    ],
 )
 def test_the_targets_time_is_its_own_whether_it_is_printed_before_or_after(text):
     assert read(text, 3, seconds=r"at (\d)").own_seconds == 1
+
+
+def test_a_larger_clique_voids_the_targets_proof_and_an_equal_one_does_not():
+    assert not read("1 2 3\nQED\n1 2 3 4 5\n", 3, proved="QED").claims_proof
+    assert read("1 2 3\n2 3 4\nQED\n", 3, proved="QED").claims_proof
 
 
 def test_a_line_of_csv_and_a_count_before_a_comma_are_read():
