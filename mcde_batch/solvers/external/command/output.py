@@ -174,7 +174,9 @@ class Output:
 
     @property
     def claims_proof(self) -> bool:
-        return "proved" in self._last_matches and self._later_size <= self._largest
+        """Whether the program said so, and printed no clique larger than its answer."""
+        is_beaten = max(self._largest, self._later_size) > len((self._last_answer or b"").split())
+        return "proved" in self._last_matches and not is_beaten
 
     @property
     def own_seconds(self) -> float | None:
