@@ -203,7 +203,7 @@ class Output:
         if self._keys.steps and self.steps is None:
             causes.append("output.steps gave no whole number, so the run counts no work")
         may_have_proved = ended_in_time and not self.has_reached_target
-        if self._keys.proved and not self.claims_proof and may_have_proved:
+        if self._keys.proved and "proved" not in self._last_matches and may_have_proved:
             causes.append("no line matched output.proved, so the run claims no proof")
         return self.with_last_output("; ".join(causes)) if causes else ""
 

@@ -165,7 +165,9 @@ def test_the_targets_time_is_its_own_whether_it_is_printed_before_or_after(text)
 
 def test_a_larger_clique_voids_a_proof_and_an_equal_one_does_not():
     assert not read("1 2 3\nQED\n1 2 3 4 5\n", 3, proved="QED").claims_proof
-    assert not read("1 2 3 4\n1 2 3\nQED\n", proved="QED").claims_proof
+    beaten = read("1 2 3 4\n1 2 3\nQED\n", proved="QED")
+    assert not beaten.claims_proof
+    assert "no line matched" not in beaten.pattern_warning(ended_in_time=True)
     assert read("1 2 3\n2 3 4\nQED\n", 3, proved="QED").claims_proof
 
 
