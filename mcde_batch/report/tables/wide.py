@@ -195,7 +195,8 @@ class _Layout:
         if not comparison.graph_tests:
             return ()
         best = min(ranks.values(), default=None)
-        timed = {p: t for p, t in comparison.time_tests.items() if t.verdict != "too few runs"}
+        time_tests = comparison.time_tests if self.timed else {}
+        timed = {p: t for p, t in time_tests.items() if t.verdict != "too few runs"}
         lines = {
             "Wins / ties / losses": self._tallies(comparison.graph_tests),
             "Faster / same / slower": self._tallies(timed) if self.timed else {},
