@@ -161,6 +161,7 @@ class DaskPool:
         return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
     async def _post_result(self, future: Any) -> None:
+        """Await and fetch a task's result, and queue its handling, with the value or the error."""
         try:
             value = await _fetch_result(future)
         except (Exception, asyncio.CancelledError) as error:

@@ -107,7 +107,7 @@ class Output:
                 self._last_matches[key] = match
 
     def _match_for_answer(self, key: str) -> "Match[str] | None":
-        """Return a pattern's last match, unless that announced a clique past the target."""
+        """Return a pattern's last match or, if that announced a later clique, the target's own."""
         comes_first = self._later_size and key in self._leading - self._trailing
         return (self._matches_at_target if comes_first else self._last_matches).get(key)
 
