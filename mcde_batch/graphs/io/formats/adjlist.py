@@ -217,7 +217,8 @@ def _vertex_lists_after_marks(content: Content, notes: list[str]) -> tuple[list[
 def _refuse_weights(entries: list[list[str]]) -> None:
     """Raise InputError if the neighbours carry weights, as in `Bob:0.5`.
 
-    They do if most are a listed vertex with a number, or if all have a number and one's varies.
+    They do if most are a listed vertex with a number. They also do if one is, all have a number,
+    and some vertex has two different numbers.
     """
     owners = {names[0] for names in entries}
     neighbours = [(names[0], name) for names in entries for name in names[1:]]
