@@ -27,7 +27,7 @@ def main() -> None:
         comparison = (done.folder / "comparison.md").read_text("utf-8")
     rows = [
         [graph[0].graph.label, graph[0].omega]
-        + [f"{fmean(outcome.sizes):.2f} ({outcome.successes})" for outcome in graph]
+        + [f"{fmean(outcome.scores):.2f} ({outcome.successes})" for outcome in graph]
         for graph in study.graphs
     ]
     show(["Graph", "ω", *study.algorithms], rows)

@@ -70,7 +70,7 @@ def on_dimacs(sources: list[str]) -> None:
     outcomes = study(sources, ["de-plus"], runs=5, evaluations=10**6).outcomes
     rows = [
         [
-            *(o.graph.label, o.graph.vertices, o.omega, median(o.sizes), o.successes),
+            *(o.graph.label, o.graph.vertices, o.omega, median(o.scores), o.successes),
             f"{median(record.evaluations for record in o.records):,}",
         ]
         for o in outcomes
@@ -90,8 +90,8 @@ def ablation(sources: list[str]) -> None:
     rows = [
         [
             part,
-            f"{sum(o.successes for o in outcomes)} of {sum(len(o.sizes) for o in outcomes)}",
-            f"{fmean(1 - size / o.omega.value for o in outcomes for size in o.sizes):.2%}",
+            f"{sum(o.successes for o in outcomes)} of {sum(len(o.scores) for o in outcomes)}",
+            f"{fmean(1 - size / o.omega.value for o in outcomes for size in o.scores):.2%}",
         ]
         for part, outcomes in section.by_algorithm.items()
     ]

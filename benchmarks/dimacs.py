@@ -19,7 +19,7 @@ def main() -> None:
         [
             outcome.graph.label,
             outcome.omega,
-            median(outcome.sizes),
+            median(outcome.scores),
             outcome.successes,
             f"{median(record.seconds for record in outcome.records):.3f}",
         ]

@@ -21,7 +21,7 @@ def describe_graph(made: LoadedGraph, as_json: bool, say: Say) -> str:
     graph = made.graph
     if (omega := made.known_omega()) is None:
         found = run_in_this_process(search_assignment(graph, graph.name), graph, 0, say)
-        omega = Omega(found.size, found.optimal, "search").at_least(made.planted)
+        omega = Omega(found.score, found.optimal, "search").at_least(made.planted)
     facts = {"name": graph.name, "vertices": graph.vertices, "edges": graph.edges}
     if as_json:
         facts |= {"omega": omega.value, "omega_proved": omega.proved, "omega_source": omega.source}

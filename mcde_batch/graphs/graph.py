@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -131,6 +131,10 @@ class Graph:
     def labels_digest(self) -> str:
         """A hash of the vertex labels, in which recorded cliques are written."""
         return hashlib.sha256(json.dumps(list(self.labels)).encode()).hexdigest()[:16]
+
+    def score(self, clique: Collection[int]) -> int:
+        """Return what a clique of these vertices is worth. Runs are compared by this alone."""
+        return len(clique)
 
     def neighbours(self, vertex: int) -> NDArray[np.int32]:
         """Return the vertices next to this one, in rising order."""

@@ -2,7 +2,7 @@
 
 To add a column, add one entry to `COLUMNS`, under the heading that it is to have:
 
-    "Range": Measure(lambda s: max(s.sizes) - min(s.sizes), 0, "range of the clique sizes"),
+    "Range": Measure(lambda s: max(s.scores) - min(s.scores), 0, "range of the clique sizes"),
 
 The function is given a `Sample`. Read the other fields of `Measure`, and set those that apply. A
 job can then name the column, both layouts and the page print it, and `diff` and `verify` check it.
@@ -27,7 +27,7 @@ from mcde_batch.job.quoted.figures import Quote
 class Sample:
     """The finished runs of one algorithm on one graph, or on a group of graphs."""
 
-    sizes: list[int]  # of the runs that answered, as are the objectives
+    scores: list[int]  # of the runs that answered, as are the objectives
     objectives: list[float]
     seconds: list[float]  # of every run. A timeout took its limit.
     successes: int | None  # the runs that reached ω; None until ω has been searched for
@@ -39,12 +39,17 @@ class Sample:
     bounds: list[int] | None  # for each graph, the lowest that a run proved
 
     @property
+    def sizes(self) -> list[int]:
+        """The released name of `scores`."""
+        return self.scores
+
+    @property
     def runs(self) -> int:
         return len(self.seconds)
 
     @property
     def timeouts(self) -> int:
-        return self.runs - len(self.sizes)
+        return self.runs - len(self.scores)
 
     @classmethod
     def pooled(cls, parts: Sequence[Self]) -> Self:
@@ -149,7 +154,7 @@ def expected_running_time(sample: Sample) -> float | None:
 
 COLUMNS = {
     "Min": Measure(
-        lambda s: min(s.sizes),
+        lambda s: min(s.scores),
         0,
         "smallest clique size",
         "highest",
@@ -158,7 +163,7 @@ COLUMNS = {
         is_narrow=True,
     ),
     "Max": Measure(
-        lambda s: max(s.sizes),
+        lambda s: max(s.scores),
         0,
         "largest clique size",
         "highest",
@@ -182,7 +187,7 @@ COLUMNS = {
         is_narrow=True,
     ),
     "Mean": Measure(
-        lambda s: statistics.fmean(s.sizes),
+        lambda s: statistics.fmean(s.scores),
         2,
         "mean clique size",
         "highest",
@@ -191,13 +196,13 @@ COLUMNS = {
         takes_marks=True,
     ),
     "SD": Measure(
-        lambda s: statistics.stdev(s.sizes) if len(s.sizes) > 1 else None,
+        lambda s: statistics.stdev(s.scores) if len(s.scores) > 1 else None,
         2,
         "standard deviation of the clique size",
         is_narrow=True,
         plus_minus=PlusMinus(after="Mean", meaning="standard deviation"),
     ),
-    "Median": Measure(lambda s: statistics.median(s.sizes), 1, "median clique size", "highest"),
+    "Median": Measure(lambda s: statistics.median(s.scores), 1, "median clique size", "highest"),
     "Rate": Measure(
         success_rate,
         3,

@@ -26,7 +26,7 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
     solutions: dict[str, bytes] = {}
     taken: set[str] = set()
     for outcome in study.outcomes:
-        best = max(outcome.answers, key=lambda record: record.size, default=None)
+        best = max(outcome.answers, key=lambda record: record.score, default=None)
         name = ""
         if best is not None:
             name = _free_name(outcome, taken)
@@ -74,7 +74,7 @@ def _cells_of_run(outcome: Outcome, record: Record) -> dict[str, object]:
         "run": record.run,
         "seed": record.seed,
         "status": record.status,
-        "success": omega and record.size >= omega.value,
+        "success": omega and record.score >= omega.value,
         **(dict.fromkeys(of_clique) if record.timed_out else of_clique),
         "seconds": record.seconds,
         "time_limit": outcome.row.time_limit,

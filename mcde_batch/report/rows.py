@@ -45,7 +45,7 @@ class RowRuns:
     @property
     def best_sizes(self) -> int:
         """The sum, over the graphs, of its largest clique."""
-        return sum(max(outcome.sizes, default=0) for outcome in self.outcomes)
+        return sum(max(outcome.scores, default=0) for outcome in self.outcomes)
 
 
 @dataclass(frozen=True)

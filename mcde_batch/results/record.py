@@ -39,14 +39,14 @@ class Record:
         seconds: How long the run took.
         optimal: Whether the solver proved that no clique is larger. Of a user's solver, this is
             its claim, which nothing has checked.
-        trace: (evaluations, seconds, size) at the run's improvements.
+        trace: (evaluations, seconds, score) at the run's improvements.
         key: A hash of the graph, the algorithm and its settings. With the seed, it identifies the
             run.
         host: The machine that made the run.
         objective_trace: (evaluations, best objective) at some improvements of the objective.
         status: "ok", or "timeout" for a run that had no answer at its time limit.
         own_seconds: The time to its clique that a program printed, or None.
-        bound: A size that no clique exceeds, as `exact` proved, or None.
+        bound: A score that no clique exceeds, as `exact` proved, or None.
 
     A new field needs a default, which the lines of earlier releases then take.
     """
@@ -68,6 +68,11 @@ class Record:
     status: Literal["ok", "timeout"] = "ok"
     own_seconds: float | None = None
     bound: int | None = None
+
+    @property
+    def score(self) -> int:
+        """What the clique is worth, as `Graph.score` gave it. Tables and statistics go by this."""
+        return self.size
 
     @property
     def timed_out(self) -> bool:
@@ -174,7 +179,7 @@ class ScoredRecord(Record):
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:
         """Return the record with its graph's ω, and with whether the run reached that."""
-        success = None if omega is None else record.size >= omega
+        success = None if omega is None else record.score >= omega
         return cls(**record.as_dict(), omega=omega, success=success)
 
 
@@ -208,8 +213,12 @@ class Search:
     proved: bool
 
     @property
+    def score(self) -> int:
+        return len(self.clique)
+
+    @property
     def omega(self) -> Omega:
-        return Omega(len(self.clique), self.proved, "search")
+        return Omega(self.score, self.proved, "search")
 
 
 # ---- Journal lines ----
@@ -287,7 +296,7 @@ def parse_line(line: bytes, with_curve: bool = False) -> Entry:
         raise ValueError("its size is not that of its clique")
     if isinstance(entry, StoredRun) and entry.timed_out and (entry.clique or entry.optimal):
         raise ValueError("a timeout has no answer")
-    if isinstance(entry, StoredRun) and entry.bound is not None and entry.bound < entry.size:
+    if isinstance(entry, StoredRun) and entry.bound is not None and entry.bound < entry.score:
         raise ValueError("its bound is below its clique")
     return entry
 

@@ -49,9 +49,11 @@ class Outcome:
         return self.exceeded_omega or self.omega
 
     @property
-    def sizes(self) -> list[int]:
-        """The size of each run's clique, with 0 for a timeout, which is worse than any."""
-        return [record.size for record in self.records]
+    def scores(self) -> list[int]:
+        """The score of each run's clique, with 0 for a timeout, which is worse than any."""
+        return [record.score for record in self.records]
+
+    sizes = scores  # its released name
 
     @cached_property
     def answers(self) -> list[Record]:
@@ -62,12 +64,12 @@ class Outcome:
     def false_proofs(self) -> list[Record]:
         """The runs that claim a proof, though a larger clique was found or is known."""
         known = self.omega.value if self.omega and self.omega.source != "job" else 0
-        return [r for r in self.records if r.optimal and r.size < max(self.largest_found, known)]
+        return [r for r in self.records if r.optimal and r.score < max(self.largest_found, known)]
 
     @property
     def successes(self) -> int:
         """The number of runs that reached ω."""
-        return sum(size >= self.omega.value for size in self.sizes) if self.omega else 0
+        return sum(score >= self.omega.value for score in self.scores) if self.omega else 0
 
     @property
     def complete(self) -> bool:
@@ -82,17 +84,17 @@ class Outcome:
             work = [record.evaluations or 0 for record in self.records]
         if self.unit is not None and self.omega:
             until_omega = [_work_until(self.omega.value, record) for record in self.records]
-        sizes = [record.size for record in self.answers]
-        largest = max(sizes, default=0)
+        scores = [record.score for record in self.answers]
+        largest = max(scores, default=0)
         bounds = [record.bound for record in self.records if record.bound is not None]
         return Sample(
-            sizes,
+            scores,
             objectives=[record.objective for record in self.answers],
             seconds=[record.seconds for record in self.records],
             successes=self.successes if self.omega else None,
             work=work,
             work_until_omega=until_omega,
-            seconds_to_max=[r.seconds_to_best for r in self.answers if r.size == largest],
+            seconds_to_max=[r.seconds_to_best for r in self.answers if r.score == largest],
             proofs=sum(record.optimal for record in self.records),
             false_proofs=len(self.false_proofs),
             bounds=[min(bounds)] if bounds else None,
@@ -181,9 +183,9 @@ def _is_usable_count(work: int | None) -> TypeGuard[int]:
     return work is not None and abs(work) <= MOST_WORK
 
 
-def _work_until(size: int, record: Record) -> int:
-    """Return the work that a run did before it held this size, or all its work if it never did."""
-    reached = (work for work, _, held in record.trace if held >= size and _is_usable_count(work))
+def _work_until(score: int, record: Record) -> int:
+    """Return the work that a run did before it held this score, or all its work if it never did."""
+    reached = (work for work, _, held in record.trace if held >= score and _is_usable_count(work))
     return next(reached, record.evaluations or 0)
 
 
@@ -302,7 +304,7 @@ def build_study(manifest: Manifest, finished: Finished) -> Study:
         runs = [(row, tuple(records(graph, row))) for row in graph.rows]
         omega, exceeded = manifest.omega_of(graph), None
         # A proof that a user's solver claims is never taken for one.
-        found = ((r.size, r.optimal and row.is_built_in) for row, done in runs for r in done)
+        found = ((r.score, r.optimal and row.is_built_in) for row, done in runs for r in done)
         best = max(found, default=(0, False))
         # One run's clique may meet another's bound.
         if any(r.bound == best[0] for row, done in runs if row.is_built_in for r in done):

@@ -4,7 +4,7 @@ import marshal
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-TracePoint = tuple[int | None, float, int]  # evaluations, seconds, size
+TracePoint = tuple[int | None, float, int]  # evaluations, seconds, score
 
 
 class PackedTrace(Sequence[TracePoint]):

@@ -162,9 +162,9 @@ class Stop:
     def elapsed(self) -> float:
         return perf_counter() - self.start
 
-    def reached(self, size: int) -> bool:
-        """Whether a clique of this size meets the run's target."""
-        return self.target is not None and size >= self.target
+    def reached(self, score: int) -> bool:
+        """Whether a clique of this score meets the run's target."""
+        return self.target is not None and score >= self.target
 
     def due(self) -> bool:
         """Whether the time limit has passed, or the run was cancelled."""
@@ -173,11 +173,16 @@ class Stop:
 
 
 class Improvement(NamedTuple):
-    """The moment at which a run first held a clique of this size."""
+    """The moment at which a run first held a clique of this score."""
 
     evaluations: int | None
     seconds: float
-    size: int
+    score: int
+
+    @property
+    def size(self) -> int:
+        """The released name of `score`."""
+        return self.score
 
 
 @dataclass(frozen=True)

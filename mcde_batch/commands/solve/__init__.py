@@ -147,7 +147,7 @@ def solve_once(
     record = run_in_this_process(assignment, graph, seed, say, warn, isolation)
     if late := seconds_late(record, limit):
         warn(f"the run gave its best clique {late:.2g} s after the time limit of {limit:g} s")
-    finished = record.optimal or (target is not None and record.size >= target)
+    finished = record.optimal or (target is not None and record.score >= target)
     if (
         limit
         and record.seconds < limit
@@ -171,11 +171,11 @@ def _ended_by_budget(record: Record, name: str, parameters: Parameters) -> bool:
 def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     """Word a run for the terminal. A label may be any text, so only `algorithm` says what ran."""
     omega = made.known_omega()
-    if omega and record.size > omega.value:
+    if omega and record.score > omega.value:
         standing = f"WARNING: this beats the {omega.source} ω of {omega.value}"
     elif record.optimal and _algorithm_of(algorithm).locate is None:
         standing = "proved optimal"
-    elif record.optimal and omega and record.size < omega.value:
+    elif record.optimal and omega and record.score < omega.value:
         standing = f"WARNING: the solver claims a proof, but the {omega.source} ω is {omega}"
     elif record.optimal:
         standing = "optimal, by the solver's own claim"
@@ -189,7 +189,7 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     found = f", found after {record.seconds_to_best:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
     return (
-        f"{record.graph}: a clique of {record.size} ({standing})\n"
+        f"{record.graph}: a clique of {record.score} ({standing})\n"
         f"{separator_of(record.clique).join(map(str, record.clique))}\n"
         f"{record.algorithm}, seed {record.seed}{work} in {record.seconds:.3f} s{found}{reading}"
     )

@@ -35,7 +35,7 @@ class Listing:
 
     def __iter__(self) -> Iterator[tuple[Label, ...]]:
         if not self.proof.optimal:
-            between = f"it is from {self.proof.size} to {self.proof.bound}"
+            between = f"it is from {self.proof.score} to {self.proof.bound}"
             self.cut_short = (
                 f"no clique is listed, since ω was not proved within the limit: {between}"
             )
@@ -44,7 +44,7 @@ class Listing:
 
         stop = Stop(self.time_limit, start=perf_counter() - self.proof.seconds)
         check, is_late = _clique_check(self.graph), False  # lateness matters only if more comes
-        for block in maximum_cliques_in_blocks(self.graph, self.proof.size):
+        for block in maximum_cliques_in_blocks(self.graph, self.proof.score):
             shown = block if self.most is None else block[: self.most - self.count]
             check(shown)
             # An empty block stands for work without a clique, during which time may run out too.
@@ -104,7 +104,7 @@ def listing_as_lines(listing: Listing, made: LoadedGraph) -> Iterator[str]:
     """Yield a heading, each clique as it is found, and whether those were all."""
     proof, graph = listing.proof, made.graph
     if proof.optimal:
-        yield f"{proof.graph}: the cliques of {proof.size} (proved optimal)"
+        yield f"{proof.graph}: the cliques of {proof.score} (proved optimal)"
     else:
         yield describe_run(proof, made, PROVER)
     separator = separator_of(graph.labels)

@@ -76,7 +76,7 @@ def _difference_in_run(stored: Record, again: Result | None) -> str | None:
         before, now = getattr(stored, name), getattr(again, name)
         if repr(before) != repr(now):  # by which NaN equals NaN
             return f"gives the {name} {now}, and {before} is stored"
-    before, now = ([(work, size) for work, _, size in run.trace] for run in (stored, again))
+    before, now = ([(work, score) for work, _, score in run.trace] for run in (stored, again))
     return f"gives the trace {now}, and {before} is stored" if before != now else None
 
 
@@ -84,7 +84,7 @@ def _difference_in_search(stored: Omega, again: Result | None) -> str | None:
     """Say how a repeated search for ω differs from the stored result, if it does."""
     if not isinstance(again, Record):
         return _why_no_answer(again)
-    found = Omega(again.size, again.optimal, "search")
+    found = Omega(again.score, again.optimal, "search")
     return f"gives {found}, and {stored} is stored" if found != stored else None
 
 

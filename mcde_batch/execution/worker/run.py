@@ -120,7 +120,7 @@ def record_of(
         evaluations=answer.evaluations,
         seconds=round(seconds, 6),
         optimal=answer.optimal,
-        trace=tuple((work, round(at, 6), size) for work, at, size in _thinned(answer.trace)),
+        trace=tuple((work, round(at, 6), held) for work, at, held in _thinned(answer.trace)),
         key=assignment.key,
         host=_HOST,
         objective_trace=answer.objective_trace,

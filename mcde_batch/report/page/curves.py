@@ -49,14 +49,14 @@ def _work_by(work: int | None, record: Record) -> int:
     return end if work is None else min(work, end)
 
 
-def _size_steps(record: Record, in_seconds: bool) -> Steps:
+def _score_steps(record: Record, in_seconds: bool) -> Steps:
     """Return where on the axis the run first held each clique size."""
     if record.timed_out:
         return []
-    points = record.trace or ((record.evaluations, record.seconds, record.size),)
+    points = record.trace or ((record.evaluations, record.seconds, record.score),)
     return [
-        (_x_position(_work_by(work, record), seconds, in_seconds), size)
-        for work, seconds, size in points
+        (_x_position(_work_by(work, record), seconds, in_seconds), score)
+        for work, seconds, score in points
     ]
 
 
@@ -75,7 +75,7 @@ def convergence(outcome: Outcome, in_seconds: bool) -> Band:
 
     Some run must have answered. The timeouts are left out.
     """
-    runs = [_size_steps(record, in_seconds) for record in outcome.answers]
+    runs = [_score_steps(record, in_seconds) for record in outcome.answers]
     if has_curve(outcome, in_seconds):
         return _quartile_band(
             runs, max(_end_of_run(record, in_seconds) for record in outcome.records)
@@ -120,7 +120,7 @@ def share_holding_omega(outcomes: Sequence[Outcome], in_seconds: bool) -> tuple[
     for outcome in outcomes:
         goal = outcome.omega.value if outcome.omega else np.inf
         firsts = (
-            next((at for at, size in _size_steps(record, in_seconds) if size >= goal), np.inf)
+            next((at for at, held in _score_steps(record, in_seconds) if held >= goal), np.inf)
             for record in outcome.records
         )
         hits.append(np.sort(list(firsts)))
@@ -139,6 +139,6 @@ def solving_times(outcomes: Sequence[Outcome]) -> list[float]:
     times = []
     for outcome in outcomes:
         goal = outcome.omega.value if outcome.omega else np.inf
-        of_runs = (r.seconds_to_best if r.size >= goal else np.inf for r in outcome.records)
+        of_runs = (r.seconds_to_best if r.score >= goal else np.inf for r in outcome.records)
         times.append(max(statistics.median_low(of_runs), _SHORTEST))
     return sorted(time for time in times if time < np.inf)

@@ -183,7 +183,7 @@ def graph_cards(study: Study) -> Iterator[GraphCard]:
         firsts.setdefault((facts.group, "" if facts.group else facts.label), graph)
     for k, graph in enumerate(firsts.values(), 1):
         runs = ((record, outcome) for outcome in graph for record in outcome.answers)
-        if (top := max(runs, key=lambda run: run[0].size, default=None)) is None:
+        if (top := max(runs, key=lambda run: run[0].score, default=None)) is None:
             continue
         best, holder = top
         if k > MOST_GRAPHS:

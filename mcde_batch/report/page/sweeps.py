@@ -69,7 +69,7 @@ def _mean_ranks(settings: dict[str, list[Outcome]]) -> tuple[dict[str, float], i
     means: defaultdict[str, list[Fraction]] = defaultdict(list)  # by graph
     for outcomes in settings.values():
         for one in (outcome for outcome in outcomes if outcome.complete):
-            means[one.graph.label].append(Fraction(sum(one.sizes), len(one.records)))
+            means[one.graph.label].append(Fraction(sum(one.scores), len(one.records)))
     scores = [row for row in means.values() if len(row) == len(settings)]
     ranks = dict(zip(settings, friedman(scores).ranks, strict=True)) if scores else {}
     return ranks, len(scores)

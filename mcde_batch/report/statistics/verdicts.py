@@ -13,7 +13,7 @@ from mcde_batch.report.rows import Row, RowRuns, rows_of
 from mcde_batch.report.statistics.across_graphs import Ranking, SignedRank, friedman, signed_rank
 from mcde_batch.report.statistics.inference import ALPHA, holm_adjusted, sign_test
 from mcde_batch.report.statistics.rank_sum import least_p, rank_sum
-from mcde_batch.report.statistics.worth import Worth, by_size, by_speed
+from mcde_batch.report.statistics.worth import Worth, by_score, by_speed
 from mcde_batch.results.study import Section
 
 # All but the first two count as ties. "undecided" is significant, but not after the correction.
@@ -72,7 +72,7 @@ class Comparison:
         tied = {
             place: (ours, theirs)
             for place, (ours, theirs) in self.pairs.items()
-            if place not in decided and (ours.sample.sizes or theirs.sample.sizes)
+            if place not in decided and (ours.sample.scores or theirs.sample.scores)
         }
         readings: list[Worth] = [by_speed]
         if any(outcome.is_timed_from_launch for outcome in self.section.outcomes):
@@ -122,7 +122,7 @@ def compare(section: Section) -> Comparison:
     scores, unranked = [], []
     for graph, row in zip(graphs, rows, strict=True):
         if len(graph) == len(algorithms):
-            scores.append([_mean_size(graph[label]) for label in algorithms])
+            scores.append([_mean_score(graph[label]) for label in algorithms])
         else:
             unranked.append(row.label)
     ranking = friedman(scores) if scores else None
@@ -141,7 +141,7 @@ def compare(section: Section) -> Comparison:
         rows,
         baseline,
         pairs,
-        _graph_tests(pairs, rules, [by_size]),
+        _graph_tests(pairs, rules, [by_score]),
         _overall_tests(pairs, rules),
         ranking,
         tuple(unranked),
@@ -149,9 +149,9 @@ def compare(section: Section) -> Comparison:
     )
 
 
-def _mean_size(runs: RowRuns) -> Fraction:
+def _mean_score(runs: RowRuns) -> Fraction:
     """Each graph weighs the same. A timeout adds nothing, and so counts against its solver."""
-    means = [Fraction(sum(outcome.sizes), len(outcome.records)) for outcome in runs.outcomes]
+    means = [Fraction(sum(outcome.scores), len(outcome.records)) for outcome in runs.outcomes]
     return sum(means, Fraction()) / len(means)
 
 
@@ -163,7 +163,7 @@ def _overall_tests(pairs: Pairs, rules: Presentation) -> dict[str, OverallTest]:
     """Make the signed-rank test of each algorithm, and correct for having made them all."""
     differences: dict[str, list[Fraction]] = {}
     for (_, label), (ours, theirs) in pairs.items():
-        differences.setdefault(label, []).append(_mean_size(ours) - _mean_size(theirs))
+        differences.setdefault(label, []).append(_mean_score(ours) - _mean_score(theirs))
     tests = {label: signed_rank(found) for label, found in differences.items() if len(found) > 1}
     adjusted = _corrected([test.p for test in tests.values()], rules)
     overall = {}
@@ -217,9 +217,9 @@ def _verdict_by_timeouts(ours: RowRuns, theirs: RowRuns) -> Verdict | None:
 
     An exact solver is run only once, and its timeout must not pass for a tie.
     """
-    if not ours.sample.sizes and not theirs.sample.timeouts:
+    if not ours.sample.scores and not theirs.sample.timeouts:
         return "loss"
-    return "win" if not theirs.sample.sizes and not ours.sample.timeouts else None
+    return "win" if not theirs.sample.scores and not ours.sample.timeouts else None
 
 
 def _graph_test(ours: RowRuns, theirs: RowRuns, test: TestName, worth: Worth) -> GraphTest:

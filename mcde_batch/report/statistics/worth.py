@@ -17,11 +17,11 @@ _NEVER = -(10**40)
 _PARTS = 10**9  # of the median time
 
 
-def by_size(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
+def by_score(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
     """Count each clique from the largest that either found. A timeout is worse than any."""
-    largest = max(*one.sizes, *other.sizes)
+    largest = max(*one.scores, *other.scores)
     ours, theirs = (
-        {run.seed: _NEVER if run.timed_out else run.size - largest for run in outcome.records}
+        {run.seed: _NEVER if run.timed_out else run.score - largest for run in outcome.records}
         for outcome in (one, other)
     )
     return ours, theirs
@@ -51,8 +51,8 @@ def by_speed(one: Outcome, other: Outcome, less_start: bool = False) -> tuple[By
 
 def times_to_target(one: Outcome, other: Outcome) -> list[dict[int, float]]:
     """Return each side's seconds to the largest clique that either found, by seed. A miss has ∞."""
-    target = max(1, *one.sizes, *other.sizes)
+    target = max(1, *one.scores, *other.scores)
     return [
-        {r.seed: r.seconds_to_best if r.size == target else math.inf for r in outcome.records}
+        {r.seed: r.seconds_to_best if r.score == target else math.inf for r in outcome.records}
         for outcome in (one, other)
     ]

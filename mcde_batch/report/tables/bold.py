@@ -32,7 +32,7 @@ def best_in_row(name: str, row: Row, quotes: Mapping[str, Quote]) -> set[str] | 
     counts = {runs.wanted for runs in rivals} | {quotes[h].runs for h in quotes if h in values}
     if (measure.grows_with_runs and len(counts) > 1) or not _can_be_compared(name, rivals):
         return None
-    largest = max((size for runs in finished for size in runs.sample.sizes), default=0)
+    largest = max((score for runs in finished for score in runs.sample.scores), default=0)
     is_of_a_goal = measure.is_time_to_max or measure.if_omega_unproved
     goal = largest if measure.is_time_to_max else row.largest_omega
     if is_of_a_goal and any((quote.max or 0) > goal for quote in quotes.values()):
@@ -68,7 +68,7 @@ def _may_win(name: str, runs: RowRuns, finished: list[RowRuns]) -> bool:
     measure, sample = COLUMNS[name], runs.sample
     if sample.timeouts and (measure.timeouts == "left out" or measure.is_whole_run):
         return False
-    if not sample.sizes and measure.timeouts == "no matter":
+    if not sample.scores and measure.timeouts == "no matter":
         return False
     return not measure.is_time_to_max or runs.best_sizes == max(r.best_sizes for r in finished)
 

@@ -36,7 +36,7 @@ def ran_out_of_work(outcome: Outcome, record: Record) -> bool:
 def _had_time_left(outcome: Outcome, record: Record) -> bool:
     """Whether a run ended with no proof and no target reached, and not by the clock."""
     target, limit = outcome.stated_omega, outcome.row.time_limit
-    is_at_target = outcome.row.stop_at_omega and target and record.size >= target.value
+    is_at_target = outcome.row.stop_at_omega and target and record.score >= target.value
     if record.optimal or is_at_target:
         return False
     return limit is None or record.seconds < _WHOLE_TIME * limit

@@ -13,7 +13,7 @@ from mcde_batch.results.study import Outcome
 def column_value(name: str, runs: RowRuns) -> float | None:
     """Return the column's value, rounded as it is printed, or None if the runs give none."""
     measure, sample = COLUMNS[name], runs.sample
-    has_value = sample.runs if measure.timeouts == "included" else sample.sizes
+    has_value = sample.runs if measure.timeouts == "included" else sample.scores
     value = measure.value(sample) if has_value else None
     return None if value is None else round(value, measure.decimals)
 
@@ -32,7 +32,7 @@ def format_column_value(name: str, runs: RowRuns, thousands: str = "") -> str:
     """Print the column's value. `thousands` may be a comma."""
     measure, sample, value = COLUMNS[name], runs.sample, column_value(name, runs)
     if value is None:
-        only_timeouts = sample.timeouts and not sample.sizes and measure.timeouts != "included"
+        only_timeouts = sample.timeouts and not sample.scores and measure.timeouts != "included"
         return TIMEOUT if only_timeouts else NO_VALUE
     text = measure.text(sample) if measure.text else f"{value:{thousands}.{measure.decimals}f}"
     return f"≤ {text}" if is_upper_bound(name, runs) else text
@@ -41,9 +41,9 @@ def format_column_value(name: str, runs: RowRuns, thousands: str = "") -> str:
 def coverage_text(runs: RowRuns) -> str:
     """Say what a mean covers, if it leaves out some timeouts."""
     sample = runs.sample
-    if not (sample.timeouts and sample.sizes):
+    if not (sample.timeouts and sample.scores):
         return ""
-    return f"{len(sample.sizes)}/{sample.runs} answered"
+    return f"{len(sample.scores)}/{sample.runs} answered"
 
 
 def format_graph_value(name: str, row: Row) -> str:

@@ -42,7 +42,7 @@ def render_index(study: Study, with_sizes: bool = True) -> str:
 def _row_as_json(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
     names = {"graph": outcome.graph.label, "algorithm": outcome.row.algorithm}
     sample = outcome.sample
-    sizes = {"sizes": Counter(sorted(sample.sizes))} if with_sizes else {}
+    sizes = {"sizes": Counter(sorted(sample.scores))} if with_sizes else {}
     timeouts = {"timeouts": sample.timeouts} if sample.timeouts else {}
     return names | {"runs": outcome.row.runs} | sizes | timeouts
 

@@ -140,8 +140,8 @@ def _row_note(runs: RowRuns) -> str:
     limit, sample, remarks = runs.outcomes[0].row.time_limit, runs.sample, []
     if limit is not None:
         remarks.append(f"not repeatable: wall-clock limit of {limit:g} s")
-    if sample.timeouts and sample.sizes:
-        remarks.append(f"sizes are of the {len(sample.sizes)} of {sample.runs} runs that answered")
+    if sample.timeouts and sample.scores:
+        remarks.append(f"sizes are of the {len(sample.scores)} of {sample.runs} runs that answered")
     if sample.false_proofs:
         remarks.append(f"false claim of a proof in {sample.false_proofs} of {sample.runs} runs")
     return "; ".join(remarks)

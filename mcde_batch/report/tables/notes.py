@@ -26,7 +26,7 @@ def _false_proof_warnings(section: Section) -> list[str]:
         refuted = [outcome for outcome in outcomes if outcome.false_proofs]
         if not refuted:
             continue
-        first, claimed = refuted[0], min(record.size for record in refuted[0].false_proofs)
+        first, claimed = refuted[0], min(record.score for record in refuted[0].false_proofs)
         truth = f"a verified clique has {first.largest_found}"
         if first.largest_found <= claimed:
             truth = f"ω is known to be {first.omega}"
@@ -86,7 +86,7 @@ def timeout_note(section: Section, columns: Sequence[str]) -> list[str]:
         return []
     note = "A timeout is a run with no answer in time, and loses to any answer."
     partial = [name for name in columns if COLUMNS[name].timeouts == "left out"]
-    if partial and any(runs.sample.sizes for runs in _with_some_timeouts(section)):
+    if partial and any(runs.sample.scores for runs in _with_some_timeouts(section)):
         never_bold = ", and is then never bold" * (section.presentation.layout == "wide")
         subject = f"Each of {in_words(partial)}" if partial[1:] else partial[0]
         note += f" {subject} leaves out the timeouts{never_bold}."

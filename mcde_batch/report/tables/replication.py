@@ -76,7 +76,7 @@ def _published_target(outcome: Outcome) -> int:
 
 def _successes_at_published_target(outcome: Outcome) -> int:
     target = _published_target(outcome)
-    return sum(size >= target for size in outcome.sizes)
+    return sum(size >= target for size in outcome.scores)
 
 
 def _p_value(outcome: Outcome) -> float:
@@ -101,12 +101,12 @@ def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
 
 def _figure_cells(outcome: Outcome) -> tuple[str, ...]:
     """Return a row's cells: the published figures and runs, ours, and our success rate."""
-    theirs, sizes = outcome.graph.published, outcome.sizes
+    theirs, sizes = outcome.graph.published, outcome.scores
     assert theirs is not None
     published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"
     if not sizes or outcome.omega is None:
         return published, str(theirs.runs), NO_VALUE, str(len(sizes)), NO_VALUE
-    answered = outcome.sample.sizes
+    answered = outcome.sample.scores
     span = f"{min(answered)} / {max(answered)}" if answered else f"{TIMEOUT} / {TIMEOUT}"
     ours = f"{span} / {_successes_at_published_target(outcome)}"
     rate = format_rate(_successes_at_published_target(outcome), len(sizes))

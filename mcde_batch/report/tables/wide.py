@@ -185,7 +185,7 @@ class _Layout:
         if test is None:
             return ""
         # Beside a timeout or a time, ≈ would read as a likeness that so few runs cannot show.
-        if test.verdict == "too few runs" and (name == self.timed or not runs.sample.sizes):
+        if test.verdict == "too few runs" and (name == self.timed or not runs.sample.scores):
             return ""
         return _MARKS.get(test.verdict, _NO_DIFFERENCE)
 

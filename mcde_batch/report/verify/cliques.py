@@ -50,7 +50,7 @@ class CliqueCheck:
             elif isinstance(entry, StoredSearch) and entry.search_key in self._graphs.by_key:
                 instance = self._graphs.by_key[entry.search_key]
                 where = f"{line.place}: {instance.label}, the search for ω"
-                bound = len(entry.clique) if entry.proved else None
+                bound = entry.score if entry.proved else None
                 self._add(instance, _StoredClique(where, entry.clique, bound, False, False))
                 self.searches.add(entry.search_key)
             yield line
@@ -69,7 +69,7 @@ class CliqueCheck:
         is_unknown, is_first = run.key not in self._graphs.by_key, first is answer
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
             is_proof = run.optimal and run.key not in self._only_claimed
-            bound = run.size if is_proof else run.bound
+            bound = run.score if is_proof else run.bound
             self._add(instance, _StoredClique(where, run.clique, bound, is_first, is_unknown))
         else:
             self.unchecked += is_first

@@ -45,7 +45,7 @@ class UndecodedVector:
         ends = self.x.astype(np.int64)[graph.edge_array()]
         objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
         clique = decode(graph, self.x, backend)
-        trace = _checked_trace(self.progress, self.end._replace(size=len(clique)))
+        trace = _checked_trace(self.progress, self.end._replace(score=len(clique)))
         return Answer(clique, objective, self.end.evaluations, trace, self.optimal)
 
 
@@ -120,12 +120,12 @@ def _checked_trace(points: list[Improvement], end: Improvement) -> tuple[Improve
     """Keep the points at which the size grew. None may claim more than the run's `end`."""
     trace: list[Improvement] = []
     for point in points:
-        if point.size > end.size:
-            cause = f"has a clique of {point.size}, and the answer only {end.size} vertices"
+        if point.score > end.score:
+            cause = f"has a clique of {point.score}, and the answer only {end.score} vertices"
             raise RunError(f'"trace" {cause}; return the best clique that was found')
-        if point.size > (trace[-1].size if trace else 0):
+        if point.score > (trace[-1].score if trace else 0):
             trace.append(point)
-    if not trace or trace[-1].size < end.size:
+    if not trace or trace[-1].score < end.score:
         trace.append(end)
     counts = [one.evaluations for one in (*points, end) if one.evaluations is not None]
     if counts != sorted(counts):

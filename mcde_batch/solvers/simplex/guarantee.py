@@ -12,7 +12,7 @@ class Guarantee:
 
     >>> guarantee = Guarantee(Stop())
     >>> guarantee.update(0.3, evaluations=7)  # between an edge's 1/4 and a triangle's 1/3
-    >>> guarantee.size, [(step.evaluations, step.size) for step in guarantee.trace(4, 9)]
+    >>> guarantee.size, [(step.evaluations, step.score) for step in guarantee.trace(4, 9)]
     (3, [(7, 3), (9, 4)])
     """
 
@@ -30,7 +30,7 @@ class Guarantee:
         """Raise the guaranteed size to what this value shows, and record when that happened."""
         while best_value > self.next_above:
             self.size += 1
-        if not self._improvements or self.size > self._improvements[-1].size:
+        if not self._improvements or self.size > self._improvements[-1].score:
             self._improvements.append(Improvement(evaluations, self._stop.elapsed(), self.size))
 
     def trace(self, decoded_size: int, evaluations: int) -> tuple[Improvement, ...]:

@@ -152,9 +152,9 @@ class Output:
 
     def trace(self, size: int) -> tuple[Improvement, ...]:
         """Return when each larger clique was printed, up to the size of the answer."""
-        trace = [point for point in self._trace if point.size < size]
-        reached = next(point for point in self._trace if point.size >= size)
-        return (*trace, reached._replace(size=size))
+        trace = [point for point in self._trace if point.score < size]
+        reached = next(point for point in self._trace if point.score >= size)
+        return (*trace, reached._replace(score=size))
 
     def misreading_warning(self, clique: tuple[int, ...], cut_short: bool) -> str:
         """Say why the answer may have been misread, if a larger one is plain to see."""
