@@ -71,7 +71,9 @@ def refuse_to_lose_the_graph_variables(event, arguments):
 
 def pytest_xdist_setupnodes():
     """Compile first: tests that call a core directly would race for Numba's cache."""
-    prepare([*solvers.ALGORITHMS, *solvers.EXTERNAL, solvers.OMEGA_SEARCH], "numba", print)
+    names = [*solvers.ALGORITHMS, *solvers.EXTERNAL, solvers.OMEGA_SEARCH]
+    for is_weighted in (False, True):
+        prepare(names, "numba", print, is_weighted)
 
 
 @pytest.fixture

@@ -116,7 +116,10 @@ class Runner:
         names |= {queued.assignment.algorithm for queued in searches}
         count = len(searches) + sum(len(runs) for _, runs in todo)
         memory = max((_memory(cell, self.options.backend) for cell, _ in todo), default=0)
-        work = Work(tuple(sorted(names)), count, memory, self._seconds(todo, searches))
+        weightings = {cell.instance.summary.is_weighted for cell, _ in todo}
+        weightings |= {queued.assignment.is_weighted for queued in searches}
+        seconds = self._seconds(todo, searches)
+        work = Work(tuple(sorted(names)), count, memory, seconds, tuple(sorted(weightings)))
         return open_pool(self.options, self.folder, self.claim.scratch, work, self.progress)
 
     def _seconds(self, todo: list[Missing], searches: list[QueuedCell]) -> float:
@@ -164,7 +167,9 @@ class Runner:
         def deliver(results: list[Result]) -> None:
             records = [result for result in results if isinstance(result, Record)]
             runs = [record for record in records if record.key not in searched]
-            found = [Search(r.key, r.clique, r.optimal) for r in records if r.key in searched]
+            found = [
+                Search(r.key, r.clique, r.optimal, r.weight) for r in records if r.key in searched
+            ]
             failures = [result for result in results if isinstance(result, Failure)]
             store.add([*runs, *found, *failures])
             self.made += len(runs)

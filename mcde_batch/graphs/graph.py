@@ -10,7 +10,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mcde_batch.graphs.limits import check_graph_size
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, check_graph_size
 
 Label = int | str
 _MOST_AS_BITS = 1000  # vertices
@@ -23,6 +23,8 @@ class Size(Protocol):
     def vertices(self) -> int: ...
     @property
     def edges(self) -> int: ...
+    @property
+    def is_weighted(self) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +40,8 @@ class Graph:
             row is sorted.
         notes: What reading dropped or assumed, a line each.
         read_as: For a file with no signature, the kind of reading, ": ", and what it gave.
-        fingerprint: A hash of V and the numbered edges.
+        weights: Each vertex's weight, as a read-only array of positive integers, or None.
+        fingerprint: A hash of V, the numbered edges and any weights.
         labels_digest: A hash of the labels.
 
     `neighbours`, `edge_array`, `dense`, `adjacency` and `to_networkx` give the edges.
@@ -46,6 +49,8 @@ class Graph:
     >>> graph = Graph.from_edges(3, [0, 1], [1, 2], labels=("a", "b", "c"))
     >>> graph.vertices, graph.edges, graph.neighbours(1).tolist()
     (3, 2, [0, 2])
+    >>> graph.score([1, 2]), graph.with_weights([5, 10, 20]).score([1, 2])
+    (2, 30)
     """
 
     indptr: NDArray[np.int64]
@@ -54,17 +59,21 @@ class Graph:
     name: str = ""
     notes: tuple[str, ...] = ()
     read_as: str = ""
+    weights: NDArray[np.int64] | None = None
 
     def __post_init__(self) -> None:
         self.indptr.flags.writeable = self.indices.flags.writeable = False
+        if self.weights is not None:
+            self.weights.flags.writeable = False
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         # Through the constructor, so that the arrays are read-only on a worker too.
         words = self.labels, self.name, self.notes, self.read_as
-        return type(self), (self.indptr, self.indices, *words)
+        return type(self), (self.indptr, self.indices, *words, self.weights)
 
     def __repr__(self) -> str:
-        return f"<Graph {self.name!r}: {self.vertices} vertices, {self.edges} edges>"
+        kind = "weighted vertices" if self.is_weighted else "vertices"
+        return f"<Graph {self.name!r}: {self.vertices} {kind}, {self.edges} edges>"
 
     @classmethod
     def from_edges(
@@ -108,6 +117,24 @@ class Graph:
         indices = np.broadcast_to(np.arange(vertices, dtype=np.int32), adjacent.shape)[adjacent]
         return cls(indptr, indices, range(1, vertices + 1) if labels is None else labels, name)
 
+    def with_weights(self, weights: ArrayLike | None) -> Self:
+        """Return the graph with a copy of these weights, one for each vertex, or with none.
+
+        Raise ValueError unless they are positive integers whose sum is below 2⁵³.
+        """
+        if weights is None:
+            return replace(self, weights=None)
+        given = np.asarray(weights)
+        if given.shape != (self.vertices,) or given.dtype.kind not in "iu":
+            raise ValueError(f"expected {self.vertices} integers as weights")
+        if given.min() < 1 or sum(given.tolist()) > MAX_TOTAL_WEIGHT:
+            raise ValueError("weights must be positive, and their sum below 2^53")
+        return replace(self, weights=given.astype(np.int64))
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.weights is not None
+
     @property
     def vertices(self) -> int:
         return len(self.indptr) - 1
@@ -122,9 +149,11 @@ class Graph:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the vertex count and the numbered edge set. Names play no part."""
+        """A hash of the vertex count, the numbered edges and any weights. Names play no part."""
         digest = hashlib.sha256(self.indptr.astype("<i8", copy=False).data)
         digest.update(self.indices.astype("<i4", copy=False).data)
+        if self.weights is not None:
+            digest.update(self.weights.astype("<i8", copy=False).data)
         return digest.hexdigest()[:32]
 
     @cached_property
@@ -133,8 +162,11 @@ class Graph:
         return hashlib.sha256(json.dumps(list(self.labels)).encode()).hexdigest()[:16]
 
     def score(self, clique: Collection[int]) -> int:
-        """Return what a clique of these vertices is worth. Runs are compared by this alone."""
-        return len(clique)
+        """Return the weight of these vertices, or without weights their number.
+
+        Runs are compared by this alone.
+        """
+        return len(clique) if self.weights is None else int(self.weights[list(clique)].sum())
 
     def neighbours(self, vertex: int) -> NDArray[np.int32]:
         """Return the vertices next to this one, in rising order."""
@@ -160,11 +192,13 @@ class Graph:
         return csr_array(parts, shape=(self.vertices, self.vertices))
 
     def to_networkx(self) -> Any:
-        """Return a NetworkX graph on the vertices 0 … V-1."""
+        """Return a NetworkX graph on the vertices 0 … V-1, with any weights as `weight`."""
         import networkx as nx
 
         graph = nx.empty_graph(self.vertices)
         graph.add_edges_from(self.edge_array().tolist())
+        if self.weights is not None:
+            nx.set_node_attributes(graph, dict(enumerate(self.weights.tolist())), "weight")
         return graph
 
     def complement(self) -> Self:
@@ -172,7 +206,7 @@ class Graph:
         check_graph_size(self.vertices, self.vertices * (self.vertices - 1) // 2 - self.edges)
         swapped = self.from_dense(~self.dense(), self.labels, self.name)
         read_as = self.read_as and f"{self.read_as} (in the file, before the complement)"
-        return replace(swapped, notes=self.notes, read_as=read_as)
+        return replace(swapped, notes=self.notes, read_as=read_as, weights=self.weights)
 
     @cached_property
     def _rows_as_bits(self) -> list[int]:

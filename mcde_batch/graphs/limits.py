@@ -4,6 +4,7 @@ from mcde_batch.errors import InputError
 
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 200_000_000
+MAX_TOTAL_WEIGHT = 2**53 - 1  # so that every clique's weight is exact as a float, and in JSON
 MAX_FILE_BYTES = 4 << 30  # after decompression
 MAX_RUNS = 2_000_000  # in one job, and so also the most graphs that one file may hold
 

@@ -69,7 +69,7 @@ class Source:
                 int(label) if is_integer(label) else _storable_label(label) for label in labels
             )
         arrays = graph.indptr.copy(), graph.indices.copy()
-        copy = Graph(*arrays, labels, name, graph.notes, graph.read_as)
+        copy = Graph(*arrays, labels, name, graph.notes, graph.read_as).with_weights(graph.weights)
         return cls(CopiedGraph(copy, type(obj).__name__), options, complement)
 
     def read_as(self, options: ReadOptions, complement: bool) -> "Source":

@@ -22,6 +22,7 @@ class GraphSummary:
     omega: Omega | None  # as far as it is known without a search, and without the job
     parts: tuple[int, ...]  # of a chain
     planted: int
+    is_weighted: bool = False
 
     @classmethod
     def of(cls, made: LoadedGraph) -> Self:
@@ -39,6 +40,7 @@ class GraphSummary:
             omega=made.known_omega(),
             parts=made.parts,
             planted=made.planted,
+            is_weighted=graph.is_weighted,
         )
 
     @property

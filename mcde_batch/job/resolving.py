@@ -16,8 +16,10 @@ from mcde_batch.solvers.external.digests import file_digest
 def parameters_on(graph: Size, variant: Variant, overrides: Mapping[str, Any]) -> Parameters:
     """Apply the graph's `params`, work out the budgets, and fill in the remaining defaults.
 
-    Raise Conflict if the parameters do not suit this graph.
+    Raise Conflict if the algorithm or its parameters do not suit this graph.
     """
+    if graph.is_weighted and not solvers.algorithm(variant.algorithm).handles_weights:
+        raise Conflict(f"{variant.algorithm} does not handle vertex weights; leave out `weights`")
     changes = dict(variant.formulas) | dict(overrides)
     budgets = {key: one.on(graph) for key, one in changes.items() if isinstance(one, Formula)}
     parameters = variant.parameters.model_copy(update=changes | budgets)

@@ -66,6 +66,7 @@ def _graph_facts(cells: list[Cell], plan: Plan, is_grouped: bool) -> GraphFacts:
         published=instance.entry.published,
         drawing=drawing,
         rows=tuple(_row_facts(cell, plan) for cell in cells),
+        is_weighted=graph.is_weighted,
         read_as=_valid_unicode(graph.read_as),
         group=(instance.entry.group or "") if is_grouped else "",
         time_limit=instance.entry.time_limit,

@@ -91,6 +91,7 @@ class GraphFacts:
     read_as: str = ""  # of a file with no signature, as `Graph.read_as`
     group: str = ""  # its row, in a table with `rows: groups`
     time_limit: float | None = None  # its own, which each of its rows then has
+    is_weighted: bool = False
 
     @property
     def group_label(self) -> str:

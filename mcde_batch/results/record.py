@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import GetPydanticSchema, StrictInt, StrictStr, TypeAdapter
 from pydantic_core import SchemaValidator, core_schema
 
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.results.trace import PackedTrace, TracePoint
 
@@ -34,7 +35,7 @@ class Record:
         seed: The run's own seed, with which `solve` repeats it.
         size: The number of vertices in the clique, or 0 for a timeout.
         clique: Those vertices, in the graph's own labels. They were checked against the graph.
-        objective: The best Motzkin–Straus value.
+        objective: The best Motzkin–Straus value. With weights it is h, which is on their scale.
         evaluations: The work done, in the algorithm's own unit, or None if it does not count.
         seconds: How long the run took.
         optimal: Whether the solver proved that no clique is larger. Of a user's solver, this is
@@ -47,6 +48,8 @@ class Record:
         status: "ok", or "timeout" for a run that had no answer at its time limit.
         own_seconds: The time to its clique that a program printed, or None.
         bound: A score that no clique exceeds, as `exact` proved, or None.
+        weight: The clique's weight, or 0 for a timeout. None if the graph has no weights.
+        score: The weight, or without weights the size. Tables and statistics go by it.
 
     A new field needs a default, which the lines of earlier releases then take.
     """
@@ -68,11 +71,11 @@ class Record:
     status: Literal["ok", "timeout"] = "ok"
     own_seconds: float | None = None
     bound: int | None = None
+    weight: StrictInt | None = None
 
     @property
     def score(self) -> int:
-        """What the clique is worth, as `Graph.score` gave it. Tables and statistics go by this."""
-        return self.size
+        return self.size if self.weight is None else self.weight
 
     @property
     def timed_out(self) -> bool:
@@ -211,10 +214,11 @@ class Search:
     search_key: str
     clique: Clique
     proved: bool
+    weight: StrictInt | None = None
 
     @property
     def score(self) -> int:
-        return len(self.clique)
+        return len(self.clique) if self.weight is None else self.weight
 
     @property
     def omega(self) -> Omega:
@@ -249,7 +253,7 @@ class StoredFailure(Failure):
 Entry = StoredRun | StoredSearch | StoredFailure
 
 _LONGEST_CAUSE = 300
-_USUALLY_LEFT_OUT = {"status": "ok", "own_seconds": None, "bound": None}
+_USUALLY_LEFT_OUT = {"status": "ok", "own_seconds": None, "bound": None, "weight": None}
 _CURVE_KEY = b',"objective_trace":'
 _WHOLE = r"(0|[1-9][0-9]{0,17})"
 _POINT = rf"\[{_WHOLE},-?{_WHOLE}(\.[0-9]{{1,30}})?(e-[0-9]{{1,2}})?\]"
@@ -265,6 +269,8 @@ def format_line(result: Record | Search | Failure, generation: int) -> bytes:
         result = replace(result, cause=result.cause[:_LONGEST_CAUSE], traceback="")
     values = _values_in_line(result) if isinstance(result, Record) else asdict(result)
     values.pop("generation", None)
+    if isinstance(result, Search) and result.weight is None:
+        del values["weight"]
     if generation:
         values = {"generation": generation, **values}
     return _ENCODER.encode(values).encode() + b"\n"
@@ -298,7 +304,14 @@ def parse_line(line: bytes, with_curve: bool = False) -> Entry:
         raise ValueError("a timeout has no answer")
     if isinstance(entry, StoredRun) and entry.bound is not None and entry.bound < entry.score:
         raise ValueError("its bound is below its clique")
+    if not isinstance(entry, StoredFailure) and not _is_possible_score(entry.score, entry.clique):
+        raise ValueError("its weight cannot be that of its clique")
     return entry
+
+
+def _is_possible_score(score: int, clique: Clique) -> bool:
+    """Whether positive weights within the limit can give these vertices this score."""
+    return len(clique) <= score <= MAX_TOTAL_WEIGHT if clique else score == 0
 
 
 def _parse_rarer_line(line: bytes) -> Entry:

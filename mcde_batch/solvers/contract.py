@@ -193,12 +193,12 @@ class Answer:
     objective: float  # the best Motzkin–Straus value seen
     evaluations: int | None  # work done, in the algorithm's unit; None if it does not count
     trace: tuple[Improvement, ...] = ()
-    optimal: bool = False  # no clique is larger. Of a user's solver, that is only its claim.
+    optimal: bool = False  # no clique scores more. Of a user's solver, that is only its claim.
     # (evaluations, best objective so far), as `simplex/curve.py` keeps them:
     objective_trace: tuple[tuple[int, float], ...] = ()
     caution: str = ""  # why this may not be the answer that the solver meant
     own_seconds: float | None = None  # until it found the clique, by a program's own clock
-    bound: int | None = None  # no clique is larger, as the algorithm has proved
+    bound: int | None = None  # no clique scores more, as the algorithm has proved
 
 
 class Draft(Protocol):
@@ -237,6 +237,14 @@ class Algorithm:
     set_up: Callable[[Graph, Any, Backend], object] = lambda *_: None  # such as a solver's imports
     release: Callable[[], None] = lambda: None  # ends whatever `set_up` keeps for the next run
     has_kernels: bool = True  # if not, there is nothing to compile and `warm` is not called
+    # Whether it seeks the heaviest clique of a weighted graph. If not, such a graph is refused.
+    handles_weights: bool = False
+    # Takes the place of `warm` on a weighted graph, if that needs other kernels.
+    warm_weighted: Callable[[Backend], None] | None = None
+
+    def warming(self, is_weighted: bool) -> Callable[[Backend], None]:
+        """Return the function that loads the kernels for this kind of graph."""
+        return self.warm_weighted if is_weighted and self.warm_weighted else self.warm
 
     def limit_of_work(self, resolved: Parameters) -> int | None:
         """Return the most work that a run may do, or None if nothing but the clock limits it."""
@@ -247,3 +255,11 @@ class Algorithm:
 def clique_objective(size: int) -> float:
     """The Motzkin–Straus value (1 - 1/k)/2 of equal weights on a clique of k vertices."""
     return (size - 1) / (2 * size)
+
+
+def objective_of_score(score: int, is_weighted: bool) -> float:
+    """Return the objective's maximum on a clique of this score: with weights h, and else f.
+
+    The weighted form h(x) = (s·x)² / (1 − x'Ax), with s = √w, peaks at the clique's weight.
+    """
+    return float(score) if is_weighted else clique_objective(score)

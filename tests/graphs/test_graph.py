@@ -51,3 +51,23 @@ def test_a_clique_is_checked_alike_as_bits_and_as_lists(graph, data):
     pair = graph.non_adjacent_pair(chosen)
     assert pair == large.non_adjacent_pair(chosen)
     assert (pair is None) == is_clique(graph, chosen)
+
+
+def test_weights_belong_to_the_identity_and_survive_pickling_and_the_complement():
+    plain = Graph.from_edges(3, [0], [1])
+    given = np.array([5, 10**15, 1])
+    graph = plain.with_weights(given)
+    given[0] = 6
+    others = [plain, plain.with_weights([1, 1, 1]), plain.with_weights(given), graph]
+    assert len({one.fingerprint for one in others}) == 4
+    assert graph.with_weights(None).fingerprint == plain.fingerprint
+    for copy in (pickle.loads(pickle.dumps(graph)), graph.complement()):
+        assert copy.weights.tolist() == [5, 10**15, 1] and not copy.weights.flags.writeable
+    assert graph.score([0, 1]) == 10**15 + 5
+    assert graph.to_networkx().nodes[1] == {"weight": 10**15}
+
+
+@pytest.mark.parametrize("weights", [[1], [1, 0], [1, -1], [1.5, 2], [2**52, 2**52], [1, 2**70]])
+def test_a_graph_takes_only_weights_that_stay_exact(weights):
+    with pytest.raises(ValueError, match="weights"):
+        Graph.from_edges(2, [0], [1]).with_weights(weights)

@@ -20,7 +20,7 @@ from mcde_batch.execution.worker.messages import (
     graph_id,
 )
 from mcde_batch.graphs.graph import Graph, Label
-from mcde_batch.graphs.limits import MAX_VERTICES
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, MAX_VERTICES
 from mcde_batch.graphs.suites.families import LoadedGraph
 from mcde_batch.job.identity import run_key
 from mcde_batch.job.loading.checking import as_mapping
@@ -129,7 +129,8 @@ def solve_once(
     `say` is told of progress, and `warn` of what may not be as the user meant it.
     """
     seed = whole_number("the seed", seed, 0, 2**64 - 1)
-    target = None if target is None else whole_number("the target", target, 1, MAX_VERTICES)
+    most = MAX_TOTAL_WEIGHT if graph.is_weighted else MAX_VERTICES
+    target = None if target is None else whole_number("the target", target, 1, most)
     check_backend(backend)
     variant = _read_variant(algorithm, given, time_limit)
     name, limit = variant.algorithm, variant.time_limit
@@ -143,7 +144,17 @@ def solve_once(
         warn(caution)
     key = run_key(graph, name, parameters, limit, target)
     labels = graph.name, variant.label
-    assignment = Assignment(key, graph_id(graph), *labels, name, parameters, backend, limit, target)
+    assignment = Assignment(
+        key,
+        graph_id(graph),
+        *labels,
+        name,
+        parameters,
+        backend,
+        limit,
+        target,
+        is_weighted=graph.is_weighted,
+    )
     record = run_in_this_process(assignment, graph, seed, say, warn, isolation)
     if late := seconds_late(record, limit):
         warn(f"the run gave its best clique {late:.2g} s after the time limit of {limit:g} s")

@@ -25,6 +25,7 @@ class Work:
     runs: int
     run_bytes: int  # the memory that the largest run needs
     seconds: float  # on one worker, as guessed
+    weightings: tuple[bool, ...] = (False,)  # whether its graphs have weights: each answer once
 
 
 def check_options(options: "Options") -> None:
@@ -99,7 +100,9 @@ def open_pool(
 
     from mcde_batch.execution.clusters.owned import owned_pool
 
-    return owned_pool(placement, options, folder, scratch, work.algorithms, progress)
+    return owned_pool(
+        placement, options, folder, scratch, work.algorithms, progress, work.weightings
+    )
 
 
 def _warn_of_memory(

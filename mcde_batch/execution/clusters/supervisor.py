@@ -15,7 +15,7 @@ import sys
 import tempfile
 import traceback
 from contextlib import nullcontext, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
@@ -128,7 +128,10 @@ class _Supervisor:
         kinds = (solvers.algorithm(name).parameters for name in brief["algorithms"])
         self.isolates = any(issubclass(kind, Code) for kind in kinds)
         with suppress(InputError):  # each worker meets it again, and tells the driver
-            prepare(brief["algorithms"], brief["backend"], lambda text: print(text, flush=True))
+            for is_weighted in brief["weightings"]:
+                prepare(
+                    brief["algorithms"], brief["backend"], partial(print, flush=True), is_weighted
+                )
         gc.freeze()  # so that collections in the workers do not copy the shared pages
         gc.enable()
 

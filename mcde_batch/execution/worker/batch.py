@@ -44,7 +44,7 @@ def perform_batch(
     """Yield each run's result, and leave the rest undone if they prove slower than planned."""
     for assignment, _ in batch:
         if not isinstance(assignment.parameters, Code):  # which runs in another process
-            prepare([assignment.algorithm], assignment.backend, say)
+            prepare([assignment.algorithm], assignment.backend, say, assignment.is_weighted)
     deadline = perf_counter() + 2 * max(seconds, _LEAST_SECONDS)
     stopped: set[str] = set()  # the labels of algorithms whose every run would fail
     maker = _RunMaker(cancelled, say, isolation)
@@ -86,7 +86,7 @@ class _RunMaker:
                 return apply_on_limit(solved, assignment)
             answer = solved.answer
             if not isinstance(answer, Answer):
-                prepare([assignment.algorithm], assignment.backend, self._say)
+                prepare([assignment.algorithm], assignment.backend, self._say, graph.is_weighted)
                 answer = answer.finished(graph, assignment.backend)
             self._caution(assignment, "answer", answer.caution)
             return record_of(assignment, graph, run, answer, solved.seconds)

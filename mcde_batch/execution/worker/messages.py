@@ -38,6 +38,7 @@ class Assignment:
     time_limit: float | None = None
     target: int | None = None
     on_limit: OnLimit | None = None  # None outside a job
+    is_weighted: bool = False  # of the graph
 
     def failure(self, run: int, seed: int, cause: str, details: str = "") -> Failure:
         return Failure(self.graph_label, self.algorithm_label, run, seed, self.key, cause, details)
@@ -68,12 +69,14 @@ def cell_assignment(cell: "Cell", omega: Omega | None, backend: Backend) -> Assi
         variant.time_limit,
         omega.value if omega and is_target else None,
         variant.on_limit,
+        instance.summary.is_weighted,
     )
 
 
 def search_assignment(graph: Graph | GraphSummary, label: str) -> Assignment:
     name = solvers.OMEGA_SEARCH
-    return Assignment(search_key(graph), graph_id(graph), label, name, name, Parameters(), "numba")
+    names = search_key(graph), graph_id(graph), label, name, name
+    return Assignment(*names, Parameters(), "numba", is_weighted=graph.is_weighted)
 
 
 class PlannedRun(NamedTuple):

@@ -72,6 +72,7 @@ def apply_on_limit(failure: Failure, assignment: Assignment) -> Record | Failure
         key=failure.key,
         host=_HOST,
         status="timeout",
+        weight=0 if assignment.is_weighted else None,
     )
 
 
@@ -126,6 +127,7 @@ def record_of(
         objective_trace=answer.objective_trace,
         own_seconds=answer.own_seconds,
         bound=answer.bound,
+        weight=graph.score(clique) if graph.is_weighted else None,
     )
 
 

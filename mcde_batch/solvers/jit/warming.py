@@ -13,7 +13,7 @@ from mcde_batch.solvers.jit.private_names import CannotCompile, compile_failure
 
 _LONGEST_WAIT = 120.0  # for another process to compile
 
-_ready: set[tuple[str, Backend]] = set()
+_ready: set[tuple[str, Backend, bool]] = set()
 _said: set[str] = set()
 
 
@@ -38,27 +38,29 @@ def jit_obstacle(name: str) -> str:
     return f"{cause}, or state the graph's `omega`" if searching else cause
 
 
-def prepare(names: Iterable[str], backend: Backend, say: Callable[[str], None]) -> None:
+def prepare(
+    names: Iterable[str], backend: Backend, say: Callable[[str], None], is_weighted: bool = False
+) -> None:
     """Load each algorithm's kernels. Of many processes, one compiles while the others wait."""
     for name in names:
-        if (name, backend) in _ready:
+        if (name, backend, is_weighted) in _ready:
             continue
         algorithm = solvers.algorithm(name)
         if not algorithm.has_kernels:
             continue
         if backend == "numpy" and backend in algorithm.backends:
-            algorithm.warm(backend)
+            algorithm.warming(is_weighted)(backend)
         elif cause := jit_obstacle(name):
             raise InputError(cause)
         else:
             try:
-                _compile_once(_core_of(name), say)
+                _compile_once(*_core_of(name, is_weighted), say)
             except MemoryError:
                 raise
             except Exception as error:
                 raise CannotCompile(_why_not_compiled(name, error)) from error
             _tell_troubles(say)
-        _ready.add((name, backend))
+        _ready.add((name, backend, is_weighted))
 
 
 def _why_not_compiled(name: str, error: Exception) -> str:
@@ -76,19 +78,26 @@ def _why_not_compiled(name: str, error: Exception) -> str:
     return cause
 
 
-def _core_of(name: str) -> str:
-    """Named settings such as `shade` share the kernels of the first algorithm that has them."""
-    warm = solvers.algorithm(name).warm
-    return next((one for one in solvers.ALGORITHMS if solvers.algorithm(one).warm is warm), name)
+def _core_of(name: str, is_weighted: bool) -> tuple[str, Callable[[Backend], None]]:
+    """Return the name of the core that the algorithm needs, and the function that loads it.
+
+    Named settings such as `shade` share the kernels of the first algorithm that has them.
+    """
+    warm = solvers.algorithm(name).warming(is_weighted)
+    sharing = (
+        one for one in solvers.ALGORITHMS if solvers.algorithm(one).warming(is_weighted) is warm
+    )
+    first = next(sharing, name)
+    return first if warm is solvers.algorithm(first).warm else f"weighted {first}", warm
 
 
-def _compile_once(name: str, say: Callable[[str], None]) -> None:
+def _compile_once(name: str, warm: Callable[[Backend], None], say: Callable[[str], None]) -> None:
     """Load a core's kernels. If none are cached, compile them while other processes wait."""
     import numba
 
     from mcde_batch.solvers.jit.cache_folder import cache_folder
 
-    folder, warm = cache_folder(), solvers.algorithm(name).warm
+    folder = cache_folder()
     if numba.config.DISABLE_JIT:
         return
     if folder is None:

@@ -16,9 +16,10 @@ class GraphCopy:
     def __init__(self, graph: Graph) -> None:
         labels = graph.labels if isinstance(graph.labels, range) else tuple(graph.labels)
         self._names = labels, graph.name, graph.notes, graph.read_as
-        starts = np.ascontiguousarray(graph.indptr, np.int64).view(np.int32)
-        self._first_end = len(starts)
-        self._original = np.concatenate([starts, graph.indices.astype(np.int32, copy=False)])
+        weights = np.zeros(0, np.int64) if graph.weights is None else graph.weights
+        wide = np.concatenate([graph.indptr, weights], dtype=np.int64).view(np.int32)
+        self._rows, self._wide_end = len(graph.indptr), len(wide)
+        self._original = np.concatenate([wide, graph.indices.astype(np.int32, copy=False)])
         is_large = self._original.nbytes >= _WATCHED_FROM
         self._watched = watchable_copy(self._original.data) if is_large else None
         self._lent = np.frombuffer(self._watched or bytearray(self._original.data), np.int32)
@@ -36,14 +37,15 @@ class GraphCopy:
 
     def _renew(self) -> None:
         """Make another object, so that nothing that was cached of the changed graph is used."""
-        # Held here too, so that no other object can take their ids.
-        self._arrays = self._lent[: self._first_end].view(np.int64), self._lent[self._first_end :]
-        self._graph = Graph(self._arrays[0], self._arrays[1], *self._names)
+        wide, indices = self._lent[: self._wide_end].view(np.int64), self._lent[self._wide_end :]
+        indptr, weights = wide[: self._rows], wide[self._rows :]
+        self._arrays = indptr, indices, weights  # held, so that no other object can take their ids
+        self._graph = Graph(indptr, indices, *self._names, weights if len(weights) else None)
         self._outline = _outline(self._graph)
 
 
 def _outline(graph: Graph) -> tuple[Any, ...]:
     """What Python code could change of a graph without writing to its arrays."""
-    arrays = [getattr(graph, name, None) for name in ("indptr", "indices")]
+    arrays = [getattr(graph, name, None) for name in ("indptr", "indices", "weights")]
     facts = (getattr(array, fact, None) for array in arrays for fact in ("shape", "dtype"))
     return *map(id, arrays), id(getattr(graph, "labels", None)), *facts
