@@ -86,7 +86,9 @@ class _RunMaker:
                 return apply_on_limit(solved, assignment)
             answer = solved.answer
             if not isinstance(answer, Answer):
-                prepare([assignment.algorithm], assignment.backend, self._say, graph.is_weighted)
+                if getattr(answer, "needs_kernels", True):
+                    names = [assignment.algorithm]
+                    prepare(names, assignment.backend, self._say, graph.is_weighted)
                 answer = answer.finished(graph, assignment.backend)
             self._caution(assignment, "answer", answer.caution)
             return record_of(assignment, graph, run, answer, solved.seconds)

@@ -1,5 +1,6 @@
 """The user's own function as an algorithm."""
 
+import math
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from itertools import pairwise
@@ -19,7 +20,7 @@ from mcde_batch.solvers.contract import (
     Improvement,
     Stop,
     TimedOut,
-    clique_objective,
+    objective_of_score,
 )
 from mcde_batch.solvers.external.calling import call_user_function
 from mcde_batch.solvers.external.loading import load_function
@@ -28,31 +29,57 @@ from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, Weights
 
 _PROCESS_BYTES = (10 if WORKERS_ARE_FORKED else 100) << 20
-_TRACE_ENTRY = "(evaluations, size) or (evaluations, seconds, size)"
+_TRACE_ENTRY = "(evaluations, {0}) or (evaluations, seconds, {0})"
 
 
 @dataclass(frozen=True)
-class UndecodedVector:
-    """A returned vector. The worker decodes it, so the solver's process need not load Numba."""
+class UnscoredAnswer:
+    """What the function returned, for the worker to decode and score.
 
-    x: Weights
+    So the solver's process need not load Numba, and cannot gain by changing its graph's weights.
+    """
+
+    found: tuple[int, ...] | Weights  # vertices, or a vector
     progress: list[Improvement]
-    end: Improvement  # but for its size
+    evaluations: int | None
+    seconds: float
     optimal: bool
 
+    @property
+    def needs_kernels(self) -> bool:
+        return isinstance(self.found, np.ndarray)
+
     def finished(self, graph: Graph, backend: Backend) -> Answer:
-        """Decode the vector into a clique, and return that with its objective and trace."""
-        ends = self.x.astype(np.int64)[graph.edge_array()]
-        objective = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(self.x.sum()), 1) ** 2
-        clique = decode(graph, self.x, backend)
-        trace = _checked_trace(self.progress, self.end._replace(score=len(clique)))
-        return Answer(clique, objective, self.end.evaluations, trace, self.optimal)
+        """Return the clique with its objective and its checked trace."""
+        if isinstance(self.found, np.ndarray):
+            clique, objective = decode(graph, self.found, backend), _objective(graph, self.found)
+        elif min(self.found) < 0 or max(self.found) >= graph.vertices:
+            return Answer(self.found, 0.0, None)  # it has no score, and the runner says why
+        else:
+            clique = self.found
+            objective = objective_of_score(graph.score(clique), graph.is_weighted)
+        end = Improvement(self.evaluations, self.seconds, graph.score(clique))
+        trace = _checked_trace(self.progress, end, graph.is_weighted)
+        caution = ""
+        if self.progress and max(one.score for one in self.progress) == len(clique) < end.score:
+            cause = f'"trace" ends at {len(clique)}, which is the size of the answer'
+            caution = f"{cause}; on a weighted graph its entries are read as weights"
+        return Answer(clique, objective, self.evaluations, trace, self.optimal, caution=caution)
 
 
-def solve(
-    graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend
-) -> Answer | UndecodedVector:
+def _objective(graph: Graph, x: Weights) -> float:
+    """Scale x to sum 1, and return f = x'Ax / 2 or, with weights, h = (√w·x)² / (1 − x'Ax)."""
+    ends = x.astype(np.int64)[graph.edge_array()]
+    on_edges, square = int((ends[:, 0] * ends[:, 1]).sum()), max(int(x.sum()), 1) ** 2
+    if graph.weights is None:
+        return on_edges / square
+    product = math.fsum((np.sqrt(graph.weights) * x).tolist())  # the same bits on any CPU
+    return product * product / (square - 2 * on_edges)
+
+
+def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> UnscoredAnswer:
     """Call the user's function, and check the form of what it returns."""
+    measure = "weight" if graph.is_weighted else "size"
     result = call_user_function(code, graph, seed, stop)
     seconds = stop.elapsed()
     if not isinstance(result, Mapping):
@@ -70,20 +97,16 @@ def solve(
         raise RunError(
             f'"evaluations" is {_short_repr(count)}, not a count from 0 to {MOST_WORK:.0e}'
         )
-    found, progress = (
-        _parse_answer(graph, result["answer"]),
-        _parse_trace(result.get("trace"), seconds),
-    )
-    end = Improvement(None if count is None else int(count), seconds, len(found))
-    if isinstance(found, np.ndarray):
-        return UndecodedVector(found, progress, end, bool(optimal))
-    trace = _checked_trace(progress, end)
-    return Answer(found, clique_objective(len(found)), end.evaluations, trace, bool(optimal))
+    found = _parse_answer(graph, result["answer"])
+    progress = _parse_trace(result.get("trace"), seconds, measure)
+    evaluations = None if count is None else int(count)
+    return UnscoredAnswer(found, progress, evaluations, seconds, bool(optimal))
 
 
 def memory(graph: Size, code: Code) -> int:
     """The bytes of the solver's process and of its copies of the graph. Its own are unknown."""
-    return _PROCESS_BYTES + 16 * (graph.vertices + graph.edges)
+    numbers_of_vertex = 2 if graph.is_weighted else 1
+    return _PROCESS_BYTES + 16 * (numbers_of_vertex * graph.vertices + graph.edges)
 
 
 def _is_empty(answer: Any) -> bool:
@@ -104,24 +127,30 @@ def _short_repr(value: Any) -> str:
     return text if len(text) <= 60 else f"{text[:60]}…"
 
 
-def _parse_trace(entries: Any, run_seconds: float) -> list[Improvement]:
-    """Read the `trace` that a solver returned. Raise RunError if it is malformed."""
+def _parse_trace(entries: Any, run_seconds: float, measure: str) -> list[Improvement]:
+    """Read the `trace` that a solver returned. Raise RunError if it is malformed.
+
+    `measure` is the word for a clique's score: size or weight.
+    """
+    if entries is None:
+        return []
     try:
-        return (
-            [] if entries is None else [_parse_trace_entry(entry, run_seconds) for entry in entries]
-        )
+        return [_parse_trace_entry(entry, run_seconds, measure) for entry in entries]
     except TypeError:
-        raise RunError(
-            f'"trace" is {_short_repr(entries)}; expected a list of {_TRACE_ENTRY}'
-        ) from None
+        expected = f"a list of {_TRACE_ENTRY.format(measure)}"
+        raise RunError(f'"trace" is {_short_repr(entries)}; expected {expected}') from None
 
 
-def _checked_trace(points: list[Improvement], end: Improvement) -> tuple[Improvement, ...]:
-    """Keep the points at which the size grew. None may claim more than the run's `end`."""
+def _checked_trace(
+    points: list[Improvement], end: Improvement, is_weighted: bool
+) -> tuple[Improvement, ...]:
+    """Keep the points at which the score grew. None may claim more than the run's `end`."""
     trace: list[Improvement] = []
     for point in points:
         if point.score > end.score:
             cause = f"has a clique of {point.score}, and the answer only {end.score} vertices"
+            if is_weighted:
+                cause = f"has the weight {point.score}, and the answer weighs only {end.score}"
             raise RunError(f'"trace" {cause}; return the best clique that was found')
         if point.score > (trace[-1].score if trace else 0):
             trace.append(point)
@@ -131,27 +160,29 @@ def _checked_trace(points: list[Improvement], end: Improvement) -> tuple[Improve
     if counts != sorted(counts):
         raise RunError('the counts in "trace" must not fall, nor pass "evaluations"')
     if counts and any(point.evaluations is None for point in trace):
-        raise RunError('"trace" needs a count in every entry, up to the size of the answer')
+        measure = "weight" if is_weighted else "size"
+        raise RunError(f'"trace" needs a count in every entry, up to the {measure} of the answer')
     if any(before.seconds > after.seconds for before, after in pairwise([*trace, end])):
         raise RunError('the seconds in "trace" count from the call, and must not fall')
     return tuple(trace)
 
 
-def _parse_trace_entry(entry: Any, run_seconds: float) -> Improvement:
+def _parse_trace_entry(entry: Any, run_seconds: float, measure: str) -> Improvement:
     """Read one entry. With no time of its own, it is only known to precede the run's end."""
     values = tuple(entry)
     if len(values) == 2:
         values = (values[0], run_seconds, values[1])
-    count, seconds, size = values if len(values) == 3 else (None, None, None)
+    count, seconds, score = values if len(values) == 3 else (None, None, None)
     counted = count is None or _is_count(count)
-    if not (isinstance(seconds, Real) and float(seconds) >= 0 and _is_count(size) and counted):
-        cause = f"expected {_TRACE_ENTRY}, with whole numbers for the count and the clique's size"
+    if not (isinstance(seconds, Real) and float(seconds) >= 0 and _is_count(score) and counted):
+        whole = f"whole numbers for the count and the clique's {measure}"
+        cause = f"expected {_TRACE_ENTRY.format(measure)}, with {whole}"
         raise RunError(f'"trace" has the entry {_short_repr(entry)}; {cause}')
-    return Improvement(None if count is None else int(count), float(seconds), int(size))
+    return Improvement(None if count is None else int(count), float(seconds), int(score))
 
 
 def _parse_answer(graph: Graph, result: Any) -> tuple[int, ...] | Weights:
-    """Convert a solver's answer into vertices, or into weights on the simplex's grid.
+    """Convert a solver's answer into vertices, or into a vector on the simplex's grid.
 
     Whole numbers are vertices, Booleans mark vertices, and floats are a simplex vector.
     """
@@ -181,6 +212,10 @@ def _warm(backend: Backend) -> None:
     decode(Graph.from_edges(1, [], []), np.ones(1, np.int32), backend)
 
 
+def _warm_weighted(backend: Backend) -> None:
+    decode(Graph.from_edges(1, [], []).with_weights([1]), np.ones(1, np.int32), backend)
+
+
 ALGORITHM = Algorithm(
     name="python",
     revision=1,
@@ -194,4 +229,6 @@ ALGORITHM = Algorithm(
     solve=solve,
     locate=Code.locate,
     set_up=lambda graph, code, backend: load_function(code),
+    handles_weights=True,
+    warm_weighted=_warm_weighted,
 )
