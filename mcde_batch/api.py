@@ -163,17 +163,19 @@ def solve(
 
     Args:
         graph: A path, a name such as "queen6_6" or "brock200_2", a NetworkX graph, an adjacency
-            matrix or a DataFrame. To say how a file is read, pass what `read_graph` returns.
+            matrix or a DataFrame. To say how a file is read, or to give the vertices weights,
+            pass what `read_graph` returns.
         algorithm: A name, or an entry as in a job, such as `{"command": "./solver {graph}"}`.
         seed: The run's seed. That of a stored record gives that very run again.
         time_limit: End the run after so many seconds.
-        target: End the run at a clique of this size.
+        target: End the run at a clique of this size, or on a weighted graph of this weight.
         backend: "numba" for compiled code. The DE also has "numpy", with the same results.
         params: The algorithm's parameters, also those that are named like an argument here.
         **parameters: Further parameters of the algorithm.
 
     Returns:
-        The run's record, with the `clique` in the graph's own labels, and its `size`.
+        The run's record, with the `clique` in the graph's own labels, its `size`, and on a weighted
+        graph its `weight`.
 
     Raises:
         InputError: The graph cannot be read, or the algorithm or a parameter is wrong.
@@ -200,9 +202,9 @@ def solve(
 
 
 def maximum_cliques(
-    graph: Any, *, most: int | None = None, time_limit: float | None = None
+    graph: Any, *, most: int | None = None, time_limit: float | None = None, weights: Any = None
 ) -> Iterator[tuple[Any, ...]]:
-    """Prove ω with `exact`, and yield every clique of that size as it is found.
+    """Prove ω with `exact`, and yield every clique of that size or weight as it is found.
 
     Each comes once, and in an order that depends on the graph alone. The proof is made before this
     returns, and the cliques are found as they are asked for.
@@ -211,6 +213,7 @@ def maximum_cliques(
         graph: What `solve` takes.
         most: Yield no more than so many. By default there is no limit.
         time_limit: End after so many seconds in all. If ω is not proved by then, none is yielded.
+        weights: What `read_graph` takes. With weights, the heaviest cliques are listed.
 
     Returns:
         An iterator of tuples, in the graph's own labels. Each was checked against the graph.
@@ -231,7 +234,7 @@ def maximum_cliques(
     from mcde_batch.commands.solve.all_cliques import PROVER, Listing
 
     most = None if most is None else whole_number("most", most, 1, 10**18)
-    read, nodes = as_graph(graph), callers_nodes(graph)
+    read, nodes = as_graph(graph, weights=weights), callers_nodes(graph)
     for note in read.notes:
         warnings.warn(f"{read.name or 'the graph'}: {note}", McdeWarning, stacklevel=2)
     proof = solve_once(read, PROVER, {}, 0, time_limit, None, "numba")
@@ -262,7 +265,12 @@ def _with_reading_keywords(function: _Function) -> _Function:
 
 @_with_reading_keywords
 def read_graph(
-    source: Any, format: str | None = None, complement: bool = False, **options: Any
+    source: Any,
+    format: str | None = None,
+    complement: bool = False,
+    *,
+    weights: Any = None,
+    **options: Any,
 ) -> "Graph":
     """Read a file, build or download a graph by its name, or convert an object.
 
@@ -270,6 +278,9 @@ def read_graph(
         source: A path, a name such as "queen6_6", a NetworkX graph, a matrix or a DataFrame.
         format: The file's format, such as "dimacs" or "adjlist". By default it is detected.
         complement: Return the complement, as for an independent-set file.
+        weights: The vertices' weights, which are positive whole numbers: "file" for the graph's
+            own, "mod200", "attribute:NAME", "table:PATH", a mapping or Series by vertex, or a
+            sequence in the order of `Graph.labels`. "none" takes them from a Graph that has some.
         **options: The keywords under "Options" below, which say how to read a file. Without
             them its layout is detected, and no edge is dropped for its weight. `threshold` also
             applies to a matrix, a DataFrame or a NetworkX graph.
@@ -287,6 +298,8 @@ def read_graph(
         >>> correlations = [[1, 0.7, 0.2], [0.7, 1, 0.5], [0.2, 0.5, 1]]
         >>> mcde_batch.read_graph(correlations, threshold=0.5).edges
         2
+        >>> mcde_batch.read_graph(correlations, threshold=0.5, weights=[4, 1, 9]).score([1, 2])
+        10
 
     Options:
     """
@@ -294,7 +307,7 @@ def read_graph(
 
     if unknown := options.keys() - {option.name for option in fields(ReadOptions)}:
         raise TypeError(f"read_graph() got an unexpected keyword argument {min(unknown)!r}")
-    return as_graph(source, format, complement, **options)
+    return as_graph(source, format, complement, weights, **options)
 
 
 def load_results(folder: PathLike) -> "list[ScoredRecord]":

@@ -10,6 +10,7 @@ from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import Source, graph_of_object
 from mcde_batch.graphs.suites import cache
 from mcde_batch.graphs.suites.families import LoadedGraph
+from mcde_batch.graphs.weights.choice import Weighting
 
 Say = Callable[[str], None]
 
@@ -23,6 +24,7 @@ def open_graph(
     format: str | None = None,
     complement: bool = False,
     say: Say = silent,
+    weights: Any = None,
     **options: Any,
 ) -> LoadedGraph:
     """Build, fetch or read a graph. `options` are the further fields of `ReadOptions`.
@@ -33,7 +35,8 @@ def open_graph(
         from mcde_batch.graphs.io.registry import format_name
 
         format = format_name(format)
-    source = Source.from_text(name).read_as(ReadOptions.parse(format=format, **options), complement)
+    reading = ReadOptions.parse(format=format, **options)
+    source = Source.from_text(name).read_as(reading, complement, Weighting.parse(weights))
     if source.benchmark:
         cache.fetch([source.benchmark], None if say is silent else say)
     first, *others = source.load()
@@ -46,10 +49,14 @@ def open_graph(
 
 
 def as_graph(
-    given: Any, format: str | None = None, complement: bool = False, **options: Any
+    given: Any,
+    format: str | None = None,
+    complement: bool = False,
+    weights: Any = None,
+    **options: Any,
 ) -> Graph:
     """Return the Graph for a name, a path, a Graph, a NetworkX graph or a matrix."""
     if isinstance(given, str | os.PathLike):
-        return open_graph(os.fspath(given), format, complement, **options).graph
-    graph = graph_of_object(given, ReadOptions.parse(**options))
+        return open_graph(os.fspath(given), format, complement, weights=weights, **options).graph
+    graph = graph_of_object(given, ReadOptions.parse(**options), Weighting.parse(weights))
     return graph.complement() if complement else graph

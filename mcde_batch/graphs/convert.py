@@ -16,6 +16,8 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.assemble import assemble, dropped_weights
 from mcde_batch.graphs.limits import check_graph_size
+from mcde_batch.graphs.weights.choice import Weighting
+from mcde_batch.graphs.weights.values import NodeAttributes
 
 EVERY_WEIGHT_IS_AN_EDGE = (
     "every weight but 0 is an edge, however small or negative; to keep only the strong ones, give "
@@ -40,16 +42,19 @@ def _is_networkx(obj: Any) -> bool:
     return "networkx" in sys.modules and isinstance(obj, sys.modules["networkx"].Graph)
 
 
-def from_object(obj: Any, threshold: float | None = None) -> Graph:
+def from_object(
+    obj: Any, threshold: float | None = None, weighting: Weighting | None = None
+) -> Graph:
     """Convert a NetworkX graph, or a NumPy, SciPy, pandas or nested-list adjacency matrix.
 
-    With a `threshold`, the edges are the pairs whose weight is at least that.
+    With a `threshold`, the edges are the pairs whose weight is at least that. Of a
+    `weighting`, only a NetworkX graph's node attribute is read here.
 
     >>> from_object([[0, 1], [1, 0]]).edges
     1
     """
     if _is_networkx(obj):
-        return _from_networkx(obj, threshold)
+        return _from_networkx(obj, threshold, weighting)
     sparse, pandas = sys.modules.get("scipy.sparse"), sys.modules.get("pandas")
     if sparse and sparse.issparse(obj):
         return _from_sparse(obj, threshold)
@@ -93,7 +98,7 @@ def from_stored(
     is_weighted = threshold is None and bool((kept & (weights != 1)).any())
     if not kept.all():
         tails, heads = tails[kept], heads[kept]
-    dropped = dropped_weights(is_weighted, False)
+    dropped = dropped_weights(is_weighted)
     graph = assemble(
         labels, tails, heads, directed=directed, dropped=dropped, notes=notes, read_as=read_as
     )
@@ -203,7 +208,7 @@ def _with_threshold_advice(graph: Graph, has_fractions: bool = False) -> Graph:
     return replace(graph, notes=(*graph.notes, EVERY_WEIGHT_IS_AN_EDGE))
 
 
-def _from_networkx(graph: Any, threshold: float | None) -> Graph:
+def _from_networkx(graph: Any, threshold: float | None, weighting: Weighting | None) -> Graph:
     """Convert a NetworkX graph, with its nodes sorted and with notes on dropped weights."""
     check_graph_size(len(graph))
     label: dict[Any, Label] = {n: int(n) if is_integer(n) else str(n) for n in graph}
@@ -231,9 +236,21 @@ def _from_networkx(graph: Any, threshold: float | None) -> Graph:
         tails,
         heads,
         directed=graph.is_directed(),
-        dropped=dropped_weights(weighted, has_node_weights),
+        dropped=dropped_weights(weighted),
         notes=notes,
+        has_vertex_weights=has_node_weights,
     )
+    if weighting and weighting.kind == "sequence" and list(label.values()) != labels:
+        raise InputError(
+            "the nodes are not in sorted order, so a sequence of weights could be meant in two "
+            "ways; give a mapping, such as dict(zip(graph, weights))"
+        )
+    if weighting and weighting.attribute:
+        attributes = NodeAttributes(weighting.attribute)
+        for node, values in graph.nodes(data=True):
+            for name, value in values.items():
+                attributes.add(node, str(name), value)
+        converted = converted.with_weights(attributes.weights(labels, label))
     return _with_threshold_advice(converted) if weighted else converted
 
 

@@ -12,6 +12,7 @@ from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.suites import cache, catalogue, families
 from mcde_batch.graphs.suites.catalogue import Benchmark
 from mcde_batch.graphs.suites.families import LoadedGraph, Recipe
+from mcde_batch.graphs.weights.choice import Weighting
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)  # of a file or an object
     complement: bool = False
     pick: int | None = None  # from 1: one graph of a file that holds several
+    weighting: Weighting | None = None
 
     @classmethod
     def from_text(cls, text: str, folder: Path = Path()) -> "Source":
@@ -58,11 +60,18 @@ class Source:
         return cls(origin) if origin else None
 
     @classmethod
-    def of_object(cls, obj: Any, name: str, options: ReadOptions, complement: bool) -> "Source":
+    def of_object(
+        cls,
+        obj: Any,
+        name: str,
+        options: ReadOptions,
+        complement: bool,
+        weighting: Weighting | None = None,
+    ) -> "Source":
         """Take a copy of an object's graph, so that later changes to the object do no harm."""
         from mcde_batch.graphs.convert import is_integer
 
-        graph = graph_of_object(obj, options)
+        graph = graph_of_object(obj, options, weighting)
         labels = graph.labels
         if not isinstance(labels, range):
             labels = tuple(
@@ -70,14 +79,24 @@ class Source:
             )
         arrays = graph.indptr.copy(), graph.indices.copy()
         copy = Graph(*arrays, labels, name, graph.notes, graph.read_as).with_weights(graph.weights)
-        return cls(CopiedGraph(copy, type(obj).__name__), options, complement)
+        return cls(CopiedGraph(copy, type(obj).__name__), options, complement, weighting=weighting)
 
-    def read_as(self, options: ReadOptions, complement: bool) -> "Source":
+    def read_as(
+        self, options: ReadOptions, complement: bool, weighting: Weighting | None = None
+    ) -> "Source":
         """Return the source with these reading options, which are refused for a graph's name."""
         if isinstance(self.origin, Path):
-            return replace(self, options=options, complement=complement)
+            return replace(self, options=options, complement=complement, weighting=weighting)
         _refuse_file_options(options, f"{self} is a graph's name")
-        return replace(self, complement=complement)
+        return replace(self, complement=complement, weighting=weighting)
+
+    def anchored_at(self, folder: Path) -> "Source":
+        """Return the source with its relative paths taken from this folder."""
+        origin, weighting = self.origin, self.weighting
+        if weighting and weighting.table:
+            weighting = replace(weighting, table=folder / weighting.table)
+        origin = folder / origin if isinstance(origin, Path) else origin
+        return replace(self, origin=origin, weighting=weighting)
 
     @property
     def benchmark(self) -> Benchmark | None:
@@ -98,17 +117,20 @@ class Source:
         if isinstance(self.origin, Recipe):
             found = [self.origin.build()]
         elif isinstance(self.origin, Benchmark):
-            found = [_read_benchmark(self.origin)]
+            found = [_read_benchmark(self.origin, self.weighting)]
         elif isinstance(self.origin, CopiedGraph):
             found = [LoadedGraph(self.origin.graph, None)]
         else:
             from mcde_batch.graphs.io.reading import read_graphs
 
-            found = [LoadedGraph(graph, None) for graph in read_graphs(self.origin, self.options)]
+            graphs = read_graphs(self.origin, self.options, self.weighting, self.pick)
+            found = [LoadedGraph(graph, None) for graph in graphs]
         if self.pick is not None:
             if not 1 <= self.pick <= len(found):
                 raise InputError(f"no graph #{self.pick}: the file holds {len(found)}", str(self))
             found = [found[self.pick - 1]]
+        if self.weighting and not isinstance(self.origin, CopiedGraph):  # which has its weights
+            found = [self._weighted(one, is_one_of_several=len(found) > 1) for one in found]
         if not self.complement:
             return found
         try:
@@ -116,6 +138,22 @@ class Source:
         except InputError as error:
             raise InputError(f"as a complement, {error.cause}", str(self)) from None
         return [LoadedGraph(replace(one, name=self.final_name(one.name)), None) for one in graphs]
+
+    def _weighted(self, made: LoadedGraph, is_one_of_several: bool) -> LoadedGraph:
+        """Apply the weighting. What a family says of its largest clique then no longer holds."""
+        from mcde_batch.graphs.weights.applying import apply_weighting
+
+        try:
+            graph = apply_weighting(made.graph, self.weighting)
+        except InputError as error:
+            name = made.graph.name
+            if error.file:  # the table of weights, which may serve many graphs
+                raise InputError(f"for {name}, {error.cause}", error.file, error.line) from None
+            is_file = isinstance(self.origin, Path) and not is_one_of_several
+            raise InputError(error.cause, str(self) if is_file else name) from None
+        if graph.is_weighted:
+            return replace(made, graph=graph, omega=None, planted=0)
+        return replace(made, graph=graph)
 
     def name_without_loading(self) -> str | None:
         """Return the name of its graph, if it is quick to tell that it has one, and which."""
@@ -145,15 +183,18 @@ def _storable_label(label: object) -> str:
     return str(label).encode(errors="backslashreplace").decode()
 
 
-def graph_of_object(obj: Any, options: ReadOptions) -> Graph:
+def graph_of_object(obj: Any, options: ReadOptions, weighting: Weighting | None = None) -> Graph:
     """Take a Graph, a NetworkX graph or a matrix. Of the options, only `threshold` applies."""
     from mcde_batch.graphs.convert import from_object
+    from mcde_batch.graphs.weights.applying import apply_weighting
 
     if isinstance(obj, Graph):
         _refuse_file_options(options, "this is a Graph, which has been read already")
-        return obj
+        if weighting and weighting.kind == "attribute":
+            raise InputError("this is a Graph, which has been read already and has no attributes")
+        return apply_weighting(obj, weighting)
     _refuse_file_options(replace(options, threshold=None), f"this is a {type(obj).__name__}")
-    return from_object(obj, options.threshold)
+    return apply_weighting(from_object(obj, options.threshold, weighting), weighting)
 
 
 def _refuse_file_options(options: ReadOptions, instead: str) -> None:
@@ -165,11 +206,11 @@ def _refuse_file_options(options: ReadOptions, instead: str) -> None:
         raise InputError(f"only a file can be read with {' and '.join(given)}, and {instead}")
 
 
-def _read_benchmark(benchmark: Benchmark) -> LoadedGraph:
+def _read_benchmark(benchmark: Benchmark, weighting: Weighting | None) -> LoadedGraph:
     """Read its file as a user's would be read, and return the clique instance."""
     from mcde_batch.graphs.io.reading import read_graphs
 
-    (graph,) = read_graphs(cache.file_of(benchmark))
+    (graph,) = read_graphs(cache.file_of(benchmark), weighting=weighting)
     if benchmark.complement:
         graph = graph.complement()
     notes = graph.notes

@@ -1,13 +1,13 @@
 """A job's graphs: the summary of each, and in memory only the small ones and the one in use.
 
 A summary that took long to make can be saved. It is found again by a hash of the file's content,
-of how it is read and of the readers' code, so an edited file never has an old summary.
+of its table of weights, of how it is read and of the readers' code, so an edited file never has an
+old summary.
 """
 
 import gc
 import hashlib
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -104,16 +104,18 @@ class Library:
 
     def _read_again(self, source: Source) -> list[Graph]:
         """Reload the source's graphs. Raise InputError if they have gone or changed."""
-        is_file = isinstance(source.origin, Path)
+        table = source.weighting.table if source.weighting else None
         advice = "Finished runs are saved, and the same command resumes"
         try:
-            found = (replace(source, origin=self._here / str(source)) if is_file else source).load()
+            found = source.anchored_at(self._here).load()
         except InputError as error:
             cause = f"the running job needs this graph again: {error.cause}. {advice}"
-            raise InputError(cause, str(source), error.line) from None
+            is_of_table = table and error.file == self._here / table
+            raise InputError(cause, table if is_of_table else str(source), error.line) from None
         now = [(made.graph.fingerprint, made.graph.labels_digest) for made in found]
         if now != [(one.fingerprint, one.labels_digest) for one in self._summaries[source]]:
-            raise InputError(f"the graph has changed since this job began. {advice}", str(source))
+            what = f"the graph, or its weights in {table}," if table else "the graph"
+            raise InputError(f"{what} has changed since this job began. {advice}", str(source))
         return [made.graph for made in found]
 
 
@@ -122,16 +124,23 @@ def _summary_file_name(source: Source) -> str | None:
     origin: object = source.origin
     if isinstance(origin, CopiedGraph):
         return None  # it is in memory, so no reading would be saved
-    if isinstance(origin, Path):
-        try:
-            if not origin.is_file():
-                return None
-            with origin.open("rb") as file:
-                origin = origin.name, hashlib.file_digest(file, "sha256").hexdigest()
-        except (OSError, ValueError):
-            return None  # reading it will say what is wrong
-    facts = origin, source.options, source.complement, source.pick, _readers_digest()
+    weighting: object = source.weighting
+    try:
+        if isinstance(origin, Path):
+            origin = _name_and_digest(origin)
+        if source.weighting and source.weighting.table:
+            weighting = _name_and_digest(source.weighting.table)
+    except (OSError, ValueError):
+        return None  # reading it will say what is wrong
+    facts = origin, source.options, source.complement, source.pick, weighting, _readers_digest()
     return f"{hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]}.json"
+
+
+def _name_and_digest(path: Path) -> tuple[str, str]:
+    if not path.is_file():
+        raise ValueError("a pipe can be read only once")
+    with path.open("rb") as file:
+        return path.name, hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache

@@ -67,9 +67,10 @@ class GraphEntry:
     runs: int | None = None
     overrides: tuple[dict[str, Any], ...] = ()  # parameters to replace, for each variant
     published: Published | None = None
-    label_suffix: str = ""  # such as " ≥ 0.5", for one of a list of thresholds
+    label_suffix: str = ""  # such as " ≥ 0.5", for one of a list of thresholds, or " (mod200)"
     time_limit: float | None = None  # in place of each algorithm's
     group: str | None = None  # its row under `rows: groups`
+    inherits_weights: bool = False  # from the job
 
     def label_of(self, name: str) -> str:
         """Return the row's label for a graph that has this name."""

@@ -13,6 +13,7 @@ from support import run, write
 import mcde_batch
 from mcde_batch import McdeWarning, OutputError
 from mcde_batch.commands.report import rebuild_report
+from mcde_batch.graphs.weights.values import OWN_WEIGHTS_UNUSED
 
 
 def heavy_path():
@@ -40,7 +41,7 @@ def test_solve_warns_that_it_ignores_node_weights_at_the_callers_line():
     ],
 )
 def test_a_file_with_node_weights_has_the_same_note(tmp_path, suffix, save):
-    for graph, notes in ((heavy_path(), ("dropped vertex weights",)), (nx.path_graph(3), ())):
+    for graph, notes in ((heavy_path(), (OWN_WEIGHTS_UNUSED,)), (nx.path_graph(3), ())):
         save(graph, tmp_path / f"g.{suffix}")
         assert mcde_batch.read_graph(tmp_path / f"g.{suffix}").notes == notes
 

@@ -8,6 +8,7 @@ import click
 
 from mcde_batch.commands.flags.terminal import backend_option, reserve_stdout, say
 from mcde_batch.graphs.io.options import ReadOptions
+from mcde_batch.graphs.weights.choice import CHOICES
 
 
 def _reading_flag(option: Field[Any]) -> Callable[..., Any]:
@@ -24,6 +25,7 @@ def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
     options = (
         click.argument("graph"),
         *map(_reading_flag, fields(ReadOptions)),
+        click.option("--weights", metavar="SOURCE", help=f"Vertex weights: {CHOICES}."),
         click.option("--complement", is_flag=True, help="Swap edges and non-edges."),
         click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     )
@@ -48,7 +50,7 @@ def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--command", metavar="TEXT", help='Your program, such as "./solver {graph} {seed}".')
 @click.option("--seed", type=int, default=0, metavar="S", help="A record's seed replays its run.")
 @click.option("--time-limit", metavar="SECONDS", help="Stop after so long; 10:30 is min:sec.")
-@click.option("--target", type=int, metavar="K", help="Stop at a clique of this size.")
+@click.option("--target", type=int, metavar="K", help="Stop at a clique of this size or weight.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Set a parameter.")
 @click.option("--all", "lists_all", is_flag=True, help="Prove ω, and list every maximum clique.")
 @click.option(

@@ -14,6 +14,7 @@ from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.content import bare_excerpt
 from mcde_batch.graphs.io.tabular.rows import Integers
 from mcde_batch.graphs.limits import check_graph_size
+from mcde_batch.graphs.weights.values import OWN_WEIGHTS_UNUSED, NodeAttributes
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -27,6 +28,7 @@ def assemble(
     dropped: Iterable[str] = (),
     notes: Iterable[str] = (),
     read_as: str = "",
+    has_vertex_weights: bool = False,
 ) -> Graph:
     """Build the graph from ends numbered from 0. `dropped` names what the reader left out.
 
@@ -47,6 +49,8 @@ def assemble(
     if lost:
         listed = " and ".join(filter(None, [", ".join(lost[:-1]), lost[-1]]))
         notes = [f"dropped {listed}", *notes]
+    if has_vertex_weights:
+        notes = [*notes, OWN_WEIGHTS_UNUSED]
     if read_as:
         vertices = f"{graph.vertices:,} {'vertex' if graph.vertices == 1 else 'vertices'}"
         read_as += f": {vertices}, {counted(graph.edges, 'edge')}"
@@ -75,25 +79,42 @@ def from_nodes(
     directed: bool,
     weights: Sequence[Any],
     has_vertex_weights: bool,
+    attributes: NodeAttributes | None,
     notes: Iterable[str] = (),
 ) -> Graph:
-    """Build from a document's nodes, as names by id, and the ids at both ends of each edge."""
+    """Build from a document's nodes, as names by id, and the ids at both ends of each edge.
+
+    `weights` are those of the edges. With `attributes`, the vertices get theirs.
+    """
     notes = list(notes)
-    labels, places = order_mentions([*names, *ends])
+    ids, places = order_mentions([*names, *ends])
+    labels = ids
     if len(labels) == len(names):
         labels = prefer_names(labels, [names[str(node)] for node in labels], notes)
     elif names:
         notes.append(f"added {counted(len(labels) - len(names), 'node')} that only edges mention")
     if zeros := sum(weight == 0 for weight in weights):
         notes.append(f"kept {counted(zeros, 'edge')} of weight 0")
-    dropped = dropped_weights(any(weight != 1 for weight in weights), has_vertex_weights)
+    dropped = dropped_weights(any(weight != 1 for weight in weights))
     tails, heads = places[len(names) :: 2], places[len(names) + 1 :: 2]
-    return assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
+    graph = assemble(
+        labels,
+        tails,
+        heads,
+        directed=directed,
+        dropped=dropped,
+        notes=notes,
+        has_vertex_weights=has_vertex_weights,
+    )
+    if attributes is None:
+        return graph
+    label_of = dict(zip(map(str, ids), labels, strict=True))
+    return graph.with_weights(attributes.weights(labels, label_of))
 
 
-def dropped_weights(of_edges: bool, of_vertices: bool) -> list[str]:
+def dropped_weights(of_edges: bool) -> list[str]:
     """Name them for `assemble`."""
-    return ["weights"] * of_edges + ["vertex weights"] * of_vertices
+    return ["weights"] * of_edges
 
 
 def distinct(values: Integers) -> Integers:

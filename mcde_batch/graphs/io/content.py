@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode, encoding_of
 from mcde_batch.graphs.io.options import ReadOptions
+from mcde_batch.graphs.weights.choice import Weighting
 
 MAX_LINE_BYTES = 64 << 20
 EDGE_LIST_SUFFIXES = "edgelist edges edge el ncol"
@@ -38,6 +39,8 @@ class Content:
     notes: list[str] = field(default_factory=list)
     options: ReadOptions = field(default_factory=ReadOptions)
     format_given: bool = False  # by the user, and not only for the trial of one reading
+    weighting: Weighting | None = None  # a reader attends to it if the weights are the file's own
+    pick: int | None = None  # from 1: the only graph whose weights are needed
     kept: dict[Any, Any] = field(default_factory=dict)  # costly results, shared by all readings
     table: Any = field(default=None, init=False)  # what `sniff` found
     _tops: dict[str, int] = field(default_factory=dict, init=False)
@@ -70,6 +73,16 @@ class Content:
 
     def without_lines(self, numbers: list[int]) -> Self:
         return self.rewritten(_blanked(self.text, [range(n, n + 1) for n in numbers]))
+
+    @property
+    def wants_own_weights(self) -> bool:
+        """Whether the user gave `weights: file`."""
+        return self.weighting is not None and self.weighting.kind == "file"
+
+    def weight_attribute(self, position: int = 1) -> str | None:
+        """Return the node attribute that is to weigh the file's graph at this place, if any."""
+        is_needed = self.pick in (None, position)
+        return self.weighting.attribute if self.weighting and is_needed else None
 
     @property
     def has_edge_list_suffix(self) -> bool:

@@ -24,6 +24,7 @@ from mcde_batch.graphs.io.registry import (
 )
 from mcde_batch.graphs.io.tabular.typed import plain_rows
 from mcde_batch.graphs.io.unpack import PACKING_SUFFIXES, start_of, unpack
+from mcde_batch.graphs.weights.choice import Weighting
 
 _THOUSANDS = re.compile(rb'[\t;" ]([1-9][0-9]{0,2},[0-9]{3})(?![0-9,])')
 _ROWS_SHOWN = 4
@@ -31,8 +32,16 @@ _START_BYTES = 1 << 17
 _SIGNATURE_LINES = 25  # a signature stands within so many that are no comments
 
 
-def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Graph]:
-    """Return every graph in the file. A text in place of the options names the format."""
+def read_graphs(
+    path: Path,
+    options: ReadOptions | str | None = None,
+    weighting: Weighting | None = None,
+    pick: int | None = None,
+) -> list[Graph]:
+    """Return every graph in the file. A text in place of the options names the format.
+
+    If `weighting` asks for weights that the file holds, all graphs get them, or only number `pick`.
+    """
     if not isinstance(options, ReadOptions):
         options = ReadOptions(format=options)
     try:
@@ -40,7 +49,7 @@ def read_graphs(path: Path, options: ReadOptions | str | None = None) -> list[Gr
             options = replace(options, format=format_name(options.format))
         data, inner_name, notes = unpack(path, SUFFIXES)
         suffix = PurePath(_without_suffixes(inner_name, PACKING_SUFFIXES)).suffix.lower()
-        content = Content(data, suffix, notes, options, format_given=options.format is not None)
+        content = Content(data, suffix, notes, options, options.format is not None, weighting, pick)
         is_own = any(one.recognise and one.recognise(content) for one in _owners_of_suffix(content))
         suffixes = {*PACKING_SUFFIXES, *SUFFIXES, *[suffix] * is_own}
         try:

@@ -13,17 +13,19 @@ from mcde_batch.graphs.io.options import ReadOptions
 from mcde_batch.graphs.sources import CopiedGraph, Source, suggest_graph_name
 from mcde_batch.graphs.suites import catalogue, families
 from mcde_batch.graphs.suites.families import Recipe
+from mcde_batch.graphs.weights.choice import Weighting
 from mcde_batch.job.loading.checking import as_list, as_mapping, describe_node, validate_entries
 from mcde_batch.job.loading.document import Entries, Items, Node, Problems, Text, plain_value
 from mcde_batch.job.loading.objects import GraphObject
 from mcde_batch.job.loading.random_graphs import group_of_random_graph, random_graphs
 from mcde_batch.job.loading.variants import read_overrides
+from mcde_batch.job.loading.weights import read_weighting
 from mcde_batch.job.schema.fields import TIME_HELP
 from mcde_batch.job.schema.graphs import GraphKeys, PublishedKeys
 from mcde_batch.job.spec import GraphEntry, Published, TableEntry, Variant
 
 _ORIGINS = ("file", "name", "suite", "family", "chain", "gnp", "graph")
-_NESTED = ("gnp", "params", "published")
+_NESTED = ("gnp", "params", "published", "weights")
 # Options whose text must not become a number: a sheet or a column may be called 1.10.
 _KEPT_AS_TYPED = [one.name for one in fields(ReadOptions) if one.metadata["written_as"] is not bool]
 
@@ -31,8 +33,15 @@ _KEPT_AS_TYPED = [one.name for one in fields(ReadOptions) if one.metadata["writt
 class GraphReader:
     """Reads a job's lists of graphs, and notes each fault in `problems`."""
 
-    def __init__(self, folder: Path, variants: tuple[Variant, ...], problems: Problems) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        variants: tuple[Variant, ...],
+        problems: Problems,
+        weighting: Weighting | None,
+    ) -> None:
         self.folder, self.variants, self.problems = folder, variants, problems
+        self.weighting = weighting  # the job's, for each entry that has no `weights` of its own
         self._object_numbers: dict[int, int] = {}  # from 1, by id, for those that have no name
 
     def read_list(self, parent: Entries, line: int | None = None) -> tuple[GraphEntry, ...]:
@@ -49,7 +58,8 @@ class GraphReader:
         if isinstance(node, GraphObject):
             node = Entries({Text.at("graph"): node})
         if isinstance(node, Text):
-            sources = self.sources_of_text(node, node.line)
+            found = self.sources_of_text(node, node.line)
+            sources = [replace(one, weighting=self.weighting) for one in found]
             return [GraphEntry(one, node.line, group=group_of_random_graph(one)) for one in sources]
         entries = as_mapping(node, "a graph", self.problems)
         keys = validate_entries(GraphKeys, entries, self.problems, skip=(*_NESTED, *_KEPT_AS_TYPED))
@@ -71,16 +81,18 @@ class GraphReader:
             self.problems.add(entries.line_of(key), cause)
             return []
         self.check_time_limit(entries)
+        weighting = read_weighting(entries, self.folder, self.problems, self.weighting)
         settings = keys.label, keys.omega, keys.runs, overrides, published
         try:
             return [
                 GraphEntry(
-                    self.source(origin, replace(options, threshold=threshold), keys),
+                    self.source(origin, replace(options, threshold=threshold), keys, weighting),
                     node.line,
                     *settings,
                     label_suffix=suffix,
                     time_limit=keys.time_limit,
                     group=_group_of(origin, keys, suffix),
+                    inherits_weights="weights" not in entries and weighting is not None,
                 )
                 for origin in origins
                 for suffix, threshold in thresholds.items()
@@ -100,19 +112,25 @@ class GraphReader:
                 cause = f'this time_limit would make the label "{variant.label}" untrue'
                 self.problems.add(node.line, f"{cause}; give that algorithm a `label`")
 
-    def source(self, origin: Source | GraphObject, options: ReadOptions, keys: GraphKeys) -> Source:
-        """Return the origin as a Source, with the entry's reading options.
+    def source(
+        self,
+        origin: Source | GraphObject,
+        options: ReadOptions,
+        keys: GraphKeys,
+        weighting: Weighting | None,
+    ) -> Source:
+        """Return the origin as a Source, with the entry's reading options and weights.
 
         A Python object is converted at once.
         """
         if isinstance(origin, Source):
-            return origin.read_as(options, keys.complement)
+            return origin.read_as(options, keys.complement, weighting)
         number = self._object_numbers.setdefault(id(origin.value), len(self._object_numbers) + 1)
         name = name_of(origin.value) or f"graph{number}"
         try:
-            return Source.of_object(origin.value, name, options, keys.complement)
+            return Source.of_object(origin.value, name, options, keys.complement, weighting)
         except InputError as error:
-            raise InputError(error.cause, keys.label or name) from None
+            raise InputError(str(error), keys.label or name) from None
 
     def origins(
         self, entries: Entries, keys: GraphKeys, line: int | None

@@ -23,6 +23,7 @@ from mcde_batch.job.loading.graphs import GraphReader, labels_may_clash
 from mcde_batch.job.loading.objects import with_objects_marked
 from mcde_batch.job.loading.quoted import read_quoted_files
 from mcde_batch.job.loading.variants import read_variants, report_missing_time_limits
+from mcde_batch.job.loading.weights import read_weighting, with_weightings_told_apart
 from mcde_batch.job.plan import read_tables
 from mcde_batch.job.quoted.figures import QuotedFile
 from mcde_batch.job.schema.job import JobKeys, PresentationKeys, TableKeys
@@ -52,7 +53,9 @@ class _JobReader:
             cause = f"found {describe_node(root)}; expected a job, such as `graphs: [queen6_6]`"
             raise InputError(cause, self.file, root.line)
         nested = ("algorithm", "algorithms", "graphs", "tables")
-        keys = validate_entries(JobKeys, root, self.problems, skip=[*nested, *_READ_APART])
+        keys = validate_entries(
+            JobKeys, root, self.problems, skip=[*nested, "weights", *_READ_APART]
+        )
         assert keys is not None
         for one, other in (nested[:2], nested[2:]):
             if one in root and other in root:
@@ -63,13 +66,15 @@ class _JobReader:
         self.variants = read_variants(nodes, keys, self.folder, self.problems)
         presentation = self.presentation(keys, root, Presentation())
         self.quoted_of_job = self.quoted(root, ())
-        self.graph_reader = GraphReader(self.folder, self.variants, self.problems)
+        weighting = read_weighting(root, self.folder, self.problems, None)
+        self.graph_reader = GraphReader(self.folder, self.variants, self.problems, weighting)
 
         if (listed := root.find("tables")) is None:
             graphs = self.graph_reader.read_list(root)
             tables = [TableEntry("table", None, graphs, presentation, self.quoted_of_job)]
         else:
             tables = self.tables(as_list(listed, "tables", self.problems), presentation)
+        tables = with_weightings_told_apart(tables)
         if not all(graph.time_limit for table in tables for graph in table.graphs):
             report_missing_time_limits(self.variants, self.problems)
         name = keys.name or (self.file.stem.lstrip(".") if self.file else "") or "job"

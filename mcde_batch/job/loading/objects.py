@@ -1,7 +1,8 @@
 """Finding the graphs that a job from Python holds as objects.
 
 `from_data` turns an array into lists and any other object into its text. That is right for
-`chain` and `params`, so only the objects that stand where a graph does are kept from it.
+`chain` and `params`, so only the objects that stand where a graph or its weights do are
+ kept from it.
 """
 
 import os
@@ -18,7 +19,7 @@ class GraphObject(PythonValue):
 
 def with_objects_marked(job_or_table: Mapping[str, Any]) -> dict[str, Any]:
     """Return a copy in which each graph that is an object has become a `GraphObject`."""
-    marked = dict(job_or_table)
+    marked = _with_weights_kept(job_or_table)
     if "graphs" in marked:
         marked["graphs"] = _marked_graphs(marked["graphs"])
     tables = marked.get("tables")
@@ -45,7 +46,7 @@ def _marked_entry(entry: Any) -> Any:
     """Wrap the graph object that one entry is, or that it holds under `file` or `graph`."""
     if not isinstance(entry, Mapping):
         return _as_graph_object(entry) if is_graph_object(entry) else entry
-    marked = dict(entry)
+    marked = _with_weights_kept(entry)
     if getattr(marked.get("threshold"), "ndim", 0) == 1:
         marked["threshold"] = list(marked["threshold"].astype(str))  # a float32 as it prints
     if is_graph_object(marked.get("file")):
@@ -54,6 +55,13 @@ def _marked_entry(entry: Any) -> Any:
     if "graph" in marked and not isinstance(marked["graph"], str | os.PathLike):
         marked["graph"] = _as_graph_object(marked["graph"])
     return marked
+
+
+def _with_weights_kept(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy in which `weights` stays the object that it is, so a Series keeps its index."""
+    if "weights" not in keys or isinstance(keys["weights"], str):
+        return dict(keys)
+    return {**keys, "weights": PythonValue.of(keys["weights"], type(keys["weights"]).__name__)}
 
 
 def _as_graph_object(given: Any) -> GraphObject:

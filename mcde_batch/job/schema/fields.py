@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from mcde_batch.graphs.weights.choice import CHOICES
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.job.schema.formulas import Formula
 from mcde_batch.platforms.files import fault_in_file_name
@@ -79,11 +80,13 @@ Seconds = Annotated[
     Annotated[float, Field(gt=0, le=1e7)] | None,
     BeforeValidator(_parse_duration, json_schema_input_type=float | str | None),
 ]
+WeightsValue = str | Literal[False] | list[Size] | dict[str, Size] | None
 RUNS_HELP = f"runs for each graph and algorithm, a whole number from 1 to {MAX_RUNS:,}"
 TIME_HELP = "the time for one run: seconds above 0, such as 2.5, or 10:30 for minutes and seconds"
 STOP_HELP = "true or false: end a run once it is sure to reach ω"
 BUDGET_HELP = "work, or time to lift the default limits on steps, generations and evaluations"
 ON_LIMIT_HELP = "fail, or count to store a run with no answer at its time limit as a result"
+WEIGHTS_HELP = f"where the vertex weights come from: {CHOICES}"
 GRAPHS_HELP = (
     "a list of files, globs, names, or mappings with file, name, suite, family, chain or gnp"
 )

@@ -10,11 +10,13 @@ from mcde_batch.job.limits import MAX_FAMILY
 from mcde_batch.job.schema.fields import (
     RUNS_HELP,
     TIME_HELP,
+    WEIGHTS_HELP,
     Keys,
     OneLine,
     Runs,
     Seconds,
     Size,
+    WeightsValue,
     split_if_text,
 )
 
@@ -87,7 +89,11 @@ class GraphKeys(_ReadingKeys):  # type: ignore[misc]
     )
     label: OneLine | None = Field(None, description="the row's name")
     complement: bool = Field(False, description="true or false: swap edges and non-edges")
-    omega: Size | None = Field(None, description="the clique number, a whole number from 1 up")
+    weights: WeightsValue = Field(None, description=WEIGHTS_HELP)
+    omega: Size | None = Field(
+        None,
+        description="the clique number or the greatest weight, a whole number from 1 up",
+    )
     runs: Runs | None = Field(None, description=RUNS_HELP)
     time_limit: Seconds = Field(None, description=TIME_HELP)
     group: OneLine | None = Field(None, description="the name of its row under `rows: groups`")

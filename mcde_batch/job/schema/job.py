@@ -13,12 +13,14 @@ from mcde_batch.job.schema.fields import (
     RUNS_HELP,
     STOP_HELP,
     TIME_HELP,
+    WEIGHTS_HELP,
     FormulaText,
     Keys,
     OneLine,
     Runs,
     Seconds,
     Stem,
+    WeightsValue,
     check_id_not_reserved,
     split_if_text,
 )
@@ -102,6 +104,7 @@ class JobKeys(PresentationKeys):
         description="the budget of each run, for every algorithm that counts them, such as 1e5 "
         "or 1e4*V",
     )
+    weights: WeightsValue = Field(None, description=WEIGHTS_HELP)
     algorithm: str | AlgorithmKeys = Field("de", description="a name, or a mapping with parameters")
     algorithms: list[str | AlgorithmKeys] = Field([], description="a list of algorithms to compare")
     graphs: list[str | GraphKeys] = Field([], description=GRAPHS_HELP)

@@ -9,11 +9,12 @@ import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, check_declared_size, numbering
+from mcde_batch.graphs.io.assemble import assemble, check_declared_size, dropped_weights, numbering
 from mcde_batch.graphs.io.content import Content, excerpt, whole, wholes
 from mcde_batch.graphs.io.tabular.rows import Integers, joined, split_rows
 from mcde_batch.graphs.io.truncation import check_count, last_line_notes, mixed_listing_notes
 from mcde_batch.graphs.limits import check_graph_size
+from mcde_batch.graphs.weights.values import Stated, checked_weights
 
 _PREAMBLE = re.compile(rb" *([0-9]{1,9})[ \r]*\n(?=c\s|c[^\n]*\n[cp]\s|p[ \t]+[a-z])")
 _PROBLEM = re.compile(rb"^[ \t]*p[ \t]+[a-z][^\n]*", re.MULTILINE | re.IGNORECASE)
@@ -23,6 +24,8 @@ _SURE_PROBLEM = re.compile(
 )
 _EDGE = re.compile(r"\s*e\s+[0-9]+\s+[0-9]+")
 _SETS = re.compile(rb"(?i)\s*p\s+(hs|htd|hg|hgr|hyper\w*|sc|setcover)\s")
+_VERTEX_LINE = re.compile(rb"\n[ \t]*([nv])[ \t]([^\n]*)", re.IGNORECASE)
+_GEOMETRY = re.compile(rb"\n[ \t]*d[ \t]+[0-9]", re.IGNORECASE)
 _DIGITS = b"0123456789"
 _WAY_OUT = " or set format to dimacs-unchecked"
 
@@ -87,7 +90,7 @@ def _read_text(content: Content, checked: bool) -> Graph:
     found = _PROBLEM.search(text)
     problem = _parse_problem_line(text, found) if found else None
     tail_parts, head_parts = list[Integers](), list[Integers]()
-    directed = weighted = vertex_weights = False
+    directed = weighted = vertex_lines = False
     for block in split_rows(text):
         rows = block.filled(b"cC#%`")
         short = rows.ends[rows.first] - rows.starts[rows.first] == 1
@@ -98,7 +101,7 @@ def _read_text(content: Content, checked: bool) -> Graph:
         rows.refuse(below & rows.starting_with(b"pP"), "a DIMACS file has one p line")
         rows.refuse(below & ~known, 'expected "e U V", or a comment that starts with "c"')
         directed |= bool((lettered & rows.starting_with(b"aA")).any())
-        vertex_weights |= bool((below & rows.starting_with(b"nN")).any())
+        vertex_lines |= bool((below & rows.starting_with(b"nNvV")).any())
         keep = lettered | bare & below
         skip, rows = lettered[keep].astype(np.int64), rows.where(keep)
         rows.refuse(rows.widths < skip + 2, "an edge needs two vertices; is the file truncated?")
@@ -130,8 +133,17 @@ def _read_text(content: Content, checked: bool) -> Graph:
         notes += last_line_notes(content, labels.stop - 1)
     if checked and not directed and len(tails) == problem.edges:
         notes += mixed_listing_notes(tails, heads)
-    dropped = ["weights"] if weighted or vertex_weights else []
-    return assemble(labels, tails, heads, directed=directed, dropped=dropped, notes=notes)
+    has_weights = vertex_lines and any(_weight_lines(text))
+    graph = assemble(
+        labels,
+        tails,
+        heads,
+        directed=directed,
+        dropped=dropped_weights(weighted),
+        notes=notes,
+        has_vertex_weights=has_weights,
+    )
+    return _weighted(graph, text) if has_weights and content.wants_own_weights else graph
 
 
 def _read_binary(content: Content, checked: bool) -> Graph:
@@ -163,5 +175,33 @@ def _read_binary(content: Content, checked: bool) -> Graph:
     fitting = (None, len(tails), len(tails) - loops, 2 * len(tails), 2 * len(tails) - loops)
     if checked and problem.edges not in fitting:
         notes.append(f"the header declares {problem.edges:,} edges and the file has {len(tails):,}")
-    dropped = ["weights"] if b"\nn " in data[:start] else []
-    return assemble(range(1, problem.vertices + 1), tails, heads, dropped=dropped, notes=notes)
+    preamble, labels = data[:start], range(1, problem.vertices + 1)
+    has_weights = any(_weight_lines(preamble))
+    graph = assemble(labels, tails, heads, notes=notes, has_vertex_weights=has_weights)
+    return _weighted(graph, preamble) if has_weights and content.wants_own_weights else graph
+
+
+def _weight_lines(text: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield the number of each n or v line, and what follows its letter.
+
+    Where a d line gives a dimension, the v lines are coordinates.
+    """
+    text = b"\n" + text
+    letters, line, counted = b"nN" if _GEOMETRY.search(text) else b"nNvV", 0, 0
+    for found in _VERTEX_LINE.finditer(text):
+        line += text.count(b"\n", counted, found.end())
+        counted = found.end()
+        if found[1] in letters:
+            yield line, found[2]
+
+
+def _weighted(graph: Graph, text: bytes) -> Graph:
+    """Return the graph with the weights of the n or v lines."""
+    stated = []
+    for line, rest in _weight_lines(text):
+        words = re.split(r"\s(?:[#%]|[cC]\b)", rest.decode("latin-1"))[0].split()
+        if len(words) != 2:
+            cause = f"found {excerpt(rest)} after the letter: expected a vertex and its weight"
+            raise InputError(cause, line=line)
+        stated.append(Stated(words[0], words[1], line))
+    return graph.with_weights(checked_weights(graph.labels, stated))

@@ -53,4 +53,4 @@ def read(content: Content) -> Iterator[Graph]:
         else:
             cause = f'found {excerpt(line.text)}: expected "# VERTEX" or "NEIGHBOUR [WEIGHT]"'
             raise InputError(cause, line=line.number)
-    yield assemble(*from_lists(rows)[:3], dropped=dropped_weights(weighted, False))
+    yield assemble(*from_lists(rows)[:3], dropped=dropped_weights(weighted))

@@ -9,10 +9,17 @@ import numpy as np
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.graphs.io.assemble import assemble, check_declared_size, count_arcs, numbering
+from mcde_batch.graphs.io.assemble import (
+    assemble,
+    check_declared_size,
+    count_arcs,
+    dropped_weights,
+    numbering,
+)
 from mcde_batch.graphs.io.content import Content, TextLine, wholes
 from mcde_batch.graphs.io.doubt import Fit
 from mcde_batch.graphs.io.tabular.rows import Integers, joined, split_rows
+from mcde_batch.graphs.weights.values import Stated, checked_weights
 
 _COMMENTS = "%#"
 
@@ -24,6 +31,7 @@ class _Header:
     edges: int
     leading: int  # a vertex's size and weights come before its neighbours
     stride: int  # 2 where a weight follows each neighbour
+    vertex_weights: int  # how many each vertex has
 
     @property
     def has_weights(self) -> bool:
@@ -65,7 +73,25 @@ def read(content: Content) -> Iterator[Graph]:
         first = next(content.lines(comments=_COMMENTS), None)
         cause = 'expected the METIS header "VERTICES EDGES [FORMAT [WEIGHTS]]"'
         raise InputError(cause, line=first.number if first else None)
-    yield _build_graph(content, header, strict=False)
+    graph = _build_graph(content, header, strict=False)
+    if header.vertex_weights and content.wants_own_weights:
+        graph = graph.with_weights(checked_weights(graph.labels, _weights(content, header, graph)))
+    yield graph
+
+
+def _weights(content: Content, header: _Header, graph: Graph) -> Iterator[Stated]:
+    """Yield the weight on each vertex's line. It is the last number before the neighbours."""
+    if header.vertex_weights > 1:
+        cause = f"each vertex has {header.vertex_weights} weights; give one of them as table:PATH"
+        raise InputError(cause, line=header.line.number)
+    seen = 0
+    for block in split_rows(content.text, header.line.end, header.line.number + 1):
+        rows = block.where(~block.starting_with(_COMMENTS.encode()))
+        owners = seen + np.flatnonzero(rows.widths)
+        seen, rows = seen + len(rows), rows.filled()
+        texts = rows.texts(rows.first + header.leading - 1)
+        for owner, text, line in zip(owners.tolist(), texts, rows.lines.tolist(), strict=True):
+            yield Stated(graph.labels[owner], text.decode("latin-1"), line)
 
 
 def _parse_header(content: Content) -> _Header | None:
@@ -77,7 +103,7 @@ def _parse_header(content: Content) -> _Header | None:
     if not re.fullmatch("[01]{3}", code) or (code[1] == "0" and max(values[3:], default=0) > 1):
         return None
     weights = max(values[3] if values[3:] else 1, 1) * int(code[1])
-    return _Header(line, values[0], values[1], int(code[0]) + weights, 1 + int(code[2]))
+    return _Header(line, values[0], values[1], int(code[0]) + weights, 1 + int(code[2]), weights)
 
 
 def _passes_every_check(content: Content, header: _Header) -> bool:
@@ -114,8 +140,17 @@ def _build_graph(content: Content, header: _Header, strict: bool) -> Graph:
     tails, heads = joined(tail_parts), joined(head_parts)
     labels = numbering(vertices, (heads,), line, notes)
     heads -= labels.start
-    dropped = ["weights"] if header.has_weights else []
-    graph = assemble(labels, tails, heads, dropped=dropped, notes=notes, read_as="METIS")
+    # A vertex's size, which comes before its weights, has no use here.
+    dropped = dropped_weights(header.stride > 1 or header.leading > header.vertex_weights)
+    graph = assemble(
+        labels,
+        tails,
+        heads,
+        dropped=dropped,
+        notes=notes,
+        read_as="METIS",
+        has_vertex_weights=header.vertex_weights > 0,
+    )
     mutual = count_arcs(tails, heads) == 2 * graph.edges
     loops = int(np.count_nonzero(tails == heads))
     counted = header.edges in (graph.edges, graph.edges + loops, len(tails) // 2, len(tails))

@@ -1,7 +1,7 @@
 """GraphML. NetworkX's reader expands entities, so the XML is walked here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from mcde_batch.errors import InputError
@@ -9,6 +9,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io import markup
 from mcde_batch.graphs.io.assemble import from_nodes
 from mcde_batch.graphs.io.content import Content, number
+from mcde_batch.graphs.weights.values import NodeAttributes
 
 _SIGNATURE = re.compile(rb"<(\w+:)?graphml[\s>]|<!DOCTYPE\s+graphml", re.IGNORECASE)
 _GENERATED_ID = re.compile(r"n[0-9]+(::n[0-9]+)*")
@@ -17,6 +18,7 @@ _GENERATED_ID = re.compile(r"n[0-9]+(::n[0-9]+)*")
 @dataclass
 class _Graph:
     directed: bool
+    attributes: NodeAttributes | None
     names: dict[str, str] = field(default_factory=dict)  # by node id
     ends: list[str] = field(default_factory=list)
     has_arcs: bool = False
@@ -33,7 +35,7 @@ def recognise(content: Content) -> bool:
 
 
 def read(content: Content) -> Iterator[Graph]:
-    document = _Document()
+    document = _Document(content.weight_attribute)
     markup.parse(content, document.start, document.end, document.characters)
     return map(_assemble, document.graphs)
 
@@ -41,9 +43,12 @@ def read(content: Content) -> Iterator[Graph]:
 class _Document:
     """Collects the nodes and edges. Graphs nested in a node join the outermost graph."""
 
-    def __init__(self) -> None:
+    def __init__(self, weight_attribute: Callable[[int], str | None]) -> None:
+        self._weight_attribute = weight_attribute
         self.graphs: list[_Graph] = []
-        self._keys: dict[str, str] = {}
+        self._keys: dict[str, str] = {}  # each attribute's name, by its id
+        self._node_key = ""  # the name of the last key, if that is for nodes
+        self._defaults: dict[str, str] = {}  # of the nodes' attributes, by name
         self._open: list[tuple[str, str]] = [("", "")]  # each element's tag, and its id or key
         self._depth = 0  # of graph elements
         self._data = 0  # of data elements, inside which any markup may appear
@@ -55,14 +60,17 @@ class _Document:
             self._data += 1
             self._text.clear()
             key = attributes.get("key", "")
-            detail = self._keys.get(key, key.lower())
+            detail = self._keys.get(key, key)
         elif tag == "key":
-            self._keys[attributes.get("id", "")] = attributes.get("attr.name", "").lower()
+            name = self._keys[attributes.get("id", "")] = attributes.get("attr.name", "")
+            self._node_key = name if attributes.get("for", "all") in ("node", "all") else ""
+        elif tag == "default":
+            self._text.clear()
         elif tag == "graph":
             if self._depth:
                 self.graphs[-1].nested = True
             else:
-                self.graphs.append(_Graph(attributes.get("edgedefault") == "directed"))
+                self._add_graph(attributes.get("edgedefault") == "directed")
             self._depth += 1
         elif tag == "hyperedge":
             raise InputError("the file has hyperedges; a graph's edges have two ends")
@@ -81,17 +89,28 @@ class _Document:
                 graph.has_arcs |= graph.directed if own is None else own in ("true", "1")
         self._open.append((tag, detail))
 
+    def _add_graph(self, directed: bool) -> None:
+        wanted = self._weight_attribute(len(self.graphs) + 1)
+        graph = _Graph(directed, NodeAttributes(wanted, {}, self._defaults) if wanted else None)
+        graph.has_vertex_weights = number(self._defaults.get("weight", "1")) != 1
+        self.graphs.append(graph)
+
     def characters(self, text: str) -> None:
-        if self._data:
+        if self._data or self._open[-1][0] == "default":
             self._text.append(text)
 
     def end(self, _: str) -> None:
-        tag, key = self._open.pop()
+        tag, name = self._open.pop()
         if not self._data:
+            if tag == "default" and self._node_key:
+                self._defaults[self._node_key] = "".join(self._text)
             self._depth -= tag == "graph"
             return
         owner, node = self._open[-self._data]
         self._data -= 1
+        if owner == "node" and name and not self._data and self.graphs[-1].attributes:
+            self.graphs[-1].attributes.add(node, name, "".join(self._text))
+        key = name.lower()
         if owner == "node" and (key in ("name", "label") or tag == "nodelabel"):
             names = self.graphs[-1].names
             names[node] = names[node] or "".join(self._text).strip()
@@ -110,5 +129,6 @@ def _assemble(graph: _Graph) -> Graph:
         directed=graph.has_arcs,
         weights=graph.weights,
         has_vertex_weights=graph.has_vertex_weights,
+        attributes=graph.attributes,
         notes=["nested graphs were merged into the outer one"] if graph.nested else [],
     )

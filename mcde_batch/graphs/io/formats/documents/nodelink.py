@@ -6,14 +6,27 @@ NetworkX's reader would take D3's positions in the list of nodes for ids, and ad
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import from_nodes
 from mcde_batch.graphs.io.content import Content, excerpt
+from mcde_batch.graphs.weights.values import NodeAttributes
 
 _EXPECTED = 'this JSON is not a node-link graph: expected "nodes", and "links" or "edges"'
+
+
+class _SpelledFloat(float):
+    """A number that keeps its digits, since a float may round a weight to a whole number."""
+
+    text: str
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        made = cls(text)
+        made.text = text
+        return made
 
 
 def recognise(content: Content) -> bool:
@@ -42,19 +55,31 @@ def read(content: Content) -> Iterator[Graph]:
         raise InputError(f"two nodes have the same {key}")
     weights = [link.get("weight", 1) if isinstance(link, dict) else 1 for link in links]
     directed = document.get("directed") is True
+    wanted = content.weight_attribute()
     yield from_nodes(
         names,
         list(map(_name, ends)),
         directed=directed,
         weights=weights,
         has_vertex_weights=any(node.get("weight", 1) != 1 for node in nodes),
+        attributes=_attributes(wanted, list(names), nodes) if wanted else None,
     )
+
+
+def _attributes(wanted: str, ids: list[str], nodes: list[dict[str, Any]]) -> NodeAttributes:
+    attributes = NodeAttributes(wanted)
+    for node, fields in zip(ids, nodes, strict=True):
+        nested = fields.get("attributes")  # where Graphology keeps them
+        for name, value in (fields | nested if isinstance(nested, dict) else fields).items():
+            attributes.add(node, name, value.text if isinstance(value, _SpelledFloat) else value)
+    return attributes
 
 
 def _document(content: Content) -> dict[str, Any]:
     """Return the object that holds the nodes and links."""
     try:
-        document = json.loads(content.name(content.text))
+        parse_float = _SpelledFloat.of if content.weight_attribute() else None
+        document = json.loads(content.name(content.text), parse_float=parse_float)
     except json.JSONDecodeError as error:
         cause = f"the JSON is truncated or malformed: {error.msg}"
         raise InputError(cause, line=error.lineno) from None

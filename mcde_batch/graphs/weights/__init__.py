@@ -1,0 +1,1 @@
+"""Vertex weights: which ones a user asks for, and how they are read and checked."""

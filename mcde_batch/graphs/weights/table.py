@@ -1,0 +1,129 @@
+"""A table of vertices and their weights, as pandas, R, NumPy, a spreadsheet or a person writes."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mcde_batch.errors import InputError
+from mcde_batch.graphs.graph import Label
+from mcde_batch.graphs.io.content import Content, excerpt
+from mcde_batch.graphs.io.unpack import unpack
+from mcde_batch.graphs.weights.values import Stated, VertexFinder, checked_weights, exact_number
+
+_DELIMITERS = "\t;, "  # an earlier one goes first, since a later one may stand inside a cell
+_VERTEX_HEADINGS = ("vertex", "node", "id", "name", "label")
+_WEIGHT_HEADINGS = ("weight", "weights")
+_ROWS_SAMPLED = 50
+_THOUSAND_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+_SHORTENED = re.compile(r"[1-9]\.[0-9]{3,5}E\+1[1-5]")  # as Excel saves 12 digits or more
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_weight_table(path: Path, labels: Sequence[Label], notes: list[str]) -> list[int]:
+    """Return the weight of each of these vertices, and add to `notes` what was assumed."""
+    try:
+        content = Content(unpack(path, frozenset({".csv", ".tsv", ".txt"}))[0])
+        if content.data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+            raise InputError("a table of weights is text; save this workbook as CSV")
+        weights = checked_weights(labels, _stated_weights(content, labels))
+    except InputError as error:
+        raise InputError(error.cause, path, error.line) from None
+    notes += (f"{path.name}: {note}" for note in content.notes)
+    return weights
+
+
+def _stated_weights(content: Content, labels: Sequence[Label]) -> list[Stated]:
+    finder = VertexFinder(labels)
+    delimiter, rows = _split(content, finder)
+    heading = rows.pop(0).cells if rows and _is_heading(rows[0].cells, finder) else []
+    if len(rows) == len(labels) + 1 and rows[0].cells in (["0", "1"], ["", "0", "1"]):
+        content.note("the first line was taken for the numbers that pandas gives to columns")
+        heading = rows.pop(0).cells
+    if not rows:
+        raise InputError("the table has no rows; expected a vertex and its weight on each line")
+    width = max(len(heading), len(rows[0].cells), 2)
+    heading = [""] * (width - len(heading)) + heading  # R leaves out the one over its row names
+    vertex, weight = _columns(heading, rows)
+    stated = []
+    for row in rows:
+        if len(row.cells) > width:
+            found = excerpt(delimiter.join(row.cells))
+            raise InputError(f"found {found}: expected {width} cells", line=row.line)
+        cells = row.cells + [""] * (width - len(row.cells))
+        if _SHORTENED.fullmatch(cells[weight]):
+            content.note("weights in the form 1.23457E+11 may have lost digits in a spreadsheet")
+        stated.append(Stated(cells[vertex], _plain(cells[weight], delimiter, row.line), row.line))
+    return stated
+
+
+def _split(content: Content, finder: VertexFinder) -> tuple[str, list[_Row]]:
+    """Return the delimiter that splits most lines, and the rows that are filled and no comments."""
+    lines = [(line.number, content.name(line.text)) for line in content.lines()]
+    lines = [one for one in lines if not re.fullmatch(r'"?sep=."?', one[1])]  # a hint to Excel
+    sample = [one for one in lines if not one[1].startswith("#")][:_ROWS_SAMPLED] or lines
+    delimiter = max(_DELIMITERS, key=lambda d: sum(len(_cells(*one, d)) > 1 for one in sample))
+    # Names may hold spaces, so a slip in one line must not make a table of commas one of spaces.
+    if delimiter == " " and sample:
+        splitting = (d for d in _DELIMITERS if len(_cells(*sample[0], d)) > 1)
+        delimiter = next(splitting, delimiter)
+    rows = (_Row(number, _cells(number, text, delimiter)) for number, text in lines)
+    return delimiter, [
+        row
+        for row in rows
+        if row.cells and not (row.cells[0].startswith("#") and finder.find(row.cells[0]) is None)
+    ]
+
+
+def _cells(line: int, text: str, delimiter: str) -> list[str]:
+    """Split a line, and drop the empty cells with which spreadsheets pad it."""
+    if delimiter == " ":
+        text = text.replace("\t", " ").strip()
+    try:
+        (cells,) = csv.reader([text], delimiter=delimiter, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(f"this is no row of a table: {error}", line=line) from None
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_heading(cells: list[str], finder: VertexFinder) -> bool:
+    """Whether the first row names the columns. If it was a vertex's, that one lacks a weight."""
+    if any(cell.casefold() in _WEIGHT_HEADINGS for cell in cells[1:]):
+        return True
+    # pandas heads the values of a Series that has no name with 0.
+    return finder.find(cells[0]) is None and exact_number(cells[-1]) in (None, 0)
+
+
+def _columns(heading: list[str], rows: list[_Row]) -> tuple[int, int]:
+    """Return the column of the vertices and that of the weights."""
+    names = dict(enumerate(name.casefold() for name in heading))
+    firsts = [row.cells[0] for row in rows]
+    is_counter = any(firsts == [str(k + start) for k in range(len(rows))] for start in (0, 1))
+    if len(names) > 2 and any(heading) and not names[0] and is_counter:
+        del names[0]  # the row numbers of pandas or R
+    weights = [column for column, name in names.items() if name in _WEIGHT_HEADINGS]
+    if len(weights) != 1 and len(names) > 2:
+        cause = f'the table has {len(heading)} columns; keep two, or head one of them "weight"'
+        raise InputError(cause, line=rows[0].line)
+    weight = weights[0] if weights else max(names)
+    del names[weight]
+    named = [column for word in _VERTEX_HEADINGS for column in names if names[column] == word]
+    first = min(names)
+    return (named[0] if named and names[first] else first), weight
+
+
+def _plain(weight: str, delimiter: str, line: int) -> str:
+    """Return a weight with a decimal point. Refuse a mark that may as well part thousands."""
+    if _THOUSAND_OR_DECIMALS.fullmatch(weight) and ("," in weight or delimiter == ";"):
+        cause = f"the weight {weight} is ambiguous; write whole numbers, with no mark in them"
+        raise InputError(cause, line=line)
+    return weight.replace(",", ".") if _DECIMAL_COMMA.fullmatch(weight) else weight
