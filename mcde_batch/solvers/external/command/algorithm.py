@@ -15,7 +15,7 @@ from mcde_batch.solvers.contract import (
     SetupError,
     Stop,
     TimedOut,
-    clique_objective,
+    objective_of_score,
 )
 from mcde_batch.solvers.external.command.arguments import fill_placeholders, placeholders
 from mcde_batch.solvers.external.command.graph_files import GraphFiles
@@ -63,11 +63,12 @@ def solve(graph: Graph, command: Command, seed: int, stop: Stop, backend: Backen
         output.misreading_warning(clique, ending.cut_short),
         output.pattern_warning(ended_in_time=not stop.due()),
     )
+    score = graph.score(clique)
     return Answer(
         clique,
-        clique_objective(len(clique)),
+        objective_of_score(score, graph.is_weighted),
         output.steps,
-        output.trace(len(clique)),
+        output.trace(score),
         optimal=output.claims_proof,
         caution="\n".join(filter(None, warnings)),
         own_seconds=output.own_seconds,
@@ -79,10 +80,11 @@ def _make_launch(
 ) -> Launch:
     """Fill in the command's placeholders, and set when it is asked to end and when it is killed."""
     limit = stop.time_limit or math.inf
+    total = graph.vertices if graph.weights is None else int(graph.weights.sum())
     values = values | {
         "seed": short_seed(seed),
         "seconds": f"{limit:f}".rstrip("0").rstrip("."),  # 10 and not 10.0, for a C int
-        "target": stop.target or graph.vertices,  # no clique is larger, so it stops nothing early
+        "target": stop.target or total,  # no clique scores more, so it stops nothing early
     }
     arguments = [
         command.program,
@@ -175,4 +177,5 @@ ALGORITHM = Algorithm(
     set_up=_set_up,
     release=release,
     has_kernels=False,
+    handles_weights=True,  # but for the formats that `resolve` refuses
 )

@@ -22,15 +22,22 @@ def _write_pairs(pairs: NDArray[np.int32], line: str, file: TextIO) -> None:
 
 
 def write_dimacs(graph: Graph, file: TextIO) -> None:
+    """Write V and E, an `n` line with each vertex's weight if there are weights, and the edges."""
     file.write(f"p edge {graph.vertices} {graph.edges}\n")
+    if graph.weights is not None:
+        file.writelines(f"n {v} {weight}\n" for v, weight in enumerate(graph.weights.tolist(), 1))
     _write_pairs(graph.edge_array(), "e %d %d\n", file)
 
 
 def write_metis(graph: Graph, file: TextIO) -> None:
-    """Write V and E, and then a line with each vertex's neighbours."""
-    file.write(f"{graph.vertices} {graph.edges}\n")
+    """Write V and E, and then a line with each vertex's neighbours, after its weight if any."""
+    code = " 10" if graph.is_weighted else ""  # METIS's `fmt` for weights on the vertices alone
+    file.write(f"{graph.vertices} {graph.edges}{code}\n")
     for vertex in range(graph.vertices):
-        file.write(" ".join(map(str, (graph.neighbours(vertex) + 1).tolist())) + "\n")
+        numbers = (graph.neighbours(vertex) + 1).tolist()
+        if graph.weights is not None:
+            numbers.insert(0, graph.weights[vertex])
+        file.write(" ".join(map(str, numbers)) + "\n")
 
 
 def write_matrix_market(graph: Graph, file: TextIO) -> None:
@@ -51,17 +58,18 @@ class GraphForm:
     is_complement: bool
     suffix: str  # of the file, by which some programs choose their reader
     write: Callable[[Graph, TextIO], None]
+    holds_weights: bool
 
 
 # By what follows `graph` or `complement` in a placeholder.
 _FORMATS = {
-    "": (".clq", write_dimacs),
-    ".metis": (".metis", write_metis),
-    ".mtx": (".mtx", write_matrix_market),
-    ".edges": (".edges", write_edges),
+    "": (".clq", write_dimacs, True),
+    ".metis": (".metis", write_metis, True),
+    ".mtx": (".mtx", write_matrix_market, False),
+    ".edges": (".edges", write_edges, False),
 }
 GRAPH_FORMS = {
-    subject + ending: GraphForm(subject == "complement", suffix, write)
+    subject + ending: GraphForm(subject == "complement", *details)
     for subject in ("graph", "complement")
-    for ending, (suffix, write) in _FORMATS.items()
+    for ending, details in _FORMATS.items()
 }

@@ -29,7 +29,7 @@ _EXPECTED = (
 
 
 class Output:
-    """What matters of a run's output: the last answer, each larger clique, the last errors."""
+    """What matters of a run's output: the last answer, each better clique, the last errors."""
 
     def __init__(
         self, graph: Graph, first_vertex: int, stop: Stop, keys: OutputKeys | None = None
@@ -46,14 +46,15 @@ class Output:
         self._matches_at_target: dict[str, Match[str]] = {}  # the last ones up to its line
         self._leading: set[str] = set()  # the patterns that matched before the first clique
         self._trailing: set[str] = set()  # and, past the target, after the last one
-        self._later_size = 0  # of the largest other clique past the target, if it is no smaller
+        self._later_score = 0  # of the best other clique past the target, if it is no worse
         self._printed = self._errors = b""
         self._trace: list[Improvement] = []
-        self._largest = 0
+        self._best: tuple[int, ...] = ()
+        self._best_score = 0
 
     @property
     def has_reached_target(self) -> bool:
-        return self._stop.reached(self._largest)
+        return self._stop.reached(self._best_score)
 
     @property
     def is_finished(self) -> bool:
@@ -97,25 +98,47 @@ class Output:
     def _search_past_target(self, answer: bytes, matches: "dict[str, Match[str]]") -> None:
         """Take the program's last words, but no time or count after another clique."""
         is_repeat = set(answer.split()) == set((self._last_answer or b"").split())
-        if not is_repeat and self._is_clique_above(self._largest - 1, answer):
-            self._later_size = max(self._later_size, len(answer.split()))
+        if not is_repeat and (clique := self._clique_above(self._best_score - 1, answer)):
+            self._later_score = max(self._later_score, self._graph.score(clique))
             self._trailing.clear()
         else:
             self._trailing.update(matches)
         for key, match in matches.items():
-            if key == "proved" or not self._later_size:
+            if key == "proved" or not self._later_score:
                 self._last_matches[key] = match
 
     def _match_for_answer(self, key: str) -> "Match[str] | None":
         """Return a pattern's last match or, if that announced a later clique, the target's own."""
-        comes_first = self._later_size and key in self._leading - self._trailing
+        comes_first = self._later_score and key in self._leading - self._trailing
         return (self._matches_at_target if comes_first else self._last_matches).get(key)
 
-    def _is_clique_above(self, size: int, answer: bytes) -> bool:
+    def _clique_above(self, score: int, answer: bytes) -> tuple[int, ...]:
+        """Return a line's vertices if they are a clique that scores more than this, and else ()."""
+        count = len(answer.split())
+        if not count or (count <= score and not self._graph.is_weighted):
+            return ()
         try:
-            return len(answer.split()) > max(size, 0) and bool(self._parse_clique(answer))
+            vertices = self._parse_vertices(answer)
         except RunError:
-            return False  # it may be a line of statistics; only the last line must be a clique
+            return ()  # it may be a line of statistics; only the last line must be a clique
+        if self._graph.score(vertices) <= score or self._figure_in(answer):
+            return ()
+        return () if self._graph.non_adjacent_pair(vertices) else vertices
+
+    def _figure_in(self, answer: bytes) -> str | None:
+        """Return "size" or "weight" if the line is only that figure of the best clique so far.
+
+        The number is a vertex after all if that alone is the best clique, or is a better one that
+        nothing can extend.
+        """
+        figures = {b"%d" % self._best_score: "weight", b"%d" % len(self._best): "size"}
+        figure = figures.get(answer.strip())
+        if figure is None or int(answer) <= 2:
+            return None
+        graph, vertex = self._graph, int(answer) - self._first
+        is_isolated = vertex < graph.vertices and not len(graph.neighbours(vertex))
+        is_better = is_isolated and graph.score([vertex]) > self._best_score
+        return None if is_better or self._best == (vertex,) else figure
 
     def _take_answer(self, answer: bytes) -> None:
         """Take the vertices of one line, as a whole answer or as a part of the only one."""
@@ -125,48 +148,52 @@ class Output:
                 self._gathered_at = self._stop.elapsed()
         elif answer != self._last_answer and not self.has_reached_target:
             self._last_answer = answer
-            self._note_if_larger(answer)
+            self._note_if_better(answer)
 
     def read_errors(self, data: bytes) -> None:
         """Take the next piece of standard error."""
         self._errors = (self._errors + data)[-_KEPT_BYTES:]
 
-    def _note_if_larger(self, answer: bytes) -> None:
-        """Add a line to the trace if it is a larger clique than any before."""
-        if self._is_clique_above(self._largest, answer):
-            self._largest = len(answer.split())
-            self._trace.append(Improvement(None, self._stop.elapsed(), self._largest))
+    def _note_if_better(self, answer: bytes) -> None:
+        """Add a line to the trace if it is a better clique than any before."""
+        if clique := self._clique_above(self._best_score, answer):
+            self._best, self._best_score = clique, self._graph.score(clique)
+            self._trace.append(Improvement(None, self._stop.elapsed(), self._best_score))
 
     def clique(self) -> tuple[int, ...] | None:
         """Return the last answer's vertices from 0, or None if there was no answer."""
         if self._gathered:
             clique = self._parse_clique(b" ".join(self._gathered))
-            self._trace = [Improvement(None, self._gathered_at, len(clique))]
+            self._trace = [Improvement(None, self._gathered_at, self._graph.score(clique))]
             return clique
         if self._last_answer is None:
             return None
-        if self._largest > 2 and self._last_answer.split() == [b"%d" % self._largest]:
-            cause = f"its last answer is the one number {self._largest}, the size of its clique"
-            raise RunError(f'{cause}; print a size with a word, as in "size {self._largest}"')
+        if figure := self._figure_in(self._last_answer):
+            number = int(self._last_answer)
+            cause = f"its last answer is the one number {number}, the {figure} of its clique"
+            raise RunError(f'{cause}; print a {figure} with a word, as in "{figure} {number}"')
         return self._parse_clique(self._last_answer)
 
-    def trace(self, size: int) -> tuple[Improvement, ...]:
-        """Return when each larger clique was printed, up to the size of the answer."""
-        trace = [point for point in self._trace if point.score < size]
-        reached = next(point for point in self._trace if point.score >= size)
-        return (*trace, reached._replace(score=size))
+    def trace(self, score: int) -> tuple[Improvement, ...]:
+        """Return when each better clique was printed, up to the score of the answer."""
+        trace = [point for point in self._trace if point.score < score]
+        reached = next(point for point in self._trace if point.score >= score)
+        return (*trace, reached._replace(score=score))
 
     def misreading_warning(self, clique: tuple[int, ...], cut_short: bool) -> str:
-        """Say why the answer may have been misread, if a larger one is plain to see."""
-        if self._largest > len(clique):
-            cause = f"though an earlier line is a clique of {self._largest}"
+        """Say why the answer may have been misread, if a better one is plain to see."""
+        score, is_weighted = self._graph.score(clique), self._graph.is_weighted
+        if self._best_score > score:
+            best = f"weight {self._best_score}" if is_weighted else self._best_score
+            cause = f"though an earlier line is a clique of {best}"
         elif self.has_reached_target or (cut_short and len(clique) > 2 and not self._gathered):
             return ""  # a search that was stopped need not have extended its clique
         elif (vertex := _adjacent_to_all(self._graph, clique)) is not None:
             cause = f"which vertex {vertex + self._first} would extend"
         else:
             return ""
-        read = f"its answer was read as a clique of size {len(clique)}, {cause}"
+        weight = f" and weight {score}" if is_weighted else ""
+        read = f"its answer was read as a clique of size {len(clique)}{weight}, {cause}"
         advice = _EXPECTED
         if self._keys.clique or self._keys.lines == "all":
             advice = "the group of output.clique must hold every vertex, unless `lines` is all"
@@ -174,8 +201,9 @@ class Output:
 
     @property
     def claims_proof(self) -> bool:
-        """Whether the program said so, and printed no clique larger than its answer."""
-        is_beaten = max(self._largest, self._later_size) > len((self._last_answer or b"").split())
+        """Whether the program said so, and printed no clique better than its answer."""
+        score = self._graph.score(self._clique_above(0, self._last_answer or b""))
+        is_beaten = max(self._best_score, self._later_score) > score
         return "proved" in self._last_matches and not is_beaten
 
     @property
@@ -226,8 +254,16 @@ class Output:
 
         Unless they are a clique, raise RunError, in the numbering of the program.
         """
+        vertices = self._parse_vertices(answer)
+        if pair := self._graph.non_adjacent_pair(vertices):
+            u, v = (vertex + self._first for vertex in pair)
+            raise RunError(f"{_its_answer(answer)} is not a clique: {u} and {v} are not adjacent")
+        return vertices
+
+    def _parse_vertices(self, answer: bytes) -> tuple[int, ...]:
+        """Return a line's vertices from 0. Raise RunError unless the graph has each, once."""
         first, count, words = self._first, self._graph.vertices, answer.split()
-        quoted = f'its answer "{_shortened(_printable(answer.decode().strip()))}"'
+        quoted = _its_answer(answer)
         if not all(map(_WHOLE.fullmatch, words)):
             raise RunError(f"{quoted} is not only numbers; check the group of output.clique")
         if len(words) > count or max(map(len, words)) > 20:
@@ -240,11 +276,11 @@ class Output:
                 raise RunError(f"{quoted} is wrong, since the graph {cause}{hint}")
         if len(set(numbers)) < len(numbers):
             raise RunError(f"{quoted} has a vertex twice")
-        vertices = tuple(number - first for number in numbers)
-        if pair := self._graph.non_adjacent_pair(vertices):
-            u, v = (vertex + first for vertex in pair)
-            raise RunError(f"{quoted} is not a clique: {u} and {v} are not adjacent")
-        return vertices
+        return tuple(number - first for number in numbers)
+
+
+def _its_answer(answer: bytes) -> str:
+    return f'its answer "{_printable(_shortened(answer.decode().strip()))}"'
 
 
 def _adjacent_to_all(graph: Graph, clique: tuple[int, ...]) -> int | None:

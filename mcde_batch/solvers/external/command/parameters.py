@@ -115,6 +115,8 @@ def resolve(graph: Size, command: Command) -> Command:
             close = suggestion(name, (one for one in BUILT_IN if "." not in one))
             cause = f"nothing fills in {{{name}}}{close}; set it under `params`"
             raise Conflict(f"{cause}, or write {{{{{name}}}}} for the text itself", name)
+    if graph.is_weighted:
+        _check_sees_weights(command.graph_placeholders)
     try:
         if any(GRAPH_FORMS[name].is_complement for name in command.graph_placeholders):
             pairs = graph.vertices * (graph.vertices - 1) // 2
@@ -125,6 +127,15 @@ def resolve(graph: Size, command: Command) -> Command:
     except OSError as error:
         raise Conflict(f"cannot read {error.filename}: {error.strerror}") from None
     return command.model_copy(update={"files": files})
+
+
+def _check_sees_weights(asked: list[str]) -> None:
+    """Raise Conflict if a program asks for the graph only in formats that have no weights."""
+    if asked and not any(GRAPH_FORMS[name].holds_weights for name in asked):
+        subject = asked[0].partition(".")[0]
+        given = " or ".join(f"{{{name}}}" for name in asked)
+        remedy = f"give it {{{subject}}} or {{{subject}.metis}}, or leave out `weights`"
+        raise Conflict(f"the program cannot see vertex weights in {given}; {remedy}")
 
 
 def _is_file(path: Path) -> bool:
