@@ -193,14 +193,18 @@ def describe_run(record: Record, made: LoadedGraph, algorithm: Entry) -> str:
     else:
         standing = f"{omega.source} ω: {omega}" if omega else "not proved optimal"
     if record.bound is not None and not record.optimal:
-        standing += f"; no clique is above {record.bound}"
+        above = "is above" if record.weight is None else "weighs more than"
+        standing += f"; no clique {above} {record.bound}"
     work = ""
     if record.evaluations is not None:
         work = f", {range_with_unit([record.evaluations], _algorithm_of(algorithm).unit)}"
     found = f", found after {record.seconds_to_best:.3f} s" if record.trace else ""
     reading = f"\nread as {made.graph.read_as}" if made.graph.read_as else ""
+    worth = (
+        record.size if record.weight is None else f"weight {record.weight} and size {record.size}"
+    )
     return (
-        f"{record.graph}: a clique of {record.score} ({standing})\n"
+        f"{record.graph}: a clique of {worth} ({standing})\n"
         f"{separator_of(record.clique).join(map(str, record.clique))}\n"
         f"{record.algorithm}, seed {record.seed}{work} in {record.seconds:.3f} s{found}{reading}"
     )

@@ -1,8 +1,8 @@
-"""`solve --all` and `maximum_cliques`: proving ω, and then listing every clique of that size."""
+"""`solve --all` and `maximum_cliques`: proving ω, and then listing every clique of that score."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import perf_counter
 
 import numpy as np
@@ -31,6 +31,7 @@ class Listing:
     most: int | None
     time_limit: float | None  # for the proof and the list together
     count: int = 0
+    sizes: set[int] = field(default_factory=set)  # of the cliques, which with weights may differ
     cut_short: str = ""  # why the list is not complete, if it is not
 
     def __iter__(self) -> Iterator[tuple[Label, ...]]:
@@ -43,7 +44,8 @@ class Listing:
         from mcde_batch.solvers.exact.listing import maximum_cliques_in_blocks
 
         stop = Stop(self.time_limit, start=perf_counter() - self.proof.seconds)
-        check, is_late = _clique_check(self.graph), False  # lateness matters only if more comes
+        check = _clique_check(self.graph, self.proof.score)
+        is_late = False  # which matters only if more comes
         for block in maximum_cliques_in_blocks(self.graph, self.proof.score):
             shown = block if self.most is None else block[: self.most - self.count]
             check(shown)
@@ -56,6 +58,7 @@ class Listing:
                     return
                 if clique is not None:
                     self.count += 1
+                    self.sizes.add(len(clique))
                     yield clique
                 is_late = self.time_limit is not None and stop.due()
             if len(shown) < len(block):
@@ -70,8 +73,8 @@ def _in_labels(block: Vertices, labels: Sequence[Label]) -> Iterator[tuple[Label
     return map(tuple, named[places.reshape(block.shape)].tolist())
 
 
-def _clique_check(graph: Graph) -> Callable[[Vertices], None]:
-    """Return a function that raises RunError unless each row is a clique of the graph."""
+def _clique_check(graph: Graph, omega: int) -> Callable[[Vertices], None]:
+    """Return a function that raises RunError unless each row is a clique whose score is ω."""
     n = graph.vertices
     if n <= _MOST_DENSE:
         matrix = graph.dense().ravel()
@@ -79,6 +82,9 @@ def _clique_check(graph: Graph) -> Callable[[Vertices], None]:
         arcs = np.append(np.repeat(np.arange(n) * n, graph.degrees) + graph.indices, n * n)
 
     def check(block: Vertices) -> None:
+        scores = block.shape[1] if graph.weights is None else graph.weights[block].sum(axis=1)
+        if len(block) and np.any(scores != omega):
+            raise RunError(f"{PROVER} listed vertices that do not score ω; please report this")
         tails, heads = np.triu_indices(block.shape[1], 1)
         at_once = max(1, _PAIRS_AT_ONCE // max(1, len(tails)))
         for start in range(0, len(block), at_once):
@@ -104,11 +110,21 @@ def listing_as_lines(listing: Listing, made: LoadedGraph) -> Iterator[str]:
     """Yield a heading, each clique as it is found, and whether those were all."""
     proof, graph = listing.proof, made.graph
     if proof.optimal:
-        yield f"{proof.graph}: the cliques of {proof.score} (proved optimal)"
+        worth = f"weight {proof.score}" if graph.is_weighted else proof.score
+        yield f"{proof.graph}: the cliques of {worth} (proved optimal)"
     else:
         yield describe_run(proof, made, PROVER)
     separator = separator_of(graph.labels)
     yield from (separator.join(map(str, clique)) for clique in listing)
-    yield listing.cut_short or f"{counted(listing.count, 'maximum clique')}, and there is no other"
+    yield listing.cut_short or f"{_counted_cliques(listing)}, and there is no other"
     if proof.optimal and graph.read_as:
         yield f"read as {graph.read_as}"
+
+
+def _counted_cliques(listing: Listing) -> str:
+    """Say how many cliques were listed and, where ω is a weight, their sizes."""
+    if not listing.graph.is_weighted:
+        return counted(listing.count, "maximum clique")
+    least, most = min(listing.sizes), max(listing.sizes)
+    sizes = f"size {least}" if least == most else f"sizes {least} to {most}"
+    return f"{counted(listing.count, 'heaviest clique')} of {sizes}"
