@@ -112,14 +112,11 @@ class Runner:
         self, todo: list[Missing], searches: list[QueuedCell]
     ) -> AbstractContextManager[Pool]:
         """Open a pool that suits the amount of work and its memory."""
-        names = {cell.variant.algorithm for cell, _ in todo}
-        names |= {queued.assignment.algorithm for queued in searches}
+        uses = {(cell.variant.algorithm, cell.instance.summary.is_weighted) for cell, _ in todo}
+        uses |= {(one.assignment.algorithm, one.assignment.is_weighted) for one in searches}
         count = len(searches) + sum(len(runs) for _, runs in todo)
         memory = max((_memory(cell, self.options.backend) for cell, _ in todo), default=0)
-        weightings = {cell.instance.summary.is_weighted for cell, _ in todo}
-        weightings |= {queued.assignment.is_weighted for queued in searches}
-        seconds = self._seconds(todo, searches)
-        work = Work(tuple(sorted(names)), count, memory, seconds, tuple(sorted(weightings)))
+        work = Work(tuple(sorted(uses)), count, memory, self._seconds(todo, searches))
         return open_pool(self.options, self.folder, self.claim.scratch, work, self.progress)
 
     def _seconds(self, todo: list[Missing], searches: list[QueuedCell]) -> float:

@@ -21,11 +21,10 @@ _CLUSTER_PAYS_FROM = 1.5  # seconds of work
 class Work:
     """What a pool is opened for."""
 
-    algorithms: tuple[str, ...]
+    algorithms: tuple[tuple[str, bool], ...]  # each name, and whether it meets a weighted graph
     runs: int
     run_bytes: int  # the memory that the largest run needs
     seconds: float  # on one worker, as guessed
-    weightings: tuple[bool, ...] = (False,)  # whether its graphs have weights: each answer once
 
 
 def check_options(options: "Options") -> None:
@@ -100,9 +99,7 @@ def open_pool(
 
     from mcde_batch.execution.clusters.owned import owned_pool
 
-    return owned_pool(
-        placement, options, folder, scratch, work.algorithms, progress, work.weightings
-    )
+    return owned_pool(placement, options, folder, scratch, work.algorithms, progress)
 
 
 def _warn_of_memory(
@@ -137,7 +134,7 @@ def _needs_no_cluster(options: "Options", work: Work) -> bool:
     """
     if options.scheduler != "local" or options.workers or options.dashboard:
         return False
-    built_in = not any(name in solvers.EXTERNAL for name in work.algorithms)
+    built_in = not any(name in solvers.EXTERNAL for name, _ in work.algorithms)
     return built_in and work.seconds < _CLUSTER_PAYS_FROM
 
 

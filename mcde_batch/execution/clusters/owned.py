@@ -31,9 +31,8 @@ def owned_pool(
     options: Options,
     folder: Path,
     scratch: Path,
-    algorithms: Sequence[str],
+    algorithms: Sequence[tuple[str, bool]],
     progress: Progress,
-    weightings: Sequence[bool] = (False,),
 ) -> Iterator[Pool]:
     """Start a scheduler and the placement's workers, give a pool on them, and then end them."""
     if options.dashboard and not find_spec("bokeh"):
@@ -52,7 +51,6 @@ def owned_pool(
         brief = {
             "backend": options.backend,
             "algorithms": list(algorithms),
-            "weightings": list(weightings),
             "spare_cache": str((folder / ".mcde-cache").absolute()),
         }
         supervisors = Supervisors(placement, brief, log_file, say, options.head_start)

@@ -125,13 +125,11 @@ class _Supervisor:
         from mcde_batch.solvers.external.sources import Code
         from mcde_batch.solvers.jit.warming import prepare
 
-        kinds = (solvers.algorithm(name).parameters for name in brief["algorithms"])
+        kinds = (solvers.algorithm(name).parameters for name, _ in brief["algorithms"])
         self.isolates = any(issubclass(kind, Code) for kind in kinds)
         with suppress(InputError):  # each worker meets it again, and tells the driver
-            for is_weighted in brief["weightings"]:
-                prepare(
-                    brief["algorithms"], brief["backend"], partial(print, flush=True), is_weighted
-                )
+            for name, is_weighted in brief["algorithms"]:
+                prepare([name], brief["backend"], partial(print, flush=True), is_weighted)
         gc.freeze()  # so that collections in the workers do not copy the shared pages
         gc.enable()
 
