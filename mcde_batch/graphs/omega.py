@@ -5,11 +5,15 @@ from functools import cache
 
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.suites.catalogue import Benchmark, benchmarks, normalise_name
+from mcde_batch.graphs.suites.mod200 import known_optimum
 
 
 @dataclass(frozen=True)
 class Omega:
-    """A graph's clique number ω, or the best lower bound on it, and who says so."""
+    """A graph's clique number ω, or the best lower bound on it, and who says so.
+
+    On a weighted graph, ω is the weight of the heaviest clique.
+    """
 
     value: int
     proved: bool  # otherwise a lower bound
@@ -30,7 +34,11 @@ def known_omega(graph: Graph, formula: int | None = None, by_name: bool = False)
     """Return the family's value, else the one published for this name, V and E.
 
     `by_name` says that the graph was built or fetched by its name, and is not a user's file.
+    Neither value holds under weights. Then only the optima under mod200 are known.
     """
+    if graph.is_weighted:
+        optimum = known_optimum(graph, by_name)
+        return Omega(optimum, True, "published") if optimum else None
     if formula is not None:
         return Omega(formula, True, "formula")
     listed = _by_name_and_size().get((normalise_name(graph.name), graph.vertices, graph.edges))

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
+from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.omega import Omega
 from mcde_batch.graphs.suites.families import LoadedGraph
 
@@ -14,7 +17,8 @@ class GraphSummary:
     name: str
     vertices: int
     edges: int
-    largest_degree: int
+    least_score: int  # of the best clique: the best vertex alone
+    most_score: int  # of any clique: the best vertex together with all its neighbours
     fingerprint: str
     labels_digest: str
     notes: tuple[str, ...]
@@ -32,7 +36,6 @@ class GraphSummary:
             name=graph.name,
             vertices=graph.vertices,
             edges=graph.edges,
-            largest_degree=int(graph.degrees.max()),
             fingerprint=graph.fingerprint,
             labels_digest=graph.labels_digest,
             notes=graph.notes,
@@ -41,9 +44,19 @@ class GraphSummary:
             parts=made.parts,
             planted=made.planted,
             is_weighted=graph.is_weighted,
+            least_score=1 if graph.weights is None else int(graph.weights.max()),
+            most_score=_best_neighbourhood_score(graph),
         )
 
     @property
     def memory(self) -> int:
         """Roughly the graph's bytes: both arcs of each edge, and a name for each vertex."""
         return 8 * self.edges + 64 * self.vertices
+
+
+def _best_neighbourhood_score(graph: Graph) -> int:
+    if graph.weights is None:
+        return int(graph.degrees.max()) + 1
+    scores, has_edges = graph.weights.copy(), graph.degrees > 0
+    scores[has_edges] += np.add.reduceat(graph.weights[graph.indices], graph.indptr[:-1][has_edges])
+    return int(scores.max())

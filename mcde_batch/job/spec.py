@@ -70,7 +70,7 @@ class GraphEntry:
     label_suffix: str = ""  # such as " ≥ 0.5", for one of a list of thresholds, or " (mod200)"
     time_limit: float | None = None  # in place of each algorithm's
     group: str | None = None  # its row under `rows: groups`
-    inherits_weights: bool = False  # from the job
+    notes: tuple[str, ...] = ()  # on the entry itself, to be shown with those of its graphs
 
     def label_of(self, name: str) -> str:
         """Return the row's label for a graph that has this name."""

@@ -1,7 +1,7 @@
 """Reading a graph file: unpack it, detect its format, run the reader and name the graphs."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -155,10 +155,23 @@ def _check_options(options: ReadOptions, kind: FileKind, title: str) -> None:
         raise InputError(f"{flag} (in a job, {unused[0]}) does not apply to {title}; leave it out")
 
 
+def _with_places_in_errors(graphs: Iterator[Graph]) -> Iterator[Graph]:
+    """Yield the graphs. An error in a later one than the first says which, if it has no line."""
+    place = 1
+    try:
+        for graph in graphs:
+            yield graph
+            place += 1
+    except InputError as error:
+        if place == 1 or error.line:
+            raise
+        raise InputError(f"in graph #{place}, {error.cause}") from None
+
+
 def _read_as_format(content: Content, name: str) -> list[Graph]:
     _check_options(content.options, FORMATS[name].kind, FORMATS[name].title)
     graphs, vertices, edges = list[Graph](), 0, 0
-    for graph in FORMATS[name].read(content):
+    for graph in _with_places_in_errors(FORMATS[name].read(content)):
         graphs.append(graph)
         # The limits hold for the file as a whole: ten bytes of sparse6 can declare a huge graph.
         vertices, edges = vertices + graph.vertices, edges + graph.edges

@@ -32,7 +32,7 @@ class LoadedGraph:
 
     def known_omega(self) -> Omega | None:
         """Return what is known of ω without a search."""
-        return None if self.graph.is_weighted else known_omega(self.graph, self.omega, self.by_name)
+        return known_omega(self.graph, self.omega, self.by_name)
 
 
 def _from_edge_arrays(

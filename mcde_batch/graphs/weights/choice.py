@@ -69,4 +69,6 @@ class Weighting:
         """Name the weights in a word, for a row's label."""
         if self.table:
             return self.table.name
-        return self.attribute or ("mod200" if self.kind == "mod200" else "weighted")
+        if self.kind == "attribute":
+            return str(self.attribute)
+        return "mod200" if self.kind == "mod200" else "weighted"

@@ -16,6 +16,7 @@ _DELIMITERS = "\t;, "  # an earlier one goes first, since a later one may stand 
 _VERTEX_HEADINGS = ("vertex", "node", "id", "name", "label")
 _WEIGHT_HEADINGS = ("weight", "weights")
 _ROWS_SAMPLED = 50
+_MOST_TITLES = 10
 _THOUSAND_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
 _SHORTENED = re.compile(r"[1-9]\.[0-9]{3,5}E\+1[1-5]")  # as Excel saves 12 digits or more
@@ -42,12 +43,15 @@ def read_weight_table(path: Path, labels: Sequence[Label], notes: list[str]) -> 
 def _stated_weights(content: Content, labels: Sequence[Label]) -> list[Stated]:
     finder = VertexFinder(labels)
     delimiter, rows = _split(content, finder)
-    heading = rows.pop(0).cells if rows and _is_heading(rows[0].cells, finder) else []
+    if titles := next((k for k, row in enumerate(rows[:_MOST_TITLES]) if _says_weight(row)), 0):
+        content.note(f"skipped what stands above the heading on line {rows[titles].line}")
+    rows = _without_empty_columns(rows[titles:])
+    heading = rows.pop(0).cells if rows and _is_heading(rows[0], finder) else []
     if len(rows) == len(labels) + 1 and rows[0].cells in (["0", "1"], ["", "0", "1"]):
         content.note("the first line was taken for the numbers that pandas gives to columns")
         heading = rows.pop(0).cells
-    if not rows:
-        raise InputError("the table has no rows; expected a vertex and its weight on each line")
+    if all(len(row.cells) < 2 for row in rows):
+        raise InputError("expected a vertex and its weight on each line, and found no such rows")
     width = max(len(heading), len(rows[0].cells), 2)
     heading = [""] * (width - len(heading)) + heading  # R leaves out the one over its row names
     vertex, weight = _columns(heading, rows)
@@ -95,21 +99,32 @@ def _cells(line: int, text: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _is_heading(cells: list[str], finder: VertexFinder) -> bool:
+def _without_empty_columns(rows: list[_Row]) -> list[_Row]:
+    filled = {column for row in rows for column, cell in enumerate(row.cells) if cell}
+    if len(filled) == max(filled, default=-1) + 1:
+        return rows
+    return [_Row(line, [c for k, c in enumerate(cells) if k in filled]) for line, cells in rows]
+
+
+def _says_weight(row: _Row) -> bool:
+    """Whether a cell is the word "weight". The first may as well be a vertex of that name."""
+    return any(cell.casefold() in _WEIGHT_HEADINGS for cell in row.cells[1:])
+
+
+def _is_heading(row: _Row, finder: VertexFinder) -> bool:
     """Whether the first row names the columns. If it was a vertex's, that one lacks a weight."""
-    if any(cell.casefold() in _WEIGHT_HEADINGS for cell in cells[1:]):
-        return True
     # pandas heads the values of a Series that has no name with 0.
-    return finder.find(cells[0]) is None and exact_number(cells[-1]) in (None, 0)
+    has_no_weight = exact_number(row.cells[-1]) in (None, 0)
+    return _says_weight(row) or (has_no_weight and finder.find(row.cells[0]) is None)
 
 
 def _columns(heading: list[str], rows: list[_Row]) -> tuple[int, int]:
     """Return the column of the vertices and that of the weights."""
     names = dict(enumerate(name.casefold() for name in heading))
-    firsts = [row.cells[0] for row in rows]
-    is_counter = any(firsts == [str(k + start) for k in range(len(rows))] for start in (0, 1))
+    firsts = {row.cells[0] for row in rows}
+    is_counter = any(firsts == {str(k + start) for k in range(len(rows))} for start in (0, 1))
     if len(names) > 2 and any(heading) and not names[0] and is_counter:
-        del names[0]  # the row numbers of pandas or R
+        del names[0]  # the row numbers of pandas or R, which sorting may have shuffled
     weights = [column for column, name in names.items() if name in _WEIGHT_HEADINGS]
     if len(weights) != 1 and len(names) > 2:
         cause = f'the table has {len(heading)} columns; keep two, or head one of them "weight"'
@@ -117,8 +132,7 @@ def _columns(heading: list[str], rows: list[_Row]) -> tuple[int, int]:
     weight = weights[0] if weights else max(names)
     del names[weight]
     named = [column for word in _VERTEX_HEADINGS for column in names if names[column] == word]
-    first = min(names)
-    return (named[0] if named and names[first] else first), weight
+    return (named[0] if named else min(names)), weight
 
 
 def _plain(weight: str, delimiter: str, line: int) -> str:

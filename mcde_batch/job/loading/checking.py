@@ -59,6 +59,8 @@ def with_lowercase_parameters(entries: Entries, problems: Problems) -> Entries:
 def report_unknown_key(key: Text, choices: Iterable[str], problems: Problems) -> None:
     """Add the problem that this key is unknown, with the nearest of the choices as a hint."""
     hint = "; put a plain space after the colon" if ":" in key else suggestion(key, choices)
+    if key == "weights":
+        hint = "; give it to the job or to a graph, or solve read_graph(graph, weights=…)"
     problems.add(key.line, f"unknown key {describe_node(key)}{hint}")
 
 

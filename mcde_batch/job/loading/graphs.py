@@ -28,6 +28,10 @@ _ORIGINS = ("file", "name", "suite", "family", "chain", "gnp", "graph")
 _NESTED = ("gnp", "params", "published", "weights")
 # Options whose text must not become a number: a sheet or a column may be called 1.10.
 _KEPT_AS_TYPED = [one.name for one in fields(ReadOptions) if one.metadata["written_as"] is not bool]
+_PUBLISHED_UNUSED = (
+    "its `published` figures are taken for sizes, and left out; if they are weights, put `weights` "
+    "beside them"
+)
 
 
 class GraphReader:
@@ -82,6 +86,9 @@ class GraphReader:
             return []
         self.check_time_limit(entries)
         weighting = read_weighting(entries, self.folder, self.problems, self.weighting)
+        notes: tuple[str, ...] = ()
+        if published and "weights" not in entries and weighting and weighting.kind != "none":
+            published, notes = None, (_PUBLISHED_UNUSED,)
         settings = keys.label, keys.omega, keys.runs, overrides, published
         try:
             return [
@@ -92,7 +99,7 @@ class GraphReader:
                     label_suffix=suffix,
                     time_limit=keys.time_limit,
                     group=_group_of(origin, keys, suffix),
-                    inherits_weights="weights" not in entries and weighting is not None,
+                    notes=notes,
                 )
                 for origin in origins
                 for suffix, threshold in thresholds.items()

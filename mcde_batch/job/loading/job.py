@@ -24,7 +24,7 @@ from mcde_batch.job.loading.objects import with_objects_marked
 from mcde_batch.job.loading.quoted import read_quoted_files
 from mcde_batch.job.loading.variants import read_variants, report_missing_time_limits
 from mcde_batch.job.loading.weights import read_weighting, with_weightings_told_apart
-from mcde_batch.job.plan import read_tables
+from mcde_batch.job.plan.instances import read_tables
 from mcde_batch.job.quoted.figures import QuotedFile
 from mcde_batch.job.schema.job import JobKeys, PresentationKeys, TableKeys
 from mcde_batch.job.spec import Job, Presentation, TableEntry
