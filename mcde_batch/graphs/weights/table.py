@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ _VERTEX_HEADINGS = ("vertex", "node", "id", "name", "label")
 _WEIGHT_HEADINGS = ("weight", "weights")
 _ROWS_SAMPLED = 50
 _MOST_TITLES = 10
+_HINT_TO_EXCEL = re.compile(r'"?sep=."?')
 _THOUSAND_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
 _SHORTENED = re.compile(r"[1-9]\.[0-9]{3,5}E\+1[1-5]")  # as Excel saves 12 digits or more
@@ -40,7 +41,7 @@ def read_weight_table(path: Path, labels: Sequence[Label], notes: list[str]) -> 
     return weights
 
 
-def _stated_weights(content: Content, labels: Sequence[Label]) -> list[Stated]:
+def _stated_weights(content: Content, labels: Sequence[Label]) -> Iterator[Stated]:
     finder = VertexFinder(labels)
     delimiter, rows = _split(content, finder)
     if titles := next((k for k, row in enumerate(rows[:_MOST_TITLES]) if _says_weight(row)), 0):
@@ -55,7 +56,6 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> list[Stated]:
     width = max(len(heading), len(rows[0].cells), 2)
     heading = [""] * (width - len(heading)) + heading  # R leaves out the one over its row names
     vertex, weight = _columns(heading, rows)
-    stated = []
     for row in rows:
         if len(row.cells) > width:
             found = excerpt(delimiter.join(row.cells))
@@ -63,14 +63,13 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> list[Stated]:
         cells = row.cells + [""] * (width - len(row.cells))
         if _SHORTENED.fullmatch(cells[weight]):
             content.note("weights in the form 1.23457E+11 may have lost digits in a spreadsheet")
-        stated.append(Stated(cells[vertex], _plain(cells[weight], delimiter, row.line), row.line))
-    return stated
+        yield Stated(cells[vertex], _plain(cells[weight], delimiter, row.line), row.line)
 
 
 def _split(content: Content, finder: VertexFinder) -> tuple[str, list[_Row]]:
     """Return the delimiter that splits most lines, and the rows that are filled and no comments."""
     lines = [(line.number, content.name(line.text)) for line in content.lines()]
-    lines = [one for one in lines if not re.fullmatch(r'"?sep=."?', one[1])]  # a hint to Excel
+    lines = [one for one in lines if not _HINT_TO_EXCEL.fullmatch(one[1])]
     sample = [one for one in lines if not one[1].startswith("#")][:_ROWS_SAMPLED] or lines
     delimiter = max(_DELIMITERS, key=lambda d: sum(len(_cells(*one, d)) > 1 for one in sample))
     # Names may hold spaces, so a slip in one line must not make a table of commas one of spaces.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, starmap
 
 import numpy as np
 
@@ -197,11 +197,13 @@ def _weight_lines(text: bytes) -> Iterator[tuple[int, bytes]]:
 
 def _weighted(graph: Graph, text: bytes) -> Graph:
     """Return the graph with the weights of the n or v lines."""
-    stated = []
-    for line, rest in _weight_lines(text):
-        words = re.split(r"\s(?:[#%]|[cC]\b)", rest.decode("latin-1"))[0].split()
-        if len(words) != 2:
-            cause = f"found {excerpt(rest)} after the letter: expected a vertex and its weight"
-            raise InputError(cause, line=line)
-        stated.append(Stated(words[0], words[1], line))
+    stated = starmap(_stated_weight, _weight_lines(text))
     return graph.with_weights(checked_weights(graph.labels, stated))
+
+
+def _stated_weight(line: int, rest: bytes) -> Stated:
+    words = rest.decode("latin-1").split()
+    if len(words) < 2 or (words[2:] and words[2][0] not in "cC#%"):
+        cause = f"found {excerpt(rest)} after the letter: expected a vertex and its weight"
+        raise InputError(cause, line=line)
+    return Stated(words[0], words[1], line)
