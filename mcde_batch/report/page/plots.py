@@ -23,8 +23,8 @@ from mcde_batch.report.page.sweeps import Place, SweepMap
 from mcde_batch.report.statistics.across_graphs import Ranking
 from mcde_batch.report.statistics.inference import wilson_interval
 from mcde_batch.results.manifest import Drawing
+from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
-from mcde_batch.results.study import Outcome
 
 SECONDS = "seconds"  # as the unit of an axis; any other is a unit of work
 LineStyles = Mapping[str, LineStyle]  # by the algorithm's label

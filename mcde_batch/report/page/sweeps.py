@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mcde_batch.report.statistics.across_graphs import friedman
-from mcde_batch.results.study import Outcome, Study
+from mcde_batch.results.outcome import Outcome
+from mcde_batch.results.study import Study
 
 Place = tuple[str, str]  # the values of a map's two parameters, down and across
 
@@ -69,7 +70,7 @@ def _mean_ranks(settings: dict[str, list[Outcome]]) -> tuple[dict[str, float], i
     means: defaultdict[str, list[Fraction]] = defaultdict(list)  # by graph
     for outcomes in settings.values():
         for one in (outcome for outcome in outcomes if outcome.complete):
-            means[one.graph.label].append(Fraction(sum(one.scores), len(one.records)))
+            means[one.graph.label].append(one.mean_score)
     scores = [row for row in means.values() if len(row) == len(settings)]
     ranks = dict(zip(settings, friedman(scores).ranks, strict=True)) if scores else {}
     return ranks, len(scores)

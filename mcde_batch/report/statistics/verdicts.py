@@ -150,9 +150,8 @@ def compare(section: Section) -> Comparison:
 
 
 def _mean_score(runs: RowRuns) -> Fraction:
-    """Each graph weighs the same. A timeout adds nothing, and so counts against its solver."""
-    means = [Fraction(sum(outcome.scores), len(outcome.records)) for outcome in runs.outcomes]
-    return sum(means, Fraction()) / len(means)
+    """Each graph counts the same, however many runs it has."""
+    return sum((one.mean_score for one in runs.outcomes), Fraction()) / len(runs.outcomes)
 
 
 def _corrected(p_values: Sequence[float], rules: Presentation) -> list[float]:

@@ -7,7 +7,7 @@ from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
 from mcde_batch.job.quoted.figures import Quote, Quoted
 from mcde_batch.report.rows import Row, RowRuns
 from mcde_batch.report.tables.table import NO_VALUE, TIMEOUT
-from mcde_batch.results.study import Outcome
+from mcde_batch.results.outcome import Outcome
 
 
 def column_value(name: str, runs: RowRuns) -> float | None:

@@ -12,7 +12,8 @@ from mcde_batch.report.tables.endings import ending_notes, limit_note
 from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Outcome, Section, algorithm_labels
+from mcde_batch.results.outcome import Outcome, algorithm_labels
+from mcde_batch.results.study import Section
 
 
 def contradiction_warnings(section: Section) -> list[str]:

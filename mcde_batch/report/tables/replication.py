@@ -10,7 +10,8 @@ from mcde_batch.report.statistics.inference import (
 from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, TIMEOUT, Column, Table
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.study import Outcome, Study
+from mcde_batch.results.outcome import Outcome
+from mcde_batch.results.study import Study
 
 _METHOD = (
     "Each pair of columns gives Min / Max / NS and the runs behind them. The rate is ours, with "
