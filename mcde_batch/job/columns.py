@@ -2,12 +2,15 @@
 
 To add a column, add one entry to `COLUMNS`, under the heading that it is to have:
 
-    "Range": Measure(lambda s: max(s.scores) - min(s.scores), 0, "range of the clique sizes"),
+    "Range": Measure(lambda s: max(s.scores) - min(s.scores), 0, "range of the clique {sizes}"),
 
 The function is given a `Sample`. Read the other fields of `Measure`, and set those that apply. A
 job can then name the column, both layouts and the page print it, and `diff` and `verify` check it.
 No other code has to change; `make schema` tells editors of the new name. A fact of the graph
 alone goes into `GRAPH_COLUMNS` in the same way.
+
+In a column's texts, a word in braces is one of `report/vocabulary.py`: `{sizes}` is printed as
+"weights" where the graphs have them.
 
 This module is not under `report`, because a job is checked against these names.
 """
@@ -16,10 +19,13 @@ import math
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from typing import Any, Literal, Self
 
 from mcde_batch.graphs.graph import Size
+from mcde_batch.job.averages import exact_mean, exact_median, exact_stdev
 from mcde_batch.job.quoted.figures import Quote
 
 
@@ -37,6 +43,7 @@ class Sample:
     proofs: int  # the runs that claim one
     false_proofs: int  # those of them that a larger clique refutes
     bounds: list[int] | None  # for each graph, the lowest that a run proved
+    weighted_graphs: int = 0
 
     @property
     def sizes(self) -> list[int]:
@@ -50,6 +57,10 @@ class Sample:
     @property
     def timeouts(self) -> int:
         return self.runs - len(self.scores)
+
+    def mean(self, values: Sequence[float]) -> float | Fraction:
+        """Average scores or objectives. Sizes keep a float, whose rounding stored tables have."""
+        return exact_mean(values) if self.weighted_graphs else statistics.fmean(values)
 
     @classmethod
     def pooled(cls, parts: Sequence[Self]) -> Self:
@@ -78,7 +89,7 @@ class PlusMinus:
 class Measure:
     """The declaration of one column: how it is computed, printed, explained and compared."""
 
-    value: Callable[[Sample], float | None]  # None where the runs do not give it
+    value: Callable[[Sample], float | Fraction | None]  # None where the runs do not give it
     decimals: int
     meaning: str  # as a wide table's caption says it
     best: Literal["highest", "lowest"] | None = None  # which value a wide table sets in bold
@@ -88,11 +99,11 @@ class Measure:
     timeouts: Literal["left out", "no matter", "included"] = "left out"
 
     # What a paper's figures give for it, if anything.
-    quoted: Callable[[Quote], float | None] | None = None
+    quoted: Callable[[Quote], float | Decimal | None] | None = None
     quoted_text: Callable[[Quote], str | None] | None = None  # where that is not just the value
 
     # What it measures. That decides which warnings a table has, and where nothing is bold.
-    is_count: bool = False  # of vertices or runs, so `diff` reads 1.000 as a thousand
+    is_count: bool = False  # a whole number, so `diff` reads 1.000 as a thousand
     is_timing: bool = False  # it depends on the machine, so `diff` ignores it
     is_work: bool = False  # it is in the algorithm's own unit, such as evaluations or steps
     is_whole_run: bool = False  # it measures a run to its end, so stopping at ω lowers it
@@ -102,6 +113,7 @@ class Measure:
 
     # What the notes under a table say of it.
     note: str = ""  # a sentence, for a column that is easily misread
+    note_with_weights: str = ""  # a further one, if some graph has weights
     if_omega_unproved: str = ""  # what follows its name in "Where ω is ≥ k …, and NS counts …"
 
     # Its place in a table.
@@ -109,6 +121,12 @@ class Measure:
     is_narrow: bool = False  # a long table with all narrow columns fits a LaTeX page unscaled
     takes_marks: bool = False  # a wide table puts +, ≈ and − here, and not in its first column
     plus_minus: PlusMinus | None = None
+    decimals_with_weights: int | None = None  # where weights put it on another scale
+
+    def decimals_for(self, sample: Sample) -> int:
+        if sample.weighted_graphs and self.decimals_with_weights is not None:
+            return self.decimals_with_weights
+        return self.decimals
 
 
 @dataclass(frozen=True)
@@ -145,6 +163,12 @@ def proofs_text(sample: Sample) -> str:
     )
 
 
+def standard_deviation(sample: Sample) -> float | Fraction | None:
+    if len(sample.scores) < 2:
+        return None
+    return exact_stdev(sample.scores) if sample.weighted_graphs else statistics.stdev(sample.scores)
+
+
 def expected_running_time(sample: Sample) -> float | None:
     """ERT = (all work done before ω was held, failed runs included) / successes."""
     if sample.work_until_omega is None:
@@ -156,7 +180,7 @@ COLUMNS = {
     "Min": Measure(
         lambda s: min(s.scores),
         0,
-        "smallest clique size",
+        "smallest clique {size}",
         "highest",
         is_count=True,
         is_always_shown=True,
@@ -165,7 +189,7 @@ COLUMNS = {
     "Max": Measure(
         lambda s: max(s.scores),
         0,
-        "largest clique size",
+        "largest clique {size}",
         "highest",
         timeouts="no matter",
         quoted=lambda q: q.max,
@@ -187,22 +211,22 @@ COLUMNS = {
         is_narrow=True,
     ),
     "Mean": Measure(
-        lambda s: statistics.fmean(s.scores),
+        lambda s: s.mean(s.scores),
         2,
-        "mean clique size",
+        "mean clique {size}",
         "highest",
         quoted=lambda q: q.mean,
         is_narrow=True,
         takes_marks=True,
     ),
     "SD": Measure(
-        lambda s: statistics.stdev(s.scores) if len(s.scores) > 1 else None,
+        standard_deviation,
         2,
-        "standard deviation of the clique size",
+        "standard deviation of the clique {size}",
         is_narrow=True,
         plus_minus=PlusMinus(after="Mean", meaning="standard deviation"),
     ),
-    "Median": Measure(lambda s: statistics.median(s.scores), 1, "median clique size", "highest"),
+    "Median": Measure(lambda s: exact_median(s.scores), 1, "median clique {size}", "highest"),
     "Rate": Measure(
         success_rate,
         3,
@@ -214,7 +238,12 @@ COLUMNS = {
         is_narrow=True,
     ),
     "Objective": Measure(
-        lambda s: statistics.fmean(s.objectives), 6, "mean best objective value", "highest"
+        lambda s: s.mean(s.objectives),
+        6,
+        "mean best objective value",
+        "highest",
+        note_with_weights="With weights, Objective is h, which is on their scale.",
+        decimals_with_weights=2,
     ),
     "Evaluations": Measure(
         lambda s: statistics.fmean(s.work) if s.work else None,
@@ -263,7 +292,7 @@ COLUMNS = {
     "TimeToBest": Measure(
         lambda s: statistics.fmean(s.seconds_to_max),
         4,
-        "mean seconds to its own largest clique",
+        "mean seconds to its own {largest} clique",
         "lowest",
         timeouts="no matter",
         quoted=lambda q: q.seconds,
@@ -289,7 +318,7 @@ COLUMNS = {
         "proved upper bound on ω",
         timeouts="included",
         is_count=True,
-        note="Bound is a size that no clique exceeds, as a run proved.",
+        note="Bound is a {size} that no clique exceeds, as a run proved.",
         is_narrow=True,
     ),
     "Timeouts": Measure(

@@ -9,6 +9,7 @@ from itertools import count
 
 from mcde_batch.graphs.graph import Label
 from mcde_batch.report.formats.delimited import escape, quote_if_needed
+from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Study
@@ -26,6 +27,7 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
     lines: list[str] = []
     solutions: dict[str, bytes] = {}
     taken: set[str] = set()
+    has_weights = vocabulary_of(study.outcomes).has_weights
     for outcome in study.outcomes:
         best = max(outcome.answers, key=lambda record: record.score, default=None)
         name = ""
@@ -44,7 +46,7 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
                     _as_word(table) for table in seeds if record.seed in seeds[table]
                 ),
                 "group": group,
-                **_cells_of_run(outcome, record),
+                **_cells_of_run(outcome, record, has_weights),
                 "solution": f"{CLIQUES_FOLDER}/{name}" if record is best else None,
             }
             if not lines:
@@ -53,11 +55,12 @@ def export_files(study: Study) -> tuple[bytes, dict[str, bytes]]:
     return _encoded(iter(lines)), solutions
 
 
-def _cells_of_run(outcome: Outcome, record: Record) -> dict[str, object]:
+def _cells_of_run(outcome: Outcome, record: Record, with_weight: bool) -> dict[str, object]:
     """Return a run's cells by their headings. A timeout has none that tell of a clique."""
     graph, omega = outcome.graph, outcome.omega
     of_clique = {
         "size": record.size,
+        **({"weight": record.weight} if with_weight else {}),
         "optimal": record.optimal,
         "bound": record.bound,
         "seconds_to_best": record.seconds_to_best,
@@ -105,6 +108,8 @@ def _solution_lines(outcome: Outcome, best: Record) -> Iterator[str]:
     yield f"c graph {_as_word(graph.label)}, {graph.vertices} vertices and {graph.edges} edges"
     yield f"c algorithm {_as_word(best.algorithm)}, run {best.run}, seed {best.seed}"
     yield "c each vertex has the name or the number that the graph gives it"
+    if best.weight is not None:  # the format's own line counts the vertices that follow
+        yield f"c weight {best.weight}"
     yield f"s cqu {best.size}"
     yield from (f"v {_as_word(label)}" for label in best.clique)
 

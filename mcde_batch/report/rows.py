@@ -44,8 +44,8 @@ class RowRuns:
         return units.pop() if len(units) == 1 else None
 
     @property
-    def best_sizes(self) -> int:
-        """The sum, over the graphs, of its largest clique."""
+    def best_scores(self) -> int:
+        """The sum, over the graphs, of its best score."""
         return sum(max(outcome.scores, default=0) for outcome in self.outcomes)
 
 

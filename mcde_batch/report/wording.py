@@ -1,6 +1,8 @@
 """Putting numbers and names into sentences."""
 
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 
 
 def in_words(items: Sequence[str], most: int = 8) -> str:
@@ -14,6 +16,17 @@ def in_words(items: Sequence[str], most: int = 8) -> str:
     # A label may hold a comma itself, as the chain "3, 3, 4" does.
     separator = "; " if any(", " in item for item in items) else ", "
     return " and ".join(filter(None, [separator.join(items[:-1]), items[-1]]))
+
+
+def fixed_point(value: float | Fraction, decimals: int, thousands: str = "") -> str:
+    """Print a number with so many decimals, and a fraction with every digit right.
+
+    >>> fixed_point(Fraction(2**54 - 3, 2), 2, ","), fixed_point(2.5, 1)
+    ('9,007,199,254,740,990.50', '2.5')
+    """
+    if isinstance(value, Fraction):
+        return f"{Decimal(f'{round(value * 10**decimals)}e-{decimals}'):{thousands}f}"
+    return f"{value:{thousands}.{decimals}f}"
 
 
 def range_text(numbers: Sequence[int]) -> str:

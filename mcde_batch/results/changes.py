@@ -63,8 +63,10 @@ def _rows(manifest: Manifest) -> Iterator[tuple[GraphFacts, RowFacts]]:
 
 def _why_key_changed(old_graph: GraphFacts, old: RowFacts, graph: GraphFacts, row: RowFacts) -> str:
     """Say what changed between two versions of a row, so that its runs have another key."""
+    if old_graph.is_weighted != graph.is_weighted:
+        return f"the graph {'now has' if graph.is_weighted else 'no longer has'} weights"
     if old_graph.fingerprint != graph.fingerprint:
-        return "the graph changed"
+        return "the graph or its weights changed" if graph.is_weighted else "the graph changed"
     if old.name != row.name:
         return f"the algorithm changed from {old.name} to {row.name}"
     if old.revision != row.revision:

@@ -189,9 +189,15 @@ def runs_in_no_table_note(
 def render_manifest(manifest: Manifest) -> bytes:
     """Return the bytes of `manifest.json`, in the present format."""
     present = replace(manifest, format_version=FORMAT_VERSION)
-    # An empty reading is left out, so a folder that has none keeps the bytes of earlier releases.
+    # These are left out where they say nothing, which keeps the bytes of earlier releases.
+    rare = ("read_as", "is_weighted")
     empty: dict[int, Any] = {
-        t: {"graphs": {g: {"read_as"} for g, graph in enumerate(table.graphs) if not graph.read_as}}
+        t: {
+            "graphs": {
+                g: {name for name in rare if not getattr(graph, name)}
+                for g, graph in enumerate(table.graphs)
+            }
+        }
         for t, table in enumerate(manifest.tables)
     }
     return json_adapter(Manifest).dump_json(present, indent=1, exclude={"tables": empty}) + b"\n"

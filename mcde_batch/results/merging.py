@@ -200,9 +200,14 @@ def _check_graph_labels(parts: Sequence[FolderContent]) -> None:
         for graph in part.manifest.graphs:
             other_part, other = first_use.setdefault(graph.label, _WithSource(part, graph))
             if other.fingerprint != graph.fingerprint:
-                a, b = (f"{g.source}, V={g.vertices}, E={g.edges}" for g in (other, graph))
+                a, b = map(_graph_in_words, (other, graph))
                 cause = f'"{graph.label}" is one graph in {other_part.folder} ({a})'
                 raise InputError(f"{cause} and another in {part.folder} ({b}); {_RELABEL}")
+
+
+def _graph_in_words(graph: GraphFacts) -> str:
+    words = f"{graph.source}, V={graph.vertices}, E={graph.edges}"
+    return f"{words}, with weights of its own" if graph.is_weighted else words
 
 
 def _check_algorithm_labels(parts: Sequence[FolderContent]) -> None:

@@ -57,7 +57,7 @@ class Outcome:
 
     @property
     def false_proofs(self) -> list[Record]:
-        """The runs that claim a proof, though a larger clique was found or is known."""
+        """The runs that claim a proof, though a better clique was found or is known."""
         known = self.omega.value if self.omega and self.omega.source != "job" else 0
         return [r for r in self.records if r.optimal and r.score < max(self.largest_found, known)]
 
@@ -93,6 +93,7 @@ class Outcome:
             proofs=sum(record.optimal for record in self.records),
             false_proofs=len(self.false_proofs),
             bounds=[min(bounds)] if bounds else None,
+            weighted_graphs=int(self.graph.is_weighted),
         )
 
     @property

@@ -38,7 +38,7 @@ class Record:
         objective: The best Motzkin–Straus value. With weights it is h, which is on their scale.
         evaluations: The work done, in the algorithm's own unit, or None if it does not count.
         seconds: How long the run took.
-        optimal: Whether the solver proved that no clique is larger. Of a user's solver, this is
+        optimal: Whether the solver proved that no clique is better. Of a user's solver, this is
             its claim, which nothing has checked.
         trace: (evaluations, seconds, score) at the run's improvements.
         key: A hash of the graph, the algorithm and its settings. With the seed, it identifies the
@@ -173,11 +173,16 @@ class ScoredRecord(Record):
         omega: The graph's ω as in the table, or None while it is still to be searched for.
         success: Whether the run reached ω, and so counts in NS. None if `omega` is.
 
-    No journal holds ω, which a later run may raise.
+    No journal holds ω, which a later run may raise. Here `score` is a field, so that a data frame
+    of these records has it as a column.
     """
 
     omega: int | None = None
     success: bool | None = None
+    score: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "score", self.size if self.weight is None else self.weight)
 
     @classmethod
     def of(cls, record: Record, omega: int | None) -> Self:

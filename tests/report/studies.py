@@ -50,9 +50,27 @@ def outcome(graph, algorithm, sizes, *, omega=SEVEN, runs=None, first_seed=0, **
     return Outcome(facts, listed, records, omega, None)
 
 
+def weighted(graph, algorithm, weights, *, omega=None, proved=True, **row):
+    """As `outcome`, with cliques of two vertices. ω is by default the highest of the weights."""
+    best = Omega(omega or max(weights), proved, "job")
+    one = outcome(graph, algorithm, [2] * len(weights), omega=best, **row)
+    records = (
+        replace(
+            run,
+            weight=weight,
+            objective=float(weight),
+            trace=((10, 0.01, weight // 2), (100, 0.1, weight)),
+            objective_trace=((10, weight / 2), (100, float(weight))),
+        )
+        for run, weight in zip(one.records, weights, strict=True)
+    )
+    return replace(one, graph=replace(one.graph, is_weighted=True), records=tuple(records))
+
+
 def timed(one, seconds, **fields):
     """Give each run its time to its clique. None makes it a timeout."""
     nothing = {"size": 0, "clique": (), "trace": (), "evaluations": None, "status": "timeout"}
+    nothing["weight"] = 0 if one.graph.is_weighted else None
     records = (
         replace(run, **nothing)
         if at is None

@@ -72,7 +72,7 @@ def _difference_in_run(stored: Record, again: Result | None) -> str | None:
     """Say how a run that was made again differs from the stored one, if it does."""
     if not isinstance(again, Record):
         return _why_no_answer(again)
-    for name in ("clique", "objective", "evaluations", "optimal", "bound"):
+    for name in ("clique", "weight", "objective", "evaluations", "optimal", "bound"):
         before, now = getattr(stored, name), getattr(again, name)
         if repr(before) != repr(now):  # by which NaN equals NaN
             return f"gives the {name} {now}, and {before} is stored"

@@ -1,6 +1,7 @@
 """What a paper gives for one algorithm."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 
@@ -9,7 +10,7 @@ class Quote:
     """A paper's figures for one graph. Any of them may be missing."""
 
     max: int | None = None
-    mean: float | None = None
+    mean: Decimal | float | None = None  # a Decimal where a float would lose its decimals
     ns: int | None = None
     runs: int | None = None
     seconds: float | None = None

@@ -24,7 +24,7 @@ class Subject:
 
     label: str
     own_name: str = ""  # of a graph, whatever its label
-    most: int | None = None  # no clique is larger, as far as is known
+    most: int | None = None  # no clique scores more, as far as is known
     group: str = ""  # in whose row a graph stands
 
 
@@ -81,9 +81,10 @@ class QuoteMatcher:
         return Quoted(file.label, {label: line.quote for label, line in found.items()})
 
     def _note_if_impossible(self, file: QuotedFile, line: QuotedLine, subject: Subject) -> None:
-        size = line.quote.max or line.quote.mean or 0
-        if subject.most is not None and size > subject.most:
-            cause = f"{size:g} is quoted for {subject.label}, which has no clique above"
+        score = line.quote.max or line.quote.mean or 0
+        if subject.most is not None and score > subject.most:
+            figure = str(score).removesuffix(".0")
+            cause = f"{figure} is quoted for {subject.label}, which has no clique above"
             self._doubts[f"{file.path}:{line.number}: {cause} {subject.most}"] = None
 
     def warnings(self) -> list[str]:

@@ -10,10 +10,12 @@ from pathlib import Path
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode_spreadsheet
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, MAX_VERTICES
 from mcde_batch.job.quoted.figures import Quote, QuotedFile, QuotedLine
 
 _MOST_BYTES = 16 << 20
-_LARGEST = 10**12
+_LARGEST = 10**12  # but for a score. Up to here a float holds a mean's decimals.
+_SCORES = ("max", "mean")
 _SPELLINGS = {
     "graph": ("graph", "instance", "benchmark"),
     "max": ("max", "best"),
@@ -181,7 +183,7 @@ def _quote(cells: dict[str, str], mark: str | None) -> Quote:
         raise InputError(f"the mean {mean} is above the max {best}")
     return Quote(
         best,
-        None if mean is None else float(mean),
+        mean if mean is None or mean > _LARGEST else float(mean),
         ns,
         runs,
         None if seconds is None else float(seconds),
@@ -211,6 +213,18 @@ def _number(name: str, cell: str, mark: str | None) -> Decimal | None:
         text = text if either[1] == mark else thousands
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
-    if not _PLAIN.fullmatch(text) or Decimal(text.replace(",", ".")) > _LARGEST:
+    most = MAX_TOTAL_WEIGHT if name in _SCORES else _LARGEST
+    if not _PLAIN.fullmatch(text) or (value := Decimal(text.replace(",", "."))) > most:
         raise InputError(f"{name} is {cell[:40]!r}; expected a number, or a dash if there is none")
-    return Decimal(text.replace(",", "."))
+    if name in _SCORES and is_shortened_weight(value):
+        raise InputError(f"{name} is {cell}, which lacks its last digits; write them all")
+    return value
+
+
+def is_shortened_weight(score: Decimal) -> bool:
+    """Whether a score has an exponent in place of its last digits, as a spreadsheet may save it.
+
+    >>> is_shortened_weight(Decimal("1.23457E+12")), is_shortened_weight(Decimal("1E+2"))
+    (True, False)
+    """
+    return score > MAX_VERTICES and int(score.as_tuple().exponent) > 0

@@ -14,14 +14,14 @@ class RowTestResult:
     """The result of the significance tests on one row."""
 
     losses: dict[str, float]  # the adjusted p of whatever is significantly worse
-    could_fail: bool  # by itself, had every run of B given a single vertex
+    could_fail: bool  # by itself, had every run of B scored 1
     is_coarse: bool  # its sizes were tested from the printed columns alone
 
 
 def find_significant_losses(
     rows: Sequence[tuple[RowSizes, RowSizes]], alpha: float
 ) -> list[RowTestResult]:
-    """Test whether each row's successes or clique sizes are significantly worse in B.
+    """Test whether each row's successes or scores are significantly worse in B.
 
     Bonferroni's correction covers the two tests of a row, and Holm's then covers the rows.
     """

@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Literal
 
 from mcde_batch.errors import InputError
-from mcde_batch.graphs.limits import MAX_VERTICES
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, MAX_VERTICES
 from mcde_batch.report.diff.chance import SUCCESSES, find_significant_losses
 from mcde_batch.report.diff.sides import ResultLine, Sheet, Side, read_folder, read_sheet
 from mcde_batch.report.diff.sizes import ROUNDING, RowSizes, with_common_omega
 from mcde_batch.report.tables.table import TIMEOUT
+from mcde_batch.report.vocabulary import WEIGHTED, vocabulary_for
+from mcde_batch.report.wording import fixed_point
 
 MOST_RUNS = 10**9  # behind a row
-_GRAPH_FACTS = ("V", "E", "omega")
+_GRAPH_FACTS = (WEIGHTED, "V", "E", "omega")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Difference:
             be significant.
         without_counts: In a statistical comparison, the rows whose sizes were tested from the
             printed columns alone, which show only big losses.
+        weighted_rows: How many of `rows` have weights, which then stand for sizes.
     """
 
     changes: tuple[Change, ...]
@@ -60,6 +65,7 @@ class Difference:
     alpha: float | None = None
     could_not_fail: tuple[RowName, ...] = ()
     without_counts: tuple[RowName, ...] = ()
+    weighted_rows: int = 0
 
     def __bool__(self) -> bool:
         return any(change.fails for change in self.changes)
@@ -109,9 +115,12 @@ def compare(
     whole = [pair for pair in pairs if pair.before.complete and pair.after.complete]
     for pair in whole:
         changes += _changed_cells(pair, exact=alpha is None)
-    difference = Difference(tuple(changes), len(pairs), alpha)
+    weighted = sum(pair.after.is_weighted for pair in pairs)
+    difference = Difference(tuple(changes), len(pairs), alpha, weighted_rows=weighted)
     if alpha is not None:
-        difference = _with_significance_tests(difference, whole, alpha, runs)
+        # A size cannot be tested against a weight. Such a row has failed already.
+        alike = [pair for pair in whole if pair.before.is_weighted == pair.after.is_weighted]
+        difference = _with_significance_tests(difference, alike, alpha, runs)
     in_order = sorted(difference.changes, key=lambda change: change.table)
     return replace(difference, changes=tuple(in_order))
 
@@ -167,7 +176,7 @@ def _incomplete_rows(table: str, old: Sheet | None, new: Sheet) -> Iterator[Chan
 
 
 def _changed_cells(pair: _RowPair, exact: bool) -> Iterator[Change]:
-    """Yield the cells of a row that differ. Unless `exact`, only V, E and ω are compared."""
+    """Yield the cells of a row that differ. Unless `exact`, only the graph's facts are compared."""
     before, after = dict(pair.before.cells), dict(pair.after.cells)
     if pair.before.runs and pair.after.runs:
         before["Runs"], after["Runs"] = str(pair.before.runs), str(pair.after.runs)
@@ -196,28 +205,37 @@ def _with_significance_tests(
         name = pair.table, pair.before.graph, pair.algorithm
         for what, p_value in result.losses.items():
             old, new = (_tested_figures_text(what, side) for side in sides)
-            changes.append(Change("worse", *name, what, old, new, p_value))
+            column = what if what == SUCCESSES else vocabulary_for([sides[0].is_weighted]).sizes
+            changes.append(Change("worse", *name, column, old, new, p_value))
         if not result.could_fail:
             could_not_fail.append(RowName(*name))
         elif result.is_coarse and not result.losses:
             without_counts.append(RowName(*name))
-    return Difference(
-        tuple(changes), difference.rows, alpha, tuple(could_not_fail), tuple(without_counts)
+    return replace(
+        difference,
+        changes=tuple(changes),
+        could_not_fail=tuple(could_not_fail),
+        without_counts=tuple(without_counts),
     )
 
 
 def _tested_figures_text(what: str, side: RowSizes) -> str:
-    """Print a side's successes, such as 17/20, or else its range and mean of sizes."""
+    """Print a side's successes, such as 17/20, or else its range and mean of scores."""
     if what == SUCCESSES:
         return f"{side.successes}/{side.runs}"
+    words = vocabulary_for([side.is_weighted])
+    low, high = words.number(side.low), words.number(side.high)
     if side.low == 0:
-        return f"{TIMEOUT} to {side.high}" if side.high else TIMEOUT
-    span = str(side.low) if side.low == side.high else f"{side.low}–{side.high}"
-    return span if side.mean is None else f"{span} (mean {side.mean:.2f})"
+        return f"{TIMEOUT} to {high}" if side.high else TIMEOUT
+    span = low if low == high else f"{low}–{high}"
+    if side.mean is None:
+        return span
+    mean = side.mean if side.is_weighted else float(side.mean)  # rounded as in its table
+    return f"{span} (mean {fixed_point(mean, 2, words.thousands)})"
 
 
 def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
-    """Return what a row tells of its clique sizes, or raise InputError if that is impossible.
+    """Return what a row tells of its scores, or raise InputError if that is impossible.
 
     The counts of `tables.json` are used, unless the row has been changed since they were written.
     """
@@ -233,17 +251,19 @@ def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
         int(line.cells[name].removeprefix("≥ ").replace(TIMEOUT, "0"))
         for name in ("omega", "Min", "Max", "V")
     )
-    if not low <= high <= min(vertices, MAX_VERTICES):
+    most = MAX_TOTAL_WEIGHT if line.is_weighted else min(vertices, MAX_VERTICES)
+    if not low <= high <= most:
         cause = f"no runs on {vertices} vertices have Min {low} and Max {high}"
         raise InputError(cause, file, line.number)
     mean, sd, median = (
         _parse_number(line.cells.get(name, "")) for name in ("Mean", "SD", "Median")
     )
     mean_error, sd_error = (
-        min(max(ROUNDING, line.errors.get(name, 0)), MAX_VERTICES) for name in ("Mean", "SD")
+        max(ROUNDING, Fraction(min(line.errors.get(name, 0), MAX_TOTAL_WEIGHT)))
+        for name in ("Mean", "SD")
     )
     if mean is not None and not low - mean_error <= mean <= high + mean_error:
-        raise InputError(f"Mean {mean:g} is not between Min and Max", file, line.number)
+        raise InputError(f"Mean {line.cells['Mean']} is not between Min and Max", file, line.number)
     printed = RowSizes(
         runs, omega, successes, low, high, mean, sd, median, None, mean_error, sd_error
     )
@@ -252,11 +272,10 @@ def _row_sizes(line: ResultLine, file: Path, given: int | None) -> RowSizes:
     ):  # which are worse than any size, and in no mean
         printed = RowSizes(runs, omega, successes, 0, high)
     counts = dict(line.sizes or ())
-    if sum(counts.values()) != runs:
-        return printed
-    counted = RowSizes.from_counts(counts, omega)
-    return counted if counted.agrees_with(printed) else printed
+    counted = RowSizes.from_counts(counts, omega) if sum(counts.values()) == runs else None
+    known = counted if counted and counted.agrees_with(printed) else printed
+    return replace(known, is_weighted=line.is_weighted)
 
 
-def _parse_number(cell: str) -> float | None:
-    return float(cell) if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", cell) else None
+def _parse_number(cell: str) -> Fraction | None:
+    return Fraction(Decimal(cell)) if re.fullmatch(r"[0-9]{1,16}(\.[0-9]+)?", cell) else None

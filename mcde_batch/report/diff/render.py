@@ -9,6 +9,7 @@ from mcde_batch.report.diff.compare import Change, Difference, RowName
 from mcde_batch.report.formats import markdown
 from mcde_batch.report.statistics.inference import format_p
 from mcde_batch.report.tables.table import Column, Table
+from mcde_batch.report.vocabulary import Vocabulary, vocabulary_for
 
 
 def _row_label(change: Change | RowName) -> str:
@@ -31,6 +32,10 @@ def _describe_change(change: Change) -> str:
     return f"{moved} is significantly worse (adjusted p = {format_p(change.p_value)})"
 
 
+def _vocabulary(difference: Difference) -> Vocabulary:
+    return vocabulary_for(row < difference.weighted_rows for row in range(difference.rows))
+
+
 def summary_line(difference: Difference) -> str:
     """Return the closing sentence: how many differences were found, in how many rows."""
     rows = counted(difference.rows, "row")
@@ -40,13 +45,13 @@ def summary_line(difference: Difference) -> str:
         return f"{found}; {rows} compared."
     if difference.alpha is None:
         return f"No difference in {rows}."
-    level = f"alpha {difference.alpha:g}"
-    return f"No success rate or clique size is significantly worse in {rows} ({level})."
+    level, size = f"alpha {difference.alpha:g}", _vocabulary(difference).size
+    return f"No success rate or clique {size} is significantly worse in {rows} ({level})."
 
 
 def caveats(difference: Difference) -> list[str]:
     """Return warnings about the rows for which passing says little or nothing."""
-    found = []
+    found, words = [], _vocabulary(difference)
     if rows := difference.could_not_fail:
         found.append(
             f"{counted(len(rows), 'row')} could not have failed alone, however bad B's runs were, "
@@ -54,9 +59,9 @@ def caveats(difference: Difference) -> list[str]:
         )
     if rows := difference.without_counts:
         found.append(
-            f"In {counted(len(rows), 'row')} a loss of size may be hidden, even a large one if the "
-            "ranges touch: a side has no counts of sizes in tables.json that match its CSV, so "
-            f"only the printed columns were tested: {_row_list_text(rows)}."
+            f"In {counted(len(rows), 'row')} a loss of {words.size} may be hidden, even a large "
+            f"one if the ranges touch: a side has no counts of {words.sizes} in tables.json that "
+            f"match its CSV, so only the printed columns were tested: {_row_list_text(rows)}."
         )
     return found
 
@@ -88,7 +93,10 @@ def as_markdown(difference: Difference) -> str:
 
 
 def as_json(difference: Difference) -> str:
-    return json.dumps({"passed": not difference, **asdict(difference)}, indent=2) + "\n"
+    values = {"passed": not difference, **asdict(difference)}
+    if not difference.weighted_rows:
+        del values["weighted_rows"]
+    return json.dumps(values, indent=2) + "\n"
 
 
 RENDERERS: dict[str, Callable[[Difference], str]] = {

@@ -13,14 +13,16 @@ from pathlib import Path
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode_spreadsheet
 from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS, GRAPH_COLUMNS
+from mcde_batch.job.quoted.reading import is_shortened_weight
 from mcde_batch.report.formats.delimited import unescape
 from mcde_batch.report.tables import index
 from mcde_batch.report.tables.table import INCOMPLETE, TIMEOUT
+from mcde_batch.report.vocabulary import NO, WEIGHTED, YES
 
 _REQUIRED = ("V", "E", "omega", *ALWAYS_SHOWN)
 # The headings that the long layout puts beside those of COLUMNS.
 _LAYOUT_COUNTS = ("V", "E", "omega", "Cliques", "Runs")
-_LAYOUT_LABELS = ("No.", "Group", "Algorithm", "Unit", "Note")
+_LAYOUT_LABELS = ("No.", "Group", WEIGHTED, "Algorithm", "Unit", "Note")
 _GRAPH_HEADING = re.compile(r"benchmark|parts|n1(, ?[nm]\d?)+", re.IGNORECASE)
 # 1,470 or 25.000 or 1'470.00: one mark between groups of three, and perhaps another before zeros.
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
@@ -44,6 +46,10 @@ class ResultLine:
     @property
     def complete(self) -> bool:
         return INCOMPLETE not in self.cells["NS"]
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.cells[WEIGHTED] == YES
 
 
 @dataclass(frozen=True)
@@ -118,6 +124,9 @@ def read_sheet(path: Path) -> Sheet:
             raise InputError(f"{len(row)} cells under {len(headings)} headings", path, number)
         cells = dict(zip_longest(headings, row[: len(headings)], fillvalue=""))
         name, algorithm = unescape(cells.pop(graph)), unescape(cells.pop("Algorithm", ""))
+        cells[WEIGHTED] = cells.get(WEIGHTED, NO).casefold()
+        if fault := _fault_in_weights(cells):
+            raise InputError(fault, path, number)
         errors = {k: _cell_rounding_error(cells[k], rounding[k]) for k in rounding if k in cells}
         cells = {
             k: _canonical_number(v, k, decimal_mark) for k, v in cells.items() if _is_compared(k)
@@ -145,6 +154,17 @@ def read_sheet(path: Path) -> Sheet:
     if not lines:
         raise InputError("the table has no rows", path)
     return Sheet(path, list(lines.values()), "Algorithm" in headings)
+
+
+def _fault_in_weights(cells: dict[str, str]) -> str | None:
+    """Say why a row cannot tell whether it has weights, or which they are."""
+    if cells[WEIGHTED] not in (YES, NO):
+        return f'{WEIGHTED} is "{cells[WEIGHTED]}", not {YES} or {NO}; is the file cut short?'
+    for column in ("omega", "Min", "Max") if cells[WEIGHTED] == YES else ():
+        number = _NUMBER.fullmatch(cells[column])
+        if number and is_shortened_weight(Decimal(number[1].replace(",", "."))):
+            return f"{column} is {cells[column]}, which lacks its last digits; save them all"
+    return None
 
 
 def _read_csv_rows(path: Path) -> list[tuple[int, list[str]]]:
@@ -227,9 +247,11 @@ def _decimal_mark(headings: list[str], rows: list[list[str]]) -> str | None:
         and not _GROUPED.fullmatch(cell)
     }
     # A sheet may show three decimals everywhere. Its Min of 4.000 is then 4, since a clique of
-    # 4,000 would need more edges than the graph has.
+    # 4,000 would need more edges than the graph has. That does not hold of a weight.
     for row in rows:
         cells = dict(zip(headings, row, strict=False))
+        if cells.get(WEIGHTED, NO).casefold() != NO:
+            continue
         sizes = [re.fullmatch(r"([0-9]+)([.,])000", cells.get(name, "")) for name in ("Min", "E")]
         if sizes[0] and sizes[1] and comb(1000 * int(sizes[0][1]), 2) > 1000 * int(sizes[1][1]):
             marks.add(sizes[0][2])

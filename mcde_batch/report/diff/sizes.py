@@ -6,19 +6,21 @@
 | Mean and SD, of equally many runs | The permutation test of the means, approximated |
 | Only Min, Max and NS, perhaps with more | Fisher's test at each size, on the kindest reading |
 
-Each is one-sided, and gives a p that is valid on its own.
+Each is one-sided, and gives a p that is valid on its own. In a weighted row a "size" is a weight,
+so figures are fractions, and nothing may go through every size between two others.
 """
 
-import statistics
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from math import ceil, comb, floor, sqrt
 from typing import Self
 
+from mcde_batch.job.averages import exact_median, exact_stdev
 from mcde_batch.report.statistics.inference import fisher_exact_p, normal_p
 from mcde_batch.report.statistics.rank_sum import rank_sum
 
-ROUNDING = 0.005  # of Mean and SD, as mcde-batch prints them
+ROUNDING = Fraction(1, 200)  # of Mean and SD, as mcde-batch prints them
 # With few runs or few sizes the true tail can be 3.5 times the normal one, as counting shows.
 _TAIL_FACTOR = 4
 _ENOUGH_RUNS = 500  # for two ranges that do not overlap to have a p of practically 0
@@ -33,20 +35,21 @@ class RowSizes:
     successes: int
     low: int
     high: int
-    mean: float | None = None
-    sd: float | None = None
-    median: float | None = None
+    mean: Fraction | None = None
+    sd: Fraction | None = None
+    median: Fraction | None = None
     counts: Mapping[int, int] | None = None  # the runs of each size
-    mean_error: float = ROUNDING  # by how much rounding may have changed it
-    sd_error: float = ROUNDING
+    mean_error: Fraction = ROUNDING  # by how much rounding may have changed it
+    sd_error: Fraction = ROUNDING
+    is_weighted: bool = False
 
     @classmethod
     def from_counts(cls, counts: Mapping[int, int], omega: int) -> Self:
         """Compute every figure from the number of runs that had each size."""
         sizes = _expand_counts(counts)
         successes = sum(size >= omega for size in sizes)
-        spread = statistics.stdev(sizes) if len(sizes) > 1 else None
-        middle = statistics.fmean(sizes), spread, statistics.median(sizes)
+        spread = exact_stdev(sizes) if len(sizes) > 1 else None
+        middle = Fraction(sum(sizes), len(sizes)), spread, exact_median(sizes)
         return cls(len(sizes), omega, successes, sizes[0], sizes[-1], *middle, counts)
 
     def agrees_with(self, printed: "RowSizes") -> bool:
@@ -63,7 +66,8 @@ class RowSizes:
 
     def worst_case(self) -> "RowSizes":
         """Return the worst that these runs could have given, told in as much detail."""
-        mean, sd = (None if self.mean is None else 1.0), (None if self.sd is None else 0.0)
+        mean = None if self.mean is None else Fraction(1)
+        sd = None if self.sd is None else Fraction(0)
         counts = None if self.counts is None else {1: self.runs}
         successes = self.runs if self.omega <= 1 else 0
         return RowSizes(self.runs, self.omega, successes, 1, 1, mean, sd, None, counts)
@@ -128,14 +132,29 @@ def p_of_smaller_sizes(before: RowSizes, after: RowSizes) -> float | None:
         return 1 / comb(n + m, n)
     if (p_value := _p_of_lower_mean(before, after)) is not None:
         return p_value
-    steps = range(low + 1, high + 1)
-    counts = {(after.runs_reaching(s)[1], before.runs_reaching(s)[0]) for s in steps}
+    counts = _values_between(
+        low + 1, high, lambda size: (after.runs_reaching(size)[1], before.runs_reaching(size)[0])
+    )
     losses = ((now, then) for now, then in counts if now * before.runs < then * after.runs)
     least = min(
         (fisher_exact_p(now, after.runs, then, before.runs, True) for now, then in losses),
         default=1,
     )
-    return min(1.0, len(steps) * least)  # Bonferroni's correction, for trying each size
+    # Bonferroni's correction, for trying each size. However far apart weights lie, they divide the
+    # runs of both sides into lighter and heavier ones in fewer ways than there are runs.
+    tried = min(high - low, before.runs + after.runs - 1) if before.is_weighted else high - low
+    return min(1.0, tried * least)
+
+
+def _values_between(
+    low: int, high: int, falling: Callable[[int], tuple[int, int]]
+) -> set[tuple[int, int]]:
+    """Return the values at `low` … `high` of a function that never rises, by bisection."""
+    ends = {falling(low), falling(high)}
+    if len(ends) == 1 or high - low < 2:
+        return ends
+    middle = (low + high) // 2
+    return _values_between(low, middle, falling) | _values_between(middle, high, falling)
 
 
 def _p_of_lower_mean(before: RowSizes, after: RowSizes) -> float | None:

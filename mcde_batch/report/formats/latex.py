@@ -58,7 +58,7 @@ def _title(table: Table) -> str:
     """
     if table.title or not re.fullmatch(r"table\d*", table.id, re.IGNORECASE):
         return table.title or table.id
-    return "Clique sizes found, and the number of runs that reached ω (NS)"
+    return f"Clique {table.words.sizes} found, and the number of runs that reached ω (NS)"
 
 
 def _label(table: Table) -> str:

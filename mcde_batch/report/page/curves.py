@@ -50,7 +50,7 @@ def _work_by(work: int | None, record: Record) -> int:
 
 
 def _score_steps(record: Record, in_seconds: bool) -> Steps:
-    """Return where on the axis the run first held each clique size."""
+    """Return where on the axis the run first held each score."""
     if record.timed_out:
         return []
     points = record.trace or ((record.evaluations, record.seconds, record.score),)
@@ -71,7 +71,7 @@ def has_curve(outcome: Outcome, in_seconds: bool) -> bool:
 
 
 def convergence(outcome: Outcome, in_seconds: bool) -> Band:
-    """Quartiles of the clique size held. Runs without a trace give one point: their answer.
+    """Quartiles of the score held. Runs without a trace give one point: their answer.
 
     Some run must have answered. The timeouts are left out.
     """
@@ -80,8 +80,8 @@ def convergence(outcome: Outcome, in_seconds: bool) -> Band:
         return _quartile_band(
             runs, max(_end_of_run(record, in_seconds) for record in outcome.records)
         )
-    at, sizes = np.array([steps[-1] for steps in runs]).T
-    return Band(np.array([np.median(at)]), *_quartiles(sizes[:, None]))
+    at, scores = np.array([steps[-1] for steps in runs]).T
+    return Band(np.array([np.median(at)]), *_quartiles(scores[:, None]))
 
 
 def objective_band(outcome: Outcome) -> Band:

@@ -14,6 +14,7 @@ from mcde_batch.report.page.style import LINE_STYLES
 from mcde_batch.report.page.sweeps import SweepMap, success_rate, sweep_maps
 from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.notes import clock_notes, generation_note, own_clock_note
+from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
@@ -42,6 +43,10 @@ class GraphCard:
     best: Record
     plots: list[Plot]
     drawing: Plot | None  # of the best clique
+
+    @property
+    def words(self) -> Vocabulary:
+        return vocabulary_of([self.outcome])
 
 
 def _slug(*parts: object) -> str:
@@ -162,7 +167,8 @@ def rate_plots(study: Study) -> Iterator[Plot]:
         yield Plot(_slug("sweep", k, sweep.title), caption, partial(plots.success_map, sweep, goal))
         if sweep.ranks:
             graphs = counted(sweep.graphs, "graph")
-            caption = f"Sweep of {sweep.title}: mean rank by mean size over {graphs}{ending}"
+            rank = f"mean rank by mean {sweep.words.size}"
+            caption = f"Sweep of {sweep.title}: {rank} over {graphs}{ending}"
             yield Plot(_slug("sweep-rank", k, sweep.title), caption, partial(plots.rank_map, sweep))
 
 
@@ -202,13 +208,13 @@ def graph_cards(study: Study) -> Iterator[GraphCard]:
 def _graph_plots(
     outcomes: list[Outcome], stem: str, line_styles: plots.LineStyles
 ) -> Iterator[Plot]:
-    """Yield one graph's plots: clique size, objective, and each algorithm's success rate."""
+    """Yield one graph's plots: score, objective, and each algorithm's success rate."""
     featured = [o for o in outcomes if o.row.algorithm in line_styles and o.answers]
-    by_unit = _by_unit(featured)
+    by_unit, subject = _by_unit(featured), f"Clique {vocabulary_of(outcomes).size}"
     for unit, suffix in _unit_suffixes(list(by_unit)).items():
         name = stem if len(by_unit) == 1 else f"{stem}-{suffix}"
-        draw = partial(plots.clique_sizes, by_unit[unit], unit, line_styles)
-        yield Plot(f"convergence-{name}", f"Clique size against {unit}", draw)
+        draw = partial(plots.clique_scores, by_unit[unit], unit, line_styles)
+        yield Plot(f"convergence-{name}", f"{subject} against {unit}", draw)
         # A folder of an earlier release, or a run reused from one, has no trace of the objective.
         traced = [o for o in by_unit[unit] if all(r.objective_trace for r in o.records)]
         if traced:
@@ -220,8 +226,8 @@ def _graph_plots(
             )
     # Seconds are the only axis that all algorithms can share, unless they share a unit.
     if featured and featured not in by_unit.values():
-        draw = partial(plots.clique_sizes, featured, plots.SECONDS, line_styles)
-        caption = "Clique size against seconds"
+        draw = partial(plots.clique_scores, featured, plots.SECONDS, line_styles)
+        caption = f"{subject} against seconds"
         remarks = clock_notes(featured)
         if late := [o.row.algorithm for o in outcomes if o.sample.timeouts]:
             remarks.append(f"The timeouts of {in_words(late)} are not drawn.")

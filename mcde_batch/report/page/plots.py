@@ -22,23 +22,26 @@ from mcde_batch.report.page.style import (
 from mcde_batch.report.page.sweeps import Place, SweepMap
 from mcde_batch.report.statistics.across_graphs import Ranking
 from mcde_batch.report.statistics.inference import wilson_interval
+from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
 from mcde_batch.results.manifest import Drawing
 from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
+from mcde_batch.solvers.contract import objective_of_score
 
 SECONDS = "seconds"  # as the unit of an axis; any other is a unit of work
 LineStyles = Mapping[str, LineStyle]  # by the algorithm's label
 
 
 def goal_name(outcomes: Sequence[Outcome]) -> str:
-    """Return the words for what a successful run reaches: ω, or the best known size.
+    """Return the words for what a successful run reaches: ω, or the best known score.
 
-    A size that is not proved to be the largest is not ω.
+    A score that is not proved to be the best is not ω.
     """
+    words = vocabulary_of(outcomes)
     proved = {outcome.omega.proved for outcome in outcomes if outcome.omega}
     if False not in proved:
-        return "ω"
-    return "ω or the best known" if True in proved else "the best known size"
+        return words.omega
+    return f"{words.omega} or the best known" if True in proved else f"the best known {words.size}"
 
 
 def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
@@ -63,45 +66,56 @@ def success_rates(outcomes: Sequence[Outcome], labels: Sequence[str]) -> Figure:
     return figure
 
 
-def clique_sizes(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
-    """Plot the convergence of the clique size on one graph."""
+def clique_scores(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
+    """Plot the convergence of the score on one graph."""
+    words = vocabulary_of(outcomes)
     bands = {o.row.algorithm: curves.convergence(o, unit == SECONDS) for o in outcomes}
     figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
         low, high = axes.get_ylim()
         low = min(low, omega.value - 1.1)
-        _draw_goal_line(axes, omega.value, _omega_label(omega))
+        _draw_goal_line(axes, omega.value, _omega_label(omega, words))
         axes.set_ylim(low, max(high, omega.value + 0.1 * (omega.value - low)))
     # A curve that jumps at its end would mislead in a paper, which has the figure and no note.
     by_objective = any(outcome.row.unit == "evaluations" for outcome in outcomes)
-    axes.set_ylabel(
-        "clique size guaranteed by f\n(last point: decoded)" if by_objective else "clique size"
-    )
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    guaranteed = f" guaranteed by {words.objective}\n(last point: decoded)"
+    axes.set_ylabel(f"clique {words.size}{guaranteed if by_objective else ''}")
+    _score_ticks(axes, words)
     return figure
 
 
 def objectives(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) -> Figure:
     """Plot the convergence of the objective on one graph."""
+    is_weighted, words = outcomes[0].graph.is_weighted, vocabulary_of(outcomes)
     bands = {outcome.row.algorithm: curves.objective_band(outcome) for outcome in outcomes}
     figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
-        optimum = (1 - 1 / omega.value) / 2  # by the theorem of Motzkin and Straus
+        optimum = objective_of_score(omega.value, is_weighted)
         # One algorithm's poor start must not squeeze the ends of all the curves together.
         lowest_end = min(band.low[-1] for band in bands.values())
         usual_start = np.median([band.low[0] for band in bands.values()])
-        low = min(lowest_end, usual_start, optimum - 1e-3)
-        _draw_goal_line(axes, optimum, f"f at {_omega_label(omega)}")
+        low = min(lowest_end, usual_start, optimum - (1.1 if is_weighted else 1e-3))
+        _draw_goal_line(axes, optimum, f"{words.objective} at {_omega_label(omega, words)}")
         high = max(optimum, *(band.high[-1] for band in bands.values()))
         axes.set_ylim(low - 0.05 * (high - low), high + 0.1 * (high - low))
-    axes.set_ylabel("best objective f")
-    axes.yaxis.set_major_locator(MaxNLocator(6))
-    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set_ylabel(f"best objective {words.objective}")
+    if is_weighted:  # h is on the scale of the scores
+        _score_ticks(axes, words)
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(6))
+        axes.ticklabel_format(axis="y", useOffset=False)
     return figure
 
 
-def _omega_label(omega: Omega) -> str:
-    return f"ω = {omega.value}" if omega.proved else f"best known = {omega.value}"
+def _score_ticks(axes: Any, words: Vocabulary) -> None:
+    """Mark the y axis with whole numbers. Weights have all their digits, and no offset."""
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    if words.has_weights:
+        axes.yaxis.set_major_formatter(lambda score, _: words.number(round(score)))
+
+
+def _omega_label(omega: Omega, words: Vocabulary) -> str:
+    return f"{'ω' if omega.proved else 'best known'} = {words.number(omega.value)}"
 
 
 def _draw_goal_line(axes: Any, level: float, name: str) -> None:

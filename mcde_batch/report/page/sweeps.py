@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mcde_batch.report.statistics.across_graphs import friedman
+from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
 from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.study import Study
 
@@ -24,6 +25,7 @@ class SweepMap:
     graphs: int  # behind the ranks
     best: list[str]  # the labels of the whole sweep's best settings
     best_places: list[Place]  # of those that are on this map
+    words: Vocabulary
 
 
 def success_rate(outcomes: list[Outcome]) -> float:
@@ -45,6 +47,7 @@ def _maps_of(group: str, settings: dict[str, list[Outcome]]) -> Iterator[SweepMa
     """Yield a map for each setting of the parameters after the second."""
     ranks, graphs = _mean_ranks(settings)
     lowest = min(ranks.values(), default=None)
+    words = vocabulary_of(one for outcomes in settings.values() for one in outcomes)
     best = [label for label, rank in ranks.items() if rank == lowest]
     places: defaultdict[tuple[str, Place], dict[str, Place]] = defaultdict(dict)
     for label, outcomes in settings.items():
@@ -62,11 +65,12 @@ def _maps_of(group: str, settings: dict[str, list[Outcome]]) -> Iterator[SweepMa
             graphs=graphs,
             best=best,
             best_places=[of_label[label] for label in best if label in of_label],
+            words=words,
         )
 
 
 def _mean_ranks(settings: dict[str, list[Outcome]]) -> tuple[dict[str, float], int]:
-    """Rank the settings by mean size on each graph that all have finished, and count those."""
+    """Rank the settings by mean score on each graph that all have finished, and count those."""
     means: defaultdict[str, list[Fraction]] = defaultdict(list)  # by graph
     for outcomes in settings.values():
         for one in (outcome for outcome in outcomes if outcome.complete):

@@ -23,6 +23,7 @@ from mcde_batch.report.page.style import STYLE
 from mcde_batch.report.tables.long import long_table
 from mcde_batch.report.tables.replication import replication_table
 from mcde_batch.report.tables.table import Score, Table
+from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.results.manifest import RowFacts
 from mcde_batch.results.study import Study
 
@@ -55,6 +56,7 @@ def render_page(study: Study, figures: Path | None = None) -> str:
             study=study,
             manifest=study.manifest,
             runs=sum(len(outcome.records) for outcome in study.outcomes),
+            words=vocabulary_of(study.outcomes),
             findings=found,
             tables=tables,
             replication=replication_table(study),

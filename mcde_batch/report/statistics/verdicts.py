@@ -39,7 +39,7 @@ class GraphTest:
 class OverallTest:
     """The test of one algorithm against the baseline, across graphs."""
 
-    test: SignedRank  # of the graphs' mean sizes, before the correction
+    test: SignedRank  # of the graphs' mean scores, before the correction
     p: float  # after it
     verdict: Verdict
 
@@ -52,7 +52,7 @@ class Comparison:
     rows: list[Row]
     baseline: str
     pairs: Pairs  # that are tested
-    graph_tests: dict[Place, GraphTest]  # of the clique sizes
+    graph_tests: dict[Place, GraphTest]  # of the scores
     overall: dict[str, OverallTest]  # for each algorithm that met the baseline on several graphs
     ranking: Ranking | None  # over the graphs on which every algorithm made all its runs
     unranked: tuple[str, ...]  # the labels of the other graphs
@@ -67,7 +67,7 @@ class Comparison:
 
     @cached_property
     def time_tests(self) -> dict[Place, GraphTest]:
-        """The tests of the time to target, wherever the sizes do not differ significantly."""
+        """The tests of the time to target, wherever the scores do not differ significantly."""
         decided = {p for p, test in self.graph_tests.items() if test.verdict in ("win", "loss")}
         tied = {
             place: (ours, theirs)
@@ -86,7 +86,7 @@ class Comparison:
 
     @cached_property
     def tallies(self) -> dict[str, tuple[int, int, int]]:
-        """The wins, ties and losses in size of each algorithm that was tested."""
+        """The wins, ties and losses in score of each algorithm that was tested."""
         return tally(self.graph_tests)
 
     @property

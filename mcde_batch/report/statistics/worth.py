@@ -1,4 +1,4 @@
-"""What each run is worth in a test of two algorithms on one graph: by its size, or by its time.
+"""What each run is worth in a test of two algorithms on one graph: by its score, or by its time.
 
 The values are whole numbers, and more is better. They are relative to the graph, so that those of a
 group's graphs can be ranked together.
@@ -18,7 +18,7 @@ _PARTS = 10**9  # of the median time
 
 
 def by_score(one: Outcome, other: Outcome) -> tuple[BySeed, BySeed]:
-    """Count each clique from the largest that either found. A timeout is worse than any."""
+    """Count each clique from the best that either found. A timeout is worse than any."""
     largest = max(*one.scores, *other.scores)
     ours, theirs = (
         {run.seed: _NEVER if run.timed_out else run.score - largest for run in outcome.records}
@@ -50,7 +50,7 @@ def by_speed(one: Outcome, other: Outcome, less_start: bool = False) -> tuple[By
 
 
 def times_to_target(one: Outcome, other: Outcome) -> list[dict[int, float]]:
-    """Return each side's seconds to the largest clique that either found, by seed. A miss has ∞."""
+    """Return each side's seconds to the best clique that either found, by seed. A miss has ∞."""
     target = max(1, *one.scores, *other.scores)
     return [
         {r.seed: r.seconds_to_best if r.score == target else math.inf for r in outcome.records}

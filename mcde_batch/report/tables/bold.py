@@ -49,7 +49,7 @@ def best_in_row(name: str, row: Row, quotes: Mapping[str, Quote]) -> set[str] | 
 
 
 def _clocks_could_explain(
-    winners: set[str], rivals: list[RowRuns], times: dict[str, float]
+    winners: set[str], rivals: list[RowRuns], times: Mapping[str, float | Fraction]
 ) -> bool:
     """Whether a loser may have been sooner, but for its start or for a winner's coarse clock."""
     best = min(times.values())
@@ -58,22 +58,22 @@ def _clocks_could_explain(
     is_launched = any(outcome.is_timed_from_launch for outcome in of_winners)
     for runs in (runs for runs in rivals if runs.algorithm not in winners):
         start = 0 if is_launched else max(outcome.launch_seconds for outcome in runs.outcomes)
-        if times[runs.algorithm] < best + start + unresolved:
+        if float(times[runs.algorithm]) < float(best) + start + unresolved:
             return True
     return False
 
 
 def _may_win(name: str, runs: RowRuns, finished: list[RowRuns]) -> bool:
-    """A figure that leaves out timeouts flatters, and so does the time to a smaller clique."""
+    """A figure that leaves out timeouts flatters, and so does the time to a worse clique."""
     measure, sample = COLUMNS[name], runs.sample
     if sample.timeouts and (measure.timeouts == "left out" or measure.is_whole_run):
         return False
     if not sample.scores and measure.timeouts == "no matter":
         return False
-    return not measure.is_time_to_max or runs.best_sizes == max(r.best_sizes for r in finished)
+    return not measure.is_time_to_max or runs.best_scores == max(r.best_scores for r in finished)
 
 
-def _quoted_entry(name: str, quote: Quote, row: Row) -> float | None:
+def _quoted_entry(name: str, quote: Quote, row: Row) -> float | Fraction | None:
     """Return the quoted value that competes. A time from another machine does not.
 
     Nor does a count of successes, where the paper's best clique is not our ω.

@@ -11,6 +11,7 @@ from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables import notes
 from mcde_batch.report.tables.budgets import compare_budgets
 from mcde_batch.report.tables.endings import limit_note
+from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.report.wording import in_words, range_with_unit
 from mcde_batch.results.study import Section
 
@@ -27,14 +28,15 @@ def wide_caption(
     `timed` is the column that has the marks of the test on times, if one has.
     """
     section, shown = comparison.section, []
+    words = vocabulary_of(section.outcomes)
     for name in names:
-        meaning = COLUMNS[name].meaning
+        meaning = words.fill(COLUMNS[name].meaning)
         if name in spreads and (spread := COLUMNS[spreads[name]].plus_minus):
-            shown.append(f"{meaning} ± {spread.meaning}")
+            shown.append(f"{meaning} ± {words.fill(spread.meaning)}")
         else:
             shown.append(f"{meaning} ({name})" if len(names) > 1 else meaning)
     what = in_words(shown, len(shown))
-    sentences = [f"{what[0].upper()}{what[1:]} over {_runs_text(section)}."]
+    sentences = [f"{what[0].upper()}{what[1:]} over {_runs_text(section)}.", *words.notes]
     sentences += [*notes.group_note(section), *notes.own_clock_note(section.outcomes, names)]
     has_rivals = len(section.algorithms) > 1 or any(one.figures for one in section.quoted)
     if has_rivals and any(COLUMNS[name].best for name in names):
@@ -44,12 +46,13 @@ def wide_caption(
         rules = section.presentation
         test = "sign test" if rules.test == "sign" else "Wilcoxon's rank-sum test"
         correction = "Holm's correction" if rules.correction == "holm" else "no correction"
-        remarks = f"; on {timed}, where sizes tie, + is faster" if timed else ""
+        remarks = f"; on {timed}, where {words.sizes} tie, + is faster" if timed else ""
         if comparison.judged_by_timeout:
             remarks += "; a timeout loses without a test"
         sentences.append(
-            f"+, ≈ and − mark cliques significantly larger than those of {comparison.baseline}, "
-            f"not significantly different, and smaller ({test} at {ALPHA}, {correction}){remarks}."
+            f"+, ≈ and − mark cliques significantly {words.larger} than those of "
+            f"{comparison.baseline}, not significantly different, and {words.smaller} "
+            f"({test} at {ALPHA}, {correction}){remarks}."
         )
     return " ".join(sentences)
 
@@ -102,13 +105,14 @@ def wide_details(
         found.append(f"No {which} is bold where the figures cannot be compared{close}.")
     if len(section.algorithms) > 1:
         found += [compare_budgets(section).sentence, *notes.verdict_notes(comparison)]
-    across = []
+    across, words = [], vocabulary_of(section.outcomes)
     if comparison.overall:
         corrected = section.presentation.correction == "holm" and len(comparison.overall) > 1
         holm = ", and has Holm's correction" if corrected else ""
-        across.append(f"The signed-rank test is on the {section.row_noun}s' mean sizes{holm}.")
+        means = f"{section.row_noun}s' mean {words.sizes}"
+        across.append(f"The signed-rank test is on the {means}{holm}.")
     if comparison.graph_tests and comparison.ranking:
-        across.append("Ranks are by mean size, and 1 is best.")
+        across.append(f"Ranks are by mean {words.size}, and 1 is best.")
         if comparison.ranking.p is not None:
             across.append(notes.friedman_sentence(comparison))
     if across:

@@ -15,6 +15,7 @@ from mcde_batch.report.tables.budgets import budget_text, compare_budgets
 from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.figures import coverage_text, format_column_value
 from mcde_batch.report.tables.table import NO_VALUE, Column, Table
+from mcde_batch.report.vocabulary import WEIGHTED, Vocabulary, vocabulary_of, weighted_cell
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.study import Section, Study
 
@@ -80,7 +81,12 @@ def _summary_table(group: ComparisonGroup) -> Table:
             (label, successes if complete else NO_VALUE, *tally, rank, budget_text(outcomes))
         )
 
-    found = [*notes.contradiction_warnings(section), compare_budgets(section).sentence]
+    words = vocabulary_of(section.outcomes)
+    found = [
+        *words.notes,
+        *notes.contradiction_warnings(section),
+        compare_budgets(section).sentence,
+    ]
     if any(outcome.row.time_limit for outcome in section.outcomes):
         found.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
         found += notes.clock_notes(section.outcomes)
@@ -96,15 +102,20 @@ def _summary_table(group: ComparisonGroup) -> Table:
     if undecided and section.presentation.test == "sign":
         found.append('The sign test is weak: "test: ranksum" needs fewer runs to decide.')
     if not group.tests_times and any(ties for _, ties, _ in comparison.tallies.values()):
-        found.append("To test the time to target where sizes tie, add TimeToBest to the columns.")
+        found.append(
+            f"To test the time to target where {words.sizes} tie, add TimeToBest to the columns."
+        )
     has_wide = any(one.presentation.layout == "wide" for one in group.sections)
     if has_wide and len(group.sections) > 1 and section.presentation.correction == "holm":
         found.append("A wide table corrects for its own tests alone, so its marks can differ.")
     if ranks:
         friedman = notes.friedman_sentence(comparison)
-        found.append(f"Rank is the mean Friedman rank by mean clique size; 1 is best. {friedman}")
+        rank = f"the mean Friedman rank by mean clique {words.size}"
+        found.append(f"Rank is {rank}; 1 is best. {friedman}")
     if any(outcome.omega and not outcome.omega.proved for outcome in section.outcomes):
-        found.append("Where ω is not proved, a success is a run that reached the best known size.")
+        found.append(
+            f"Where ω is not proved, a success is a run that reached the best known {words.size}."
+        )
     if not all(outcome.complete for outcome in section.outcomes):
         found.append("These results are incomplete: a row that lacks runs enters no figure here.")
     figures = map(Column, ("Successes", "Wins", "Ties", "Losses", "Rank"))
@@ -127,12 +138,17 @@ def _across_graphs_table(comparison: Comparison) -> Table:
 
     holm, noun = comparison.section.presentation.correction == "holm", comparison.section.row_noun
     correction = "Holm's correction over the algorithms" if holm else "no correction"
+    words = vocabulary_of(comparison.section.outcomes)
     found = [
-        f"Wilcoxon's signed-rank test is on the {noun}s' mean clique sizes, against "
+        f"Wilcoxon's signed-rank test is on the {noun}s' mean clique {words.sizes}, against "
         f"{comparison.baseline}. R+ and R− sum the ranks of the gains and of the losses, and "
         f"{noun}s with equal means are left out. It takes at least 6 {noun}s that differ for p to "
         f"fall below {ALPHA}. Each p has {correction}."
     ]
+    if words.has_weights:
+        found.append(
+            f"It ranks the differences as they are, so {noun}s with large weights count most."
+        )
     ranking = comparison.ranking
     if ranking and ranking.significant:
         columns += [Column("Rank gain"), Column("Post-hoc p")]
@@ -149,19 +165,21 @@ def _across_graphs_table(comparison: Comparison) -> Table:
 def _by_graph_table(comparison: Comparison) -> Table:
     """Return the table of each algorithm's rate, mean, work and test on each graph."""
     section, rows = comparison.section, []
+    words = vocabulary_of(section.outcomes)
     mixed_units = len({o.unit for o in section.outcomes if o.records and o.unit}) > 1
     for position, row in enumerate(comparison.rows):
         for label, runs in row.by_algorithm.items():
             if runs.complete:
                 rate = format_rate(runs.sample.successes or 0, runs.wanted)
-                figures = rate, _mean_text(runs), _work_to_omega_text(runs, mixed_units)
+                figures = rate, _mean_text(runs, words), _work_to_omega_text(runs, mixed_units)
                 against = _test_cells(comparison.graph_tests.get((position, label)))
-                rows.append((row.label, label, *figures, *against, budget_text(runs.outcomes)))
+                names = row.label, *[weighted_cell(row.firsts)] * words.is_mixed, label
+                rows.append((*names, *figures, *against, budget_text(runs.outcomes)))
     explained = (
         "Rate has its 95 % Wilson interval. Work to ω is the expected running time (ERT): all the "
         "work done before ω was held, failed runs included, divided by the successes. Seeds counts "
-        f"those with a larger : smaller clique than that of {comparison.baseline}; p is "
-        f"{'adjusted' if section.presentation.correction == 'holm' else 'not adjusted'}."
+        f"those with a {words.larger} : {words.smaller} clique than that of {comparison.baseline}; "
+        f"p is {'adjusted' if section.presentation.correction == 'holm' else 'not adjusted'}."
     )
     found = [explained, *notes.generation_note(section.outcomes, "Work to ω")]
     found += [*notes.untraced_note(section), *notes.units_note(section, "Work to ω")]
@@ -170,7 +188,8 @@ def _by_graph_table(comparison: Comparison) -> Table:
             f"The normal approximation gave p in {counted(approximate, 'test')}, where the runs "
             "are too many or too varied for the exact count."
         )
-    columns = [Column(section.row_noun.title(), False), Column("Algorithm", False)]
+    headings = section.row_noun.title(), *[WEIGHTED] * words.is_mixed, "Algorithm"
+    columns = [Column(heading, False) for heading in headings]
     columns += map(Column, ("Rate", "Mean", "Work to ω", "Seeds", "p"))
     columns += [Column("Verdict", False), Column("Budget", False)]
     return Table("graphs", f"By {section.row_noun}", tuple(columns), tuple(rows), tuple(found))
@@ -182,13 +201,15 @@ def _time_table(comparison: Comparison) -> Table:
     for (position, label), test in comparison.time_tests.items():
         medians = _median_times_to_target(*comparison.pairs[position, label])
         rows.append((comparison.rows[position].label, label, *medians, *_test_cells(test)))
+    words = vocabulary_of(section.outcomes)
     explained = (
-        f"Each row tests an algorithm against {comparison.baseline}, where their sizes do not "
-        "differ significantly. The target is the largest clique that either found on the graph. A "
-        "run that missed it counts as slower than any that reached it. Median and Baseline are the "
-        "two median times in seconds, and Seeds counts those on which it was faster : slower. Each "
-        f"is {notes.describe_test(comparison, of_times=True)}. Times that a program's start or "
-        "its coarse clock could explain count as equal. Times are not repeatable."
+        f"Each row tests an algorithm against {comparison.baseline}, where their {words.sizes} do "
+        f"not differ significantly. The target is the {words.largest} clique that either found on "
+        "the graph. A run that missed it counts as slower than any that reached it. Median and "
+        "Baseline are the two median times in seconds, and Seeds counts those on which it was "
+        f"faster : slower. Each is {notes.describe_test(comparison, of_times=True)}. Times that a "
+        "program's start or its coarse clock could explain count as equal. Times are not "
+        "repeatable."
     )
     timed = [name for name, measure in COLUMNS.items() if measure.is_time_to_max]
     found = [explained, *notes.own_clock_note(section.outcomes, timed)]
@@ -199,7 +220,7 @@ def _time_table(comparison: Comparison) -> Table:
 
 
 def _median_times_to_target(ours: RowRuns, theirs: RowRuns) -> list[str]:
-    """Print each side's median time to the largest clique that either found."""
+    """Print each side's median time to the best clique that either found."""
     graphs = list(map(times_to_target, ours.outcomes, theirs.outcomes))
     medians = (median(t for sides in graphs for t in sides[k].values()) for k in (0, 1))
     return ["never" if middle == inf else f"{middle:.3g}" for middle in medians]
@@ -214,8 +235,8 @@ def _test_cells(test: GraphTest | None) -> list[str]:
     return [seeds, format_p(test.p), test.verdict]
 
 
-def _mean_text(runs: RowRuns) -> str:
-    text = format_column_value("Mean", runs)
+def _mean_text(runs: RowRuns, words: Vocabulary) -> str:
+    text = format_column_value("Mean", runs, words.thousands)
     return f"{text} ({coverage})" if (coverage := coverage_text(runs)) else text
 
 

@@ -1,21 +1,31 @@
 """The value of a column in one row, and how it is printed."""
 
+import math
 from decimal import Decimal
+from fractions import Fraction
 from statistics import fmean
 
+from mcde_batch.job.averages import exact_mean
 from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
 from mcde_batch.job.quoted.figures import Quote, Quoted
 from mcde_batch.report.rows import Row, RowRuns
 from mcde_batch.report.tables.table import NO_VALUE, TIMEOUT
+from mcde_batch.report.vocabulary import vocabulary_of
+from mcde_batch.report.wording import fixed_point
 from mcde_batch.results.outcome import Outcome
 
 
-def column_value(name: str, runs: RowRuns) -> float | None:
+def _rounded(value: float | Fraction | Decimal, decimals: int) -> float | Fraction:
+    """Round without error, so that two figures are equal just if they are printed alike."""
+    return round(Fraction(value), decimals) if math.isfinite(value) else float(value)
+
+
+def column_value(name: str, runs: RowRuns) -> float | Fraction | None:
     """Return the column's value, rounded as it is printed, or None if the runs give none."""
     measure, sample = COLUMNS[name], runs.sample
     has_value = sample.runs if measure.timeouts == "included" else sample.scores
     value = measure.value(sample) if has_value else None
-    return None if value is None else round(value, measure.decimals)
+    return None if value is None else _rounded(value, measure.decimals_for(sample))
 
 
 def has_untraced_success(outcome: Outcome) -> bool:
@@ -34,7 +44,8 @@ def format_column_value(name: str, runs: RowRuns, thousands: str = "") -> str:
     if value is None:
         only_timeouts = sample.timeouts and not sample.scores and measure.timeouts != "included"
         return TIMEOUT if only_timeouts else NO_VALUE
-    text = measure.text(sample) if measure.text else f"{value:{thousands}.{measure.decimals}f}"
+    decimals = measure.decimals_for(sample)
+    text = measure.text(sample) if measure.text else fixed_point(value, decimals, thousands)
     return f"≤ {text}" if is_upper_bound(name, runs) else text
 
 
@@ -54,13 +65,14 @@ def format_graph_value(name: str, row: Row) -> str:
     return f"{fmean(values):.{decimals}f}"
 
 
-def format_omega(row: Row) -> str:
+def format_omega(row: Row, thousands: str = "") -> str:
     """Print the row's ω, or its mean over a group."""
     known = [one.omega for one in row.firsts if one.omega]
     if len(known) < len(row.graphs):
         return NO_VALUE
     values = [omega.value for omega in known]
-    text = str(values[0]) if len(values) == 1 else f"{fmean(values):.2f}"
+    mean = exact_mean(values) if vocabulary_of(row.firsts).has_weights else fmean(values)
+    text = fixed_point(mean, 0 if len(values) == 1 else 2, thousands)
     return text if all(omega.proved for omega in known) else f"≥ {text}"
 
 
@@ -71,11 +83,11 @@ def quoted_heading(quoted: Quoted) -> str:
     return f"{quoted.label} (quoted)"
 
 
-def quoted_value(name: str, quote: Quote | None) -> float | None:
+def quoted_value(name: str, quote: Quote | None) -> float | Fraction | None:
     """Return what a paper gives for this column, rounded as it is printed."""
     measure = COLUMNS[name]
     value = measure.quoted(quote) if quote and measure.quoted else None
-    return None if value is None else round(value, measure.decimals)
+    return None if value is None else _rounded(value, measure.decimals)
 
 
 def format_quoted_value(name: str, quote: Quote | None, thousands: str = "") -> str:
@@ -86,7 +98,7 @@ def format_quoted_value(name: str, quote: Quote | None, thousands: str = "") -> 
         return NO_VALUE
     if measure.is_timing:  # with no more digits than the paper has
         return f"{quote.seconds_bound} {Decimal(f'{quote.seconds:.12g}'):f}".strip()
-    return f"{value:{thousands}.{measure.decimals}f}"
+    return fixed_point(value, measure.decimals, thousands)
 
 
 def quoted_columns(quoted: Quoted, shown: list[str]) -> list[str]:

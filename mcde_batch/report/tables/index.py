@@ -1,4 +1,4 @@
-"""`tables.json`: which tables a folder should hold, and each row's runs and clique sizes.
+"""`tables.json`: which tables a folder should hold, and each row's runs and their scores.
 
 It has no time or host in it, so it is committed with the tables, and `diff` needs no journal.
 """
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.io.decode import decode
-from mcde_batch.graphs.limits import MAX_VERTICES
+from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, MAX_VERTICES
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.results.folder import content_of
 from mcde_batch.results.outcome import Outcome
@@ -26,7 +26,7 @@ class IndexRow(NamedTuple):
     graph: str
     algorithm: str
     runs: int
-    # Each size with its runs, where 0 stands for a timeout. None in older files.
+    # Each size or weight with its runs, where 0 stands for a timeout. None in older files.
     sizes: tuple[tuple[int, int], ...] | None = None
 
 
@@ -43,7 +43,8 @@ def render_index(study: Study, with_sizes: bool = True) -> str:
 def _row_as_json(outcome: Outcome, with_sizes: bool) -> dict[str, Any]:
     names = {"graph": outcome.graph.label, "algorithm": outcome.row.algorithm}
     sample = outcome.sample
-    sizes = {"sizes": Counter(sorted(sample.scores))} if with_sizes else {}
+    key = "weights" if outcome.graph.is_weighted else "sizes"
+    sizes = {key: Counter(sorted(sample.scores))} if with_sizes else {}
     timeouts = {"timeouts": sample.timeouts} if sample.timeouts else {}
     return names | {"runs": outcome.row.runs} | sizes | timeouts
 
@@ -75,11 +76,10 @@ def parse_index(content: bytes, path: Path) -> dict[str, list[IndexRow]]:
 def _parse_row(row: Any) -> IndexRow:
     """Convert one row of `tables.json`. Raise ValueError if its counts are impossible."""
     sizes = None
-    if "sizes" in row:
-        sizes = tuple((int(size), count) for size, count in row["sizes"].items())
-        if not all(
-            type(count) is int and count > 0 and 0 < size <= MAX_VERTICES for size, count in sizes
-        ):
+    key, most = ("weights", MAX_TOTAL_WEIGHT) if "weights" in row else ("sizes", MAX_VERTICES)
+    if key in row:
+        sizes = tuple((int(size), count) for size, count in row[key].items())
+        if not all(type(count) is int and count > 0 and 0 < size <= most for size, count in sizes):
             raise ValueError("not sizes and their counts")
         if timeouts := row.get("timeouts"):
             if type(timeouts) is not int or timeouts < 0:

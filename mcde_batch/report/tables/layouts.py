@@ -15,6 +15,6 @@ def make_table(section: Section, job_columns: tuple[str, ...]) -> Table:
     for_csv = long_table(section, columns, for_csv=True)
     if section.presentation.layout == "wide":
         return replace(wide_table(compare(section), columns), long_form=for_csv)
-    if section.is_grouped or section.quoted:
+    if section.is_grouped or section.quoted or for_csv.words.has_weights:
         return replace(long_table(section, columns), long_form=for_csv)
     return for_csv

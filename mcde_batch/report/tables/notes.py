@@ -11,6 +11,7 @@ from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.endings import ending_notes, limit_note
 from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
+from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.outcome import Outcome, algorithm_labels
 from mcde_batch.results.study import Section
@@ -28,12 +29,12 @@ def _false_proof_warnings(section: Section) -> list[str]:
         if not refuted:
             continue
         first, claimed = refuted[0], min(record.score for record in refuted[0].false_proofs)
-        truth = f"a verified clique has {first.largest_found}"
-        if first.largest_found <= claimed:
-            truth = f"ω is known to be {first.omega}"
-        warning = (
-            f"{label} falsely claims that {claimed} is optimal on {first.graph.label}: {truth}."
-        )
+        words = vocabulary_of([first])
+        truth = f"a verified clique has {words.amount(first.largest_found)}"
+        if first.largest_found <= claimed and first.omega:
+            truth = f"ω is known to be {words.omega_text(first.omega)}"
+        claim = f"{words.amount(claimed)} is optimal on {first.graph.label}"
+        warning = f"{label} falsely claims that {claim}: {truth}."
         if refuted[1:]:
             warning += f" It does the same on {in_words([o.graph.label for o in refuted[1:]], 4)}."
         warnings.append(warning)
@@ -43,12 +44,16 @@ def _false_proof_warnings(section: Section) -> list[str]:
 def _omega_exceeded_warnings(section: Section) -> list[str]:
     """Name each graph on which a run found more than the ω that was given for it."""
     kinds = {"job": "the job's omega", "published": "the published ω"}
-    return [
-        f"A run on {o.graph.label} found a verified clique of {o.omega.value}, "
-        f"which beats {kinds.get(given.source, 'the computed ω')} of {given.value}."
-        for o, *_ in section.graphs
-        if (given := o.exceeded_omega) and o.omega
-    ]
+    warnings = []
+    for first, *_ in section.graphs:
+        if (given := first.exceeded_omega) and first.omega:
+            words, beaten = vocabulary_of([first]), kinds.get(given.source, "the computed ω")
+            warnings.append(
+                f"A run on {first.graph.label} found a verified clique of "
+                f"{words.amount(first.omega.value)}, which beats {beaten} of "
+                f"{words.number(given.value)}."
+            )
+    return warnings
 
 
 def doubt_notes(section: Section, columns: Sequence[str]) -> list[str]:
@@ -177,7 +182,10 @@ def column_notes(section: Section, columns: Sequence[str]) -> list[str]:
     """Explain those of the columns that are easily misread."""
     # The columns that are read from a trace come last, next to the warnings about traces.
     in_order = sorted(columns, key=lambda name: COLUMNS[name].is_until_omega)
-    notes = [COLUMNS[name].note for name in in_order if COLUMNS[name].note]
+    words = vocabulary_of(section.outcomes)
+    notes = [words.fill(COLUMNS[name].note) for name in in_order if COLUMNS[name].note]
+    if words.has_weights:
+        notes += filter(None, (COLUMNS[name].note_with_weights for name in columns))
     if traced := [name for name in columns if COLUMNS[name].is_until_omega]:
         notes += [*generation_note(section.outcomes, in_words(traced)), *untraced_note(section)]
     if spent := [name for name in columns if COLUMNS[name].is_whole_run]:
@@ -231,7 +239,8 @@ def units_note(section: Section, figures: str) -> list[str]:
 
 def describe_test(comparison: Comparison, of_times: bool = False) -> str:
     """Name the test on each graph, its level and its correction."""
-    rules, values = comparison.section.presentation, "times" if of_times else "clique sizes"
+    rules, words = comparison.section.presentation, vocabulary_of(comparison.section.outcomes)
+    values = "times" if of_times else f"clique {words.sizes}"
     tests = len(comparison.time_tests if of_times else comparison.graph_tests)
     if rules.test == "sign":
         test = f"a sign test on the {values} of runs with the same seed"
@@ -266,10 +275,11 @@ def verdict_notes(comparison: Comparison) -> list[str]:
             "without the correction."
         )
     if has_timeouts(comparison.section):
+        nothing = vocabulary_of(comparison.section.outcomes).no_vertices
         notes.append(
             "In the tests a timeout is worse than any clique, and an algorithm that never answered "
             "loses to one that always did even if its runs are too few for a test. In the means "
-            "behind the ranks and the signed-rank test, a timeout counts as no vertices."
+            f"behind the ranks and the signed-rank test, a timeout counts as {nothing}."
         )
     if comparison.unranked:
         notes.append(
@@ -285,7 +295,8 @@ def friedman_sentence(comparison: Comparison) -> str:
     if ranking is None or len(ranking.ranks) < 3 or ranking.graphs < 2:
         return f"Friedman's test needs three algorithms and two {noun}s."
     if ranking.p is None:
-        return f"The mean sizes are equal on every {noun}, which leaves Friedman's test nothing."
+        sizes = vocabulary_of(comparison.section.outcomes).sizes
+        return f"The mean {sizes} are equal on every {noun}, which leaves Friedman's test nothing."
     sentence = f"Friedman's test over {ranking.graphs:,} {noun}s gives p = {format_p(ranking.p)}."
     if ranking.graphs < 10:
         sentence += f" With so few {noun}s that is only a rough guide."

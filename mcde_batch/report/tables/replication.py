@@ -9,6 +9,7 @@ from mcde_batch.report.statistics.inference import (
 )
 from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, TIMEOUT, Column, Table
+from mcde_batch.report.vocabulary import WEIGHTED, Vocabulary, vocabulary_of, weighted_cell
 from mcde_batch.report.wording import in_words
 from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.study import Study
@@ -43,14 +44,16 @@ def replication_table(study: Study) -> Table | None:
         summary.append(f"{algorithm}: {agreeing} of {len(tested)} rows are consistent")
 
     several = len(study.algorithms) > 1
-    names = ("Graph", "Algorithm") if several else ("Graph",)
+    words = vocabulary_of(outcomes)
+    names = "Graph", *[WEIGHTED] * words.is_mixed, *["Algorithm"] * several
     columns = [Column(name, False) for name in names]
     columns += map(Column, ("Published", "Runs", "Ours", "Runs", "Rate", "p"))
     rows = []
     for outcome in outcomes:
-        labels = [outcome.graph.label, outcome.row.algorithm] if several else [outcome.graph.label]
-        rows.append((*labels, *_figure_cells(outcome), *verdicts[id(outcome)]))
-    notes = [f"With {'; with '.join(summary)}.", *_METHOD]
+        labels = [outcome.graph.label, *[weighted_cell([outcome])] * words.is_mixed]
+        labels += [outcome.row.algorithm] * several
+        rows.append((*labels, *_figure_cells(outcome, words), *verdicts[id(outcome)]))
+    notes = [f"With {'; with '.join(summary)}.", *_METHOD, *words.notes]
     if any(outcome.row.time_limit for outcome in outcomes):
         notes.append("Some runs had a wall-clock limit, so these figures are not repeatable.")
     if older := [
@@ -58,7 +61,7 @@ def replication_table(study: Study) -> Table | None:
     ]:
         graphs_named = in_words(list(dict.fromkeys(older)))
         notes.append(
-            f"On {graphs_named} the published NS counts a smaller clique than our ω, "
+            f"On {graphs_named} the published NS counts a {words.smaller} clique than our ω, "
             "and here so does ours."
         )
     if any(outcome.sample.timeouts for outcome in outcomes):
@@ -69,7 +72,7 @@ def replication_table(study: Study) -> Table | None:
 
 
 def _published_target(outcome: Outcome) -> int:
-    """The size that was a success for those who published."""
+    """The score that was a success for those who published."""
     theirs, omega = outcome.graph.published, outcome.stated_omega
     assert theirs is not None and omega is not None
     return min(theirs.max, omega.value) if theirs.max and theirs.ns else omega.value
@@ -77,7 +80,7 @@ def _published_target(outcome: Outcome) -> int:
 
 def _successes_at_published_target(outcome: Outcome) -> int:
     target = _published_target(outcome)
-    return sum(size >= target for size in outcome.scores)
+    return sum(score >= target for score in outcome.scores)
 
 
 def _p_value(outcome: Outcome) -> float:
@@ -100,15 +103,16 @@ def _verdict(outcome: Outcome, p_value: float, adjusted: float) -> str:
     return verdict if adjusted < ALPHA else f"{verdict} (weak)"
 
 
-def _figure_cells(outcome: Outcome) -> tuple[str, ...]:
+def _figure_cells(outcome: Outcome, words: Vocabulary) -> tuple[str, ...]:
     """Return a row's cells: the published figures and runs, ours, and our success rate."""
-    theirs, sizes = outcome.graph.published, outcome.scores
+    theirs, scores = outcome.graph.published, outcome.scores
     assert theirs is not None
-    published = f"{theirs.min or NO_VALUE} / {theirs.max or NO_VALUE} / {theirs.ns}"
-    if not sizes or outcome.omega is None:
-        return published, str(theirs.runs), NO_VALUE, str(len(sizes)), NO_VALUE
+    low, high = (words.number(end) if end else NO_VALUE for end in (theirs.min, theirs.max))
+    published = f"{low} / {high} / {theirs.ns}"
+    if not scores or outcome.omega is None:
+        return published, str(theirs.runs), NO_VALUE, str(len(scores)), NO_VALUE
     answered = outcome.sample.scores
-    span = f"{min(answered)} / {max(answered)}" if answered else f"{TIMEOUT} / {TIMEOUT}"
-    ours = f"{span} / {_successes_at_published_target(outcome)}"
-    rate = format_rate(_successes_at_published_target(outcome), len(sizes))
-    return published, str(theirs.runs), ours, str(len(sizes)), rate
+    low, high = (words.number(end(answered)) if answered else TIMEOUT for end in (min, max))
+    ours = f"{low} / {high} / {_successes_at_published_target(outcome)}"
+    rate = format_rate(_successes_at_published_target(outcome), len(scores))
+    return published, str(theirs.runs), ours, str(len(scores)), rate

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mcde_batch.report.vocabulary import SIZES, Vocabulary
+
 INCOMPLETE = "incomplete"
 NO_VALUE = "–"
 TIMEOUT = "timeout"  # in place of a figure for which no run answered
@@ -71,6 +73,7 @@ class Table:
     long_form: "Table | None" = None  # the same runs as the CSV has them, if that is otherwise
     may_be_wide: bool = False  # a format with a page has to make it fit
     details: tuple[str, ...] = ()  # further notes, which stand in `comparison.md`
+    words: Vocabulary = SIZES  # for its scores, where a format adds words of its own
 
     def cells(self, escape: Styled, bold: Styled, mark: Styled = " {}".format) -> list[list[str]]:
         """Print the rows, given how a format escapes text, makes it bold and sets a mark."""

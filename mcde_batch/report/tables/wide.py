@@ -14,6 +14,7 @@ from mcde_batch.report.tables import figures
 from mcde_batch.report.tables.bold import best_in_row
 from mcde_batch.report.tables.captions import wide_caption, wide_details, wide_notes
 from mcde_batch.report.tables.table import NO_VALUE, Column, FooterRow, Score, Table
+from mcde_batch.report.vocabulary import WEIGHTED, Vocabulary, vocabulary_of, weighted_cell
 from mcde_batch.report.wording import range_text
 
 DEFAULT_COLUMNS = ("Mean", "SD")
@@ -44,6 +45,7 @@ def wide_table(comparison: Comparison, columns: Sequence[str]) -> Table:
         caption=wide_caption(comparison, names, spreads, bool(withheld), layout.timed),
         footer=layout.footer(),
         may_be_wide=True,
+        words=layout.words,
     )
 
 
@@ -53,6 +55,10 @@ class _Layout:
 
     comparison: Comparison
     columns: Sequence[str]  # as the job lists them
+
+    @cached_property
+    def words(self) -> Vocabulary:
+        return vocabulary_of(self.comparison.section.outcomes)
 
     @cached_property
     def of_runs(self) -> Sequence[str]:
@@ -75,7 +81,7 @@ class _Layout:
 
     @cached_property
     def marked(self) -> str:
-        """The column that carries the marks of the test on sizes."""
+        """The column that carries the marks of the test on scores."""
         untimed = [name for name in self.names if not COLUMNS[name].is_time_to_max] or self.names
         return next((name for name in untimed if COLUMNS[name].takes_marks), untimed[0])
 
@@ -104,6 +110,7 @@ class _Layout:
         section = self.comparison.section
         found = [Column("Group", False), Column("Graphs")]
         found = found if section.is_grouped else [Column("Graph", False)]
+        found += [Column(WEIGHTED, False)] * self.words.is_mixed
         found += map(Column, [*self.of_graph, "ω", *["Runs"] * self.shows_runs])
         is_plain = len({*self.names, *(n for names in self.quoted.values() for n in names)}) == 1
         for label in section.algorithms:
@@ -118,8 +125,10 @@ class _Layout:
         cells = [row.label]
         if self.comparison.section.is_grouped:
             cells.append(str(len(row.graphs)))
+        if self.words.is_mixed:
+            cells.append(weighted_cell(row.firsts))
         cells += [figures.format_graph_value(name, row) for name in self.of_graph]
-        cells.append(figures.format_omega(row))
+        cells.append(figures.format_omega(row, self.words.thousands))
         if self.shows_runs:
             rows = [outcome.row for graph in row.graphs for outcome in graph]
             free = [one for one in rows if one.runs != one.most_runs] or rows
@@ -161,14 +170,15 @@ class _Layout:
         text = "∞" if is_infinite else figures.format_column_value(name, runs, ",")
         spread = self.spreads.get(name)
         if spread and figures.column_value(spread, runs) is not None:
-            text += f" ± {figures.format_column_value(spread, runs)}"
+            text += f" ± {figures.format_column_value(spread, runs, self.words.thousands)}"
         remarks = []
         if len(runs.outcomes) < runs.graphs:
             remarks.append(f"{len(runs.outcomes)}/{runs.graphs} graphs")
         if sample.runs < runs.wanted:
             remarks.append(f"{sample.runs}/{runs.wanted} runs")
-        if sample.bounds and sum(sample.bounds) > runs.best_sizes and "Bound" not in self.names:
-            remarks.append(f"{'each ' * (runs.graphs > 1)}ω ≤ {max(sample.bounds)}")
+        if sample.bounds and sum(sample.bounds) > runs.best_scores and "Bound" not in self.names:
+            bound = self.words.number(max(sample.bounds))
+            remarks.append(f"{'each ' * (runs.graphs > 1)}ω ≤ {bound}")
         if sample.timeouts and COLUMNS[name].timeouts == "included":
             remarks += [counted(sample.timeouts, "timeout")] * ("Timeouts" not in self.names)
         elif coverage := figures.coverage_text(runs):

@@ -98,7 +98,12 @@ class JobGraphs:
             return "its runs cannot be checked, since the job does not list this graph"
         now = listings[0].summary
         sizes = f"V = {now.vertices} and E = {now.edges}"
+        if now.is_weighted != facts.is_weighted:
+            theirs, ours = ("with", "none") if facts.is_weighted else ("without", "some")
+            return f"the manifest has the graph {theirs} weights, and the job gives it {ours}"
         if now.fingerprint != facts.fingerprint:
+            if now.is_weighted and (facts.vertices, facts.edges) == (now.vertices, now.edges):
+                return "the runs were made with other weights or edges than the job's graph has"
             return f"the runs were made on another graph than the job's, which has {sizes}"
         if (facts.vertices, facts.edges) != (now.vertices, now.edges):
             return f"the manifest says V = {facts.vertices} and E = {facts.edges}, not {sizes}"

@@ -1,4 +1,4 @@
-"""Checking each stored clique against its graph."""
+"""Checking each stored clique against its graph: its edges, its weight and its bound."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,7 @@ from functools import cache
 from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.job.plan import Instance
 from mcde_batch.report.verify.against_job import JobGraphs
+from mcde_batch.report.vocabulary import Vocabulary, vocabulary_for
 from mcde_batch.results.journals.reading import Line
 from mcde_batch.results.manifest import Manifest
 from mcde_batch.results.record import Clique, StoredRun, StoredSearch, run_name
@@ -20,9 +21,11 @@ class _StoredClique:
 
     where: str  # the line, and its run
     clique: Clique
-    bound: int | None  # it may also say that none is larger than this
+    weight: int | None
+    bound: int | None  # it may also say that none scores more than this
     is_run: bool
     only_label_matches: bool  # so it may be of an earlier graph with this label
+    traced_weight: int | None = None  # the highest in its trace
 
 
 class CliqueCheck:
@@ -51,7 +54,8 @@ class CliqueCheck:
                 instance = self._graphs.by_key[entry.search_key]
                 where = f"{line.place}: {instance.label}, the search for ω"
                 bound = entry.score if entry.proved else None
-                self._add(instance, _StoredClique(where, entry.clique, bound, False, False))
+                claim = _StoredClique(where, entry.clique, entry.weight, bound, False, False)
+                self._add(instance, claim)
                 self.searches.add(entry.search_key)
             yield line
 
@@ -70,7 +74,11 @@ class CliqueCheck:
         if instance := self._graphs.by_key.get(run.key) or self._graphs.with_label(run.graph):
             is_proof = run.optimal and run.key not in self._only_claimed
             bound = run.score if is_proof else run.bound
-            self._add(instance, _StoredClique(where, run.clique, bound, is_first, is_unknown))
+            traced = None if run.weight is None else max((p[2] for p in run.trace), default=None)
+            self._add(
+                instance,
+                _StoredClique(where, run.clique, run.weight, bound, is_first, is_unknown, traced),
+            )
         else:
             self.unchecked += is_first
 
@@ -88,18 +96,35 @@ class CliqueCheck:
         graph = instance.graph
         numbers = {label: number for number, label in enumerate(graph.labels)}
         fault_in = cache(lambda clique: _fault_in_clique(clique, graph, numbers))
-        largest = max((len(c.clique) for c in claims if not fault_in(c.clique)), default=0)
+        cliques = {claim.clique for claim in claims if not fault_in(claim.clique)}
+        scores = {clique: graph.score([numbers[label] for label in clique]) for clique in cliques}
+        best, words = max(scores.values(), default=0), vocabulary_for([graph.is_weighted])
         for claim in claims:
-            fault = fault_in(claim.clique)
-            if not fault and claim.bound is not None and claim.bound < largest:
-                at_most = "at most " if claim.bound > len(claim.clique) else ""
-                fault = f"it claims that ω is {at_most}{claim.bound}, and a clique has {largest}"
+            fault = fault_in(claim.clique) or _fault_in_weight(claim, scores[claim.clique], words)
+            if not fault and claim.bound is not None and claim.bound < best:
+                at_most = "at most " if claim.bound > scores[claim.clique] else ""
+                omega = at_most + words.number(claim.bound)
+                fault = f"it claims that ω is {omega}, and a clique has {words.amount(best)}"
             if fault and claim.only_label_matches:
                 self.unchecked += claim.is_run
                 continue
             self.checked += claim.is_run
             if fault:
                 self.faults.append(f"{claim.where}: {fault}")
+
+
+def _fault_in_weight(claim: _StoredClique, score: int, words: Vocabulary) -> str | None:
+    """Say how a line's weight or its trace contradicts its clique's true score, if one does."""
+    if not words.has_weights:
+        return None if claim.weight is None else "it has a weight, and the graph has no weights"
+    truth = f"its clique has {words.amount(score)}"
+    if claim.weight is None:
+        return f"it has no weight, and {truth}"
+    if claim.weight != score:
+        return f"its weight is {words.number(claim.weight)}, and {truth}"
+    if claim.traced_weight not in (None, score):
+        return f"its trace reaches {claim.traced_weight:,}, and {truth}"
+    return None
 
 
 def _describe_damage(text: bytes) -> str:
