@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
+from mcde_batch.job.columns import ALWAYS_SHOWN, COLUMNS
 from mcde_batch.report.formats.grid import lay_out
 from mcde_batch.report.formats.latex_text import (
     as_printed,
@@ -158,16 +159,28 @@ def _group_widths(table: Table) -> Counter[str]:
 def _split_by_algorithms(table: Table) -> list[Table]:
     """Split the algorithms over several tables if they are too many to stand side by side."""
     if not table.groups:
-        return [table]
+        return _split_by_figures(table) if table.words.has_weights else [table]
     widths = _group_widths(table)
     most = max(1, (_CHARACTERS_ACROSS - widths.pop("")) * len(widths) // widths.total())
     blocks = []
     for groups in _even_parts(list(table.groups), most):
         kept = [k for k, column in enumerate(table.columns) if column.group in ("", *groups)]
-        columns = tuple(table.columns[k] for k in kept)
-        rows = tuple(tuple(row[k] for k in kept) for row in table.rows)
-        blocks.append(replace(table, columns=columns, rows=rows))
+        blocks.append(_with_columns(table, kept))
     return blocks
+
+
+def _split_by_figures(table: Table) -> list[Table]:
+    """Split a long table's figures over several tables if their digits are too many for one."""
+    widths = _widths(table)
+    first = next(k for k, column in enumerate(table.columns) if column.heading in COLUMNS)
+    figures, room = range(first, len(widths)), _CHARACTERS_ACROSS - sum(widths[:first])
+    most = max(len(ALWAYS_SHOWN), room * len(figures) // sum(widths[first:]))
+    return [_with_columns(table, [*range(first), *part]) for part in _even_parts(figures, most)]
+
+
+def _with_columns(table: Table, kept: Sequence[int]) -> Table:
+    rows = tuple(tuple(row[k] for k in kept) for row in table.rows)
+    return replace(table, columns=tuple(table.columns[k] for k in kept), rows=rows)
 
 
 def _tabular(table: Table) -> list[str]:

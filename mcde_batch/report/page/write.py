@@ -70,6 +70,7 @@ def render_page(study: Study, figures: Path | None = None) -> str:
             hosts=len({record.host for outcome in study.outcomes for record in outcome.records}),
             image=image,
             cells=_html_cells,
+            is_dense=_is_dense,
             footer_cell=_footer_cell,
             counted=counted,
         )
@@ -144,6 +145,12 @@ def _first_rows(study: Study) -> list[RowFacts]:
     for outcome in study.outcomes:
         rows.setdefault(outcome.row.algorithm, outcome.row)
     return list(rows.values())
+
+
+def _is_dense(table: Table) -> bool:
+    """Whether a wide table needs small type: for its many columns, or for its long weights."""
+    has_long_rows = any(len("".join(row)) > 100 for row in table.cells(str, str))
+    return len(table.columns) > 11 or (table.words.has_weights and has_long_rows)
 
 
 def _html_cells(table: Table) -> list[list[Markup]]:
