@@ -10,9 +10,9 @@ from itertools import count
 from mcde_batch.graphs.graph import Label
 from mcde_batch.report.formats.delimited import escape, quote_if_needed
 from mcde_batch.report.vocabulary import vocabulary_of
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Study
+from mcde_batch.results.study.outcome import Outcome
 
 RUNS_FILE, CLIQUES_FOLDER, SOLUTION_SUFFIX = "runs.csv", "cliques", ".sol"
 _LONGEST_PART = 90  # bytes of a label in a file's name

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Self
 
 from mcde_batch.job.columns import Sample
-from mcde_batch.results.outcome import Outcome, algorithm_labels
 from mcde_batch.results.study import Section
+from mcde_batch.results.study.outcome import Outcome, algorithm_labels
 
 
 @dataclass(frozen=True)

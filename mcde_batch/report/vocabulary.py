@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mcde_batch.graphs.omega import Omega
-from mcde_batch.results.outcome import Outcome
+from mcde_batch.results.study.outcome import Outcome
 
 WEIGHTED = "Weighted"  # the heading of the column that tells which rows have weights
 YES, NO = "yes", "no"

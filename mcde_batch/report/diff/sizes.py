@@ -16,7 +16,7 @@ from fractions import Fraction
 from math import ceil, comb, floor, sqrt
 from typing import Self
 
-from mcde_batch.job.averages import exact_median, exact_stdev
+from mcde_batch.job.columns.averages import exact_median, exact_stdev
 from mcde_batch.report.statistics.inference import fisher_exact_p, normal_p
 from mcde_batch.report.statistics.rank_sum import rank_sum
 

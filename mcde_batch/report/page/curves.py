@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
+from mcde_batch.results.study.outcome import Outcome
 
 _POINTS = 80
 _SHORTEST = 1e-5  # seconds; a logarithmic axis has no zero

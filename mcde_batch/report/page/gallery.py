@@ -16,9 +16,9 @@ from mcde_batch.report.statistics.verdicts import Comparison
 from mcde_batch.report.tables.notes import clock_notes, generation_note, own_clock_note
 from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Study
+from mcde_batch.results.study.outcome import Outcome
 
 # These keep the page small and quick however large the job is. The tables always hold all.
 MOST_GRAPHS = 60

@@ -24,9 +24,8 @@ from mcde_batch.report.statistics.across_graphs import Ranking
 from mcde_batch.report.statistics.inference import wilson_interval
 from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
 from mcde_batch.results.manifest import Drawing
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.record import Record
-from mcde_batch.solvers.contract import objective_of_score
+from mcde_batch.results.study.outcome import Outcome
 
 SECONDS = "seconds"  # as the unit of an axis; any other is a unit of work
 LineStyles = Mapping[str, LineStyle]  # by the algorithm's label
@@ -90,7 +89,7 @@ def objectives(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyles) 
     bands = {outcome.row.algorithm: curves.objective_band(outcome) for outcome in outcomes}
     figure, axes = _draw_bands(bands, unit, line_styles)
     if omega := outcomes[0].omega:
-        optimum = objective_of_score(omega.value, is_weighted)
+        optimum = outcomes[0].objective_of(omega.value)
         # One algorithm's poor start must not squeeze the ends of all the curves together.
         lowest_end = min(band.low[-1] for band in bands.values())
         usual_start = np.median([band.low[0] for band in bands.values()])

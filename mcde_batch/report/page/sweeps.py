@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from mcde_batch.report.statistics.across_graphs import friedman
 from mcde_batch.report.vocabulary import Vocabulary, vocabulary_of
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.study import Study
+from mcde_batch.results.study.outcome import Outcome
 
 Place = tuple[str, str]  # the values of a map's two parameters, down and across
 

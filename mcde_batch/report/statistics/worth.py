@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from statistics import median
 
-from mcde_batch.results.outcome import Outcome
+from mcde_batch.results.study.outcome import Outcome
 
 BySeed = dict[int, int]
 Worth = Callable[[Outcome, Outcome], tuple[BySeed, BySeed]]

@@ -10,9 +10,9 @@ from mcde_batch.report.tables.endings import (
     stopped_early,
 )
 from mcde_batch.report.wording import in_words, range_with_unit
-from mcde_batch.results.outcome import Outcome, algorithm_labels
 from mcde_batch.results.record import Record
 from mcde_batch.results.study import Section
+from mcde_batch.results.study.outcome import Outcome, algorithm_labels
 
 _MOST_LISTED = 6
 _MOST_IN_SHORT = 3

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from mcde_batch.errors import counted
 from mcde_batch.report.wording import in_words, range_text, range_with_unit
 from mcde_batch.results.manifest import RowFacts
-from mcde_batch.results.outcome import Outcome, algorithm_labels
 from mcde_batch.results.record import Record
+from mcde_batch.results.study.outcome import Outcome, algorithm_labels
 
 # A solver that stops at a whole generation, or just short of its time, has used its budget.
 _WHOLE_WORK = 0.99

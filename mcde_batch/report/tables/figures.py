@@ -5,14 +5,14 @@ from decimal import Decimal
 from fractions import Fraction
 from statistics import fmean
 
-from mcde_batch.job.averages import exact_mean
 from mcde_batch.job.columns import COLUMNS, GRAPH_COLUMNS
+from mcde_batch.job.columns.averages import exact_mean
 from mcde_batch.job.quoted.figures import Quote, Quoted
 from mcde_batch.report.rows import Row, RowRuns
 from mcde_batch.report.tables.table import NO_VALUE, TIMEOUT
 from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.report.wording import fixed_point
-from mcde_batch.results.outcome import Outcome
+from mcde_batch.results.study.outcome import Outcome
 
 
 def _rounded(value: float | Fraction | Decimal, decimals: int) -> float | Fraction:

@@ -13,8 +13,8 @@ from mcde_batch.graphs.io.decode import decode
 from mcde_batch.graphs.limits import MAX_TOTAL_WEIGHT, MAX_VERTICES
 from mcde_batch.job.limits import MAX_RUNS
 from mcde_batch.results.folder import content_of
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.study import Study
+from mcde_batch.results.study.outcome import Outcome
 
 NAME = "tables.json"
 _MOST_RUNS = 20 * MAX_RUNS  # in a row, which merging may fill from several jobs

@@ -13,8 +13,8 @@ from mcde_batch.report.tables.figures import has_untraced_success
 from mcde_batch.report.tables.table import INCOMPLETE
 from mcde_batch.report.vocabulary import vocabulary_of
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.outcome import Outcome, algorithm_labels
 from mcde_batch.results.study import Section
+from mcde_batch.results.study.outcome import Outcome, algorithm_labels
 
 
 def contradiction_warnings(section: Section) -> list[str]:

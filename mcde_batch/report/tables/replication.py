@@ -11,8 +11,8 @@ from mcde_batch.report.tables.endings import ending_notes
 from mcde_batch.report.tables.table import INCOMPLETE, NO_VALUE, TIMEOUT, Column, Table
 from mcde_batch.report.vocabulary import WEIGHTED, Vocabulary, vocabulary_of, weighted_cell
 from mcde_batch.report.wording import in_words
-from mcde_batch.results.outcome import Outcome
 from mcde_batch.results.study import Study
+from mcde_batch.results.study.outcome import Outcome
 
 _METHOD = (
     "Each pair of columns gives Min / Max / NS and the runs behind them. The rate is ours, with "

@@ -21,8 +21,8 @@ from mcde_batch.results.manifest import (
     read_manifest,
     runs_in_no_table_note,
 )
-from mcde_batch.results.outcome import Outcome, algorithm_labels, parameters_of
 from mcde_batch.results.record import Record
+from mcde_batch.results.study.outcome import Outcome, algorithm_labels, parameters_of
 
 
 @dataclass(frozen=True)

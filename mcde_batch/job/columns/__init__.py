@@ -25,7 +25,7 @@ from itertools import chain
 from typing import Any, Literal, Self
 
 from mcde_batch.graphs.graph import Size
-from mcde_batch.job.averages import exact_mean, exact_median, exact_stdev
+from mcde_batch.job.columns.averages import exact_mean, exact_median, exact_stdev
 from mcde_batch.job.quoted.figures import Quote
 
 

@@ -16,7 +16,7 @@ from mcde_batch.results.manifest import (
     RowFacts,
 )
 from mcde_batch.results.record import Record
-from mcde_batch.solvers.contract import MOST_WORK, Parameters
+from mcde_batch.solvers.contract import MOST_WORK, Parameters, objective_of_score
 
 _OWN_UNITS = "own units"  # the unit of a solver that alone knows what it counts
 _START_SECONDS, _SECONDS_AN_EDGE = 0.05, 1e-6
@@ -167,6 +167,10 @@ class Outcome:
                 for work, _, _ in record.trace[:1]
             )
         )
+
+    def objective_of(self, score: int) -> float:
+        """Return the objective's maximum on a clique of this score in this graph."""
+        return objective_of_score(score, self.graph.is_weighted)
 
     def with_graph_label(self, label: str) -> "Outcome":
         """Return the same runs under another label for their graph."""
