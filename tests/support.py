@@ -189,21 +189,27 @@ def graphs(draw, most=40):
     return Graph.from_dense(np.triu(noise < density))
 
 
-@st.composite
-def weighted_graphs(draw, most=24):
-    """Graphs whose weights are equal, tiny, huge and close together, or widely spread."""
-    graph = draw(graphs(most))
-    random, n = np.random.default_rng(draw(st.integers(0, 2**32))), graph.vertices
+WEIGHT_KINDS = ("ones", "equal", "tiny", "usual", "huge", "spread")
+
+
+def weights_of_kind(kind, n, random):
+    """Weights that are equal, tiny, huge and close together, or widely spread."""
     largest = (2**53 - 1) // n
-    kinds = {
+    return {
         "ones": np.ones(n, np.int64),
         "equal": np.full(n, 7),
         "tiny": random.integers(1, 4, n),
         "usual": random.integers(1, 201, n),
         "huge": largest - random.integers(0, 3, n),
         "spread": np.minimum(2 ** random.integers(0, 50, n) + random.integers(0, 2, n), largest),
-    }
-    return graph.with_weights(kinds[draw(st.sampled_from(list(kinds)))])
+    }[kind]
+
+
+@st.composite
+def weighted_graphs(draw, most=24):
+    graph, random = draw(graphs(most)), np.random.default_rng(draw(st.integers(0, 2**32)))
+    kind = draw(st.sampled_from(WEIGHT_KINDS))
+    return graph.with_weights(weights_of_kind(kind, graph.vertices, random))
 
 
 def true_omega(graph):

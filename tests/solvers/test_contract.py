@@ -18,20 +18,30 @@ def loaded():
     kernels = (o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
     return {(k.__name__, k.__module__, len(k.signatures)) for k in kernels if k.signatures}
 
-algorithm, graph = solvers.algorithm(sys.argv[1]), read_graph("gnp500_0.9")
-algorithm.warm("numba")
+algorithm, weights = solvers.algorithm(sys.argv[1]), sys.argv[3] or None
+graph, target = read_graph("gnp500_0.9", weights=weights), 6500 if weights else 54
+algorithm.warming(graph.is_weighted)("numba")
 before = loaded()
 parameters = algorithm.resolve(graph, algorithm.parameters())
-algorithm.solve(graph, parameters, 0, Stop(float(sys.argv[2]), target=54), "numba")
+algorithm.solve(graph, parameters, 0, Stop(float(sys.argv[2]), target=target), "numba")
 assert before and loaded() == before, loaded() - before
 """
 
 
 @pytest.mark.parametrize(
-    ("name", "seconds"), [("de-plus", 0.1), ("memetic", 0.1), (solvers.OMEGA_SEARCH, 100)]
+    ("name", "seconds", "weights"),
+    [
+        ("de-plus", 0.1, ""),
+        ("memetic", 0.1, ""),
+        (solvers.OMEGA_SEARCH, 100, ""),
+        *(
+            pytest.param(name, 1, "mod200", marks=pytest.mark.slow)
+            for name in ("de-plus", "memetic", "exact", solvers.OMEGA_SEARCH)
+        ),
+    ],
 )
-def test_warming_loads_every_kernel_that_a_run_reaches(name, seconds):
-    command = [sys.executable, "-c", LOADS_NOTHING_AFTER_WARMING, name, str(seconds)]
+def test_warming_loads_every_kernel_that_a_run_reaches(name, seconds, weights):
+    command = [sys.executable, "-c", LOADS_NOTHING_AFTER_WARMING, name, str(seconds), weights]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 

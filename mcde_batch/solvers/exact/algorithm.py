@@ -25,10 +25,9 @@ def solve(
     graph: Graph, parameters: ExactParameters, seed: int, stop: Stop, backend: Backend
 ) -> Answer:
     """Search until there is a proof, or the steps, the time or the target end the run."""
-    from mcde_batch.solvers.exact.peeling import Peeled
     from mcde_batch.solvers.exact.schedule import Search
 
-    search = Search(Peeled.of(graph), parameters.steps or NO_LIMIT, stop)
+    search = Search(graph, parameters.steps or NO_LIMIT, stop)
     return search.run(seed, parameters.local_search)
 
 
@@ -51,6 +50,13 @@ def _warm(backend: Backend) -> None:
     solve(five_cycle, ExactParameters(steps=1, local_search=False), 0, Stop(), backend)
 
 
+def _warm_weighted(backend: Backend) -> None:
+    memetic.ALGORITHM.warming(True)(backend)
+    solve(
+        memetic.weighted_cycle(5), ExactParameters(steps=1, local_search=False), 0, Stop(), backend
+    )
+
+
 ALGORITHM = Algorithm(
     name="exact",
     revision=1,
@@ -64,4 +70,6 @@ ALGORITHM = Algorithm(
     solve=solve,
     budget=lambda parameters: parameters.steps,
     gives_bound=True,
+    handles_weights=True,
+    warm_weighted=_warm_weighted,
 )

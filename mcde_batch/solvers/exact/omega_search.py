@@ -12,9 +12,9 @@ _STEPS = 50_000_000
 def solve(graph: Graph, parameters: Parameters, seed: int, stop: Stop, backend: Backend) -> Answer:
     """Search for ω: exactly for a while, then with `memetic`, and then exactly again."""
     from mcde_batch.solvers.exact.incumbent import Incumbent
-    from mcde_batch.solvers.exact.peeling import Peeled
+    from mcde_batch.solvers.exact.weighted.peeling import peel
 
-    best = Incumbent(Peeled.of(graph), _STEPS, stop)
+    best = Incumbent(peel(graph), _STEPS, stop)
     best.prove(_QUICK_STEPS)
     if best.steps_left:
         from mcde_batch.solvers.memetic.parameters import MemeticParameters
@@ -47,4 +47,6 @@ ALGORITHM = Algorithm(
     memory=lambda graph, parameters: 40 * graph.vertices + 8 * graph.edges,
     warm=_warm,
     solve=solve,
+    handles_weights=True,
+    warm_weighted=memetic.ALGORITHM.warm_weighted,
 )

@@ -14,7 +14,7 @@ Vertices = NDArray[np.int32]
 class Peeled(NamedTuple):
     """A graph renumbered in the order in which its vertices peel off, least degree first.
 
-    `orders.py` makes one in another order, where `core` only bounds the later neighbours.
+    `of_matrix` makes one in another order, where `core` only bounds the later neighbours.
     """
 
     original: Vertices  # each vertex's number in the graph
@@ -26,12 +26,34 @@ class Peeled(NamedTuple):
     def of(cls, graph: Graph) -> "Peeled":
         return cls(*_peel(graph.indptr, graph.indices))
 
+    @classmethod
+    def of_matrix(cls, adjacent: NDArray[np.bool_], original: Vertices) -> "Peeled":
+        """Return the graph of this matrix as the search takes it, without reordering it."""
+        later = np.triu(adjacent, 1)
+        counts = later.sum(axis=1)
+        starts = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+        # In place of the core number, the most later neighbours of any vertex up to this one.
+        most = np.maximum.accumulate(counts).astype(np.int32)
+        columns = np.broadcast_to(np.arange(len(later), dtype=np.int32), later.shape)
+        return cls(original, most, starts, columns[later])
+
+    def score(self, clique: Vertices) -> int:
+        return len(clique)
+
     def later_neighbours(self, vertex: int) -> Vertices:
         return self.later[self.starts[vertex] : self.starts[vertex + 1]]
 
     def first_that_can_beat(self, size: int) -> int:
         """Return the first vertex that may be in a clique of more than `size`."""
         return int(np.searchsorted(self.core, size))
+
+    def can_beat(self, size: int) -> bool:
+        """Whether any vertex may be in a clique of more than `size`."""
+        return size <= int(self.core[-1])
+
+    def vertices_to_beat(self, size: int) -> Vertices:
+        """Return, in order, the vertices that may be in a clique of more than `size`."""
+        return np.arange(self.first_that_can_beat(size), len(self.core), dtype=np.int32)
 
     def core_to_beat(self, size: int) -> tuple[int, float]:
         """Return the number and the density of the vertices that may be in a larger clique."""

@@ -14,7 +14,7 @@ from mcde_batch.solvers.exact.workspace import (
     IDLE,
     IS_LISTING,
     ROOT,
-    SIZE,
+    SCORE,
     WORDS,
     WORK,
     Workspace,
@@ -23,7 +23,7 @@ from mcde_batch.solvers.jit.bits import highest_bit
 from mcde_batch.solvers.jit.compiling import kernel, routine, step
 from mcde_batch.solvers.jit.spans import Bundle
 
-_NODE_WORK = 16
+NODE_WORK = 16
 
 
 class Tree:
@@ -42,15 +42,15 @@ class Tree:
     def improve(self, size: int, work: int) -> tuple[Vertices | None, int]:
         """Look for a clique of more than `size`. Return it, if any, and the work done."""
         state = self._space.state
-        state[SIZE], state[IS_LISTING] = size, False
+        state[SCORE], state[IS_LISTING] = size, False
         done = _search(self._bundle, work)
-        found = self._space.found[0, : state[SIZE]]
+        found = self._space.found[0, : state[SCORE]]
         return (self.graph.original[found] if state[FOUND] else None), done
 
     def next_cliques(self, omega: int, work: int) -> Vertices:
         """Return, as rows, the next cliques that have the size of the largest."""
         state = self._space.state
-        state[SIZE], state[IS_LISTING] = omega - 1, True
+        state[SCORE], state[IS_LISTING] = omega - 1, True
         _search(self._bundle, work)
         return self.graph.original[self._space.found[: state[FOUND], :omega]]
 
@@ -67,7 +67,7 @@ class Tree:
 def _search(space: Workspace, budget: int) -> int:
     """Run until the budget is spent, there are cliques to hand over, or no root is left."""
     state = space.state
-    root, depth, size, words = state[ROOT], state[DEPTH], state[SIZE], state[WORDS]
+    root, depth, size, words = state[ROOT], state[DEPTH], state[SCORE], state[WORDS]
     most_found = len(space.found) if state[IS_LISTING] else 1
     state[WORK] = state[FOUND] = 0
     while state[WORK] < budget and root >= 0 and state[FOUND] < most_found:
@@ -80,8 +80,8 @@ def _search(space: Workspace, budget: int) -> int:
             if space.starts[root + 1] - space.starts[root] < size:
                 root -= 1
                 continue
-            words, depth = _open(space, root), 0
-        elif _take_branch(space, words, depth):
+            words, depth = open_root(space, root), 0
+        elif take_branch(space, words, depth):
             depth += 1
         else:
             depth -= 1
@@ -90,15 +90,15 @@ def _search(space: Workspace, budget: int) -> int:
 
         # The clique is the root and `depth` chosen vertices.
         choose_branches(space, words, depth, size - (depth + 1))
-        state[WORK] += _NODE_WORK + 2 * words
-        if depth + 1 > size and not _has_branches(space, words, depth):
+        state[WORK] += NODE_WORK + 2 * words
+        if depth + 1 > size and not has_branches(space, words, depth):
             clique = space.found[state[FOUND]]
             for k in range(depth):
                 clique[k] = space.members[space.chosen[k]]
             clique[depth] = root
             state[FOUND] += 1
             size = size if state[IS_LISTING] else depth + 1
-    state[ROOT], state[DEPTH], state[SIZE], state[WORDS] = root, depth, size, words
+    state[ROOT], state[DEPTH], state[SCORE], state[WORDS] = root, depth, size, words
     return state[WORK]
 
 
@@ -106,10 +106,10 @@ def _search(space: Workspace, budget: int) -> int:
 def _bound_on_root(space: Workspace, root: int, least: int, known: int, budget: int) -> int:
     """Bisect. Any size that leaves the root's node nothing to branch on is a bound."""
     space.state[WORK] = 0
-    words, size = _open(space, root), least  # for most roots, the least holds
+    words, size = open_root(space, root), least  # for most roots, the least holds
     while least < known:
         choose_branches(space, words, 0, size - 1)
-        if _has_branches(space, words, 0):
+        if has_branches(space, words, 0):
             least = size + 1
         else:
             known = size
@@ -120,7 +120,7 @@ def _bound_on_root(space: Workspace, root: int, least: int, known: int, budget: 
 
 
 @routine
-def _open(space: Workspace, root: int) -> int:
+def open_root(space: Workspace, root: int) -> int:
     """Make the root's later neighbours the candidates, and return the words in a set of them."""
     last = space.starts[root + 1] - 1
     count = last + 1 - space.starts[root]
@@ -144,7 +144,7 @@ def _open(space: Workspace, root: int) -> int:
             space.rows[k * words + (j >> 6)] |= 1 << (j & 63)
             space.rows[j * words + (k >> 6)] |= 1 << (k & 63)
         space.state[WORK] += (
-            space.starts[member + 1] - space.starts[member] + neighbours + _NODE_WORK
+            space.starts[member + 1] - space.starts[member] + neighbours + NODE_WORK
         )
     for k in range(count):
         space.local[space.members[k]] = -1
@@ -152,7 +152,7 @@ def _open(space: Workspace, root: int) -> int:
 
 
 @step
-def _take_branch(space: Workspace, words: int, depth: int) -> bool:
+def take_branch(space: Workspace, words: int, depth: int) -> bool:
     """Add the node's last branch to the clique, or return False if it has none left.
 
     The vertex is no candidate in the node's other branches, so no clique is met twice.
@@ -172,7 +172,7 @@ def _take_branch(space: Workspace, words: int, depth: int) -> bool:
 
 
 @step
-def _has_branches(space: Workspace, words: int, depth: int) -> bool:
+def has_branches(space: Workspace, words: int, depth: int) -> bool:
     either = 0
     for w in range(words):
         either |= space.branches[depth * words + w]

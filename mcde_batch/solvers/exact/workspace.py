@@ -12,7 +12,7 @@ Counts = NDArray[np.int32]
 
 MOST_CONFLICTS = 63  # at one node, so that a word has a bit for each
 # The places in `state`.
-ROOT, DEPTH, SIZE, WORDS, FOUND, IS_LISTING, WORK = range(7)
+ROOT, DEPTH, SCORE, WORDS, FOUND, IS_LISTING, WORK = range(7)
 IDLE = -1  # as the depth: no root is open
 # The first sets in `sets`. The candidates of depth d follow them, as set CANDIDATES + d.
 IN_CLASSES, OPEN, CANDIDATES = range(3)

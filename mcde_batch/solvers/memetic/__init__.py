@@ -13,11 +13,11 @@ def solve(
 ) -> Answer:
     """Search until the steps, the time, the target or a proof ends the run."""
     from mcde_batch.solvers.exact.incumbent import Incumbent
-    from mcde_batch.solvers.exact.peeling import Peeled
+    from mcde_batch.solvers.exact.weighted.peeling import peel
     from mcde_batch.solvers.memetic.search import search
 
     budget = _step_budget(graph, parameters)
-    best = Incumbent(Peeled.of(graph), budget, stop)
+    best = Incumbent(peel(graph), budget, stop)
     search(best, parameters, seed, until=budget)
     return best.answer()
 
@@ -38,6 +38,17 @@ def _warm(backend: Backend) -> None:
     solve(five_cycle, MemeticParameters(steps=10, prove=False), 0, Stop(), backend)
 
 
+def weighted_cycle(n: int) -> Graph:
+    """Return a graph for warming: a cycle whose vertices all weigh 2."""
+    return Graph.from_edges(n, range(n), [*range(1, n), 0]).with_weights([2] * n)
+
+
+def _warm_weighted(backend: Backend) -> None:
+    """The same for weights. A dense graph and a thin one are peeled by different kernels."""
+    solve(weighted_cycle(5), MemeticParameters(), 0, Stop(), backend)
+    solve(weighted_cycle(20), MemeticParameters(steps=10, prove=False), 0, Stop(), backend)
+
+
 ALGORITHM = Algorithm(
     name="memetic",
     revision=1,
@@ -50,4 +61,6 @@ ALGORITHM = Algorithm(
     warm=_warm,
     solve=solve,
     budget=lambda parameters: parameters.steps,
+    handles_weights=True,
+    warm_weighted=_warm_weighted,
 )

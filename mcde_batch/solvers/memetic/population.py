@@ -27,9 +27,10 @@ from mcde_batch.solvers.memetic.walks import NEVER, Steps, Stream, penalty_walk,
 from mcde_batch.solvers.simplex.grid import GRID, Weights
 
 TABU, PENALTY, KICKS = range(3)
-_STEPS_AT_ONCE = 30_000
+STEPS_AT_ONCE = 30_000
 _SPARSE_DEGREE = 20  # in the complement, on average
-_NOW, _TURN = range(2)
+FITNESS, STALLED, WALK = range(3)  # the rows of `members`
+NOW, TURN = range(2)
 _WALK_STEPS = 10_000
 _KICK_STEPS = 50  # for each vertex
 _STALL_LIMIT = 30  # trials without improvement before a vector starts anew
@@ -85,6 +86,50 @@ def decode(clique: CliqueState, u: Weights, support: Vertices, count: int, strea
         count = rest
 
 
+@step
+def start_trial(
+    x: Weights,
+    i: int,
+    vectors: Vertices,
+    clique: CliqueState,
+    tabu_until: Steps,
+    stream: Stream,
+    use_de: bool,
+) -> None:
+    """Make the clique a maximal one that a trial for vector i decodes to, or else a random one."""
+    u, support = vectors[0], vectors[1]
+    clear(clique)
+    if use_de:
+        decode(clique, u, support, trial_vector(x, i, u, support, stream), stream)
+    if clique.counts[SIZE] == 0:
+        add(clique, random_below(stream, x.shape[1]))
+    while True:
+        count = list_set(clique, FREE, tabu_until, NEVER)
+        if count == 0:
+            break
+        add(clique, clique.listed[random_below(stream, count)])
+
+
+@step
+def select(
+    x: Weights, members: NDArray[np.int64], i: int, found: Vertices, size: int, score: int
+) -> None:
+    """Write a trial's clique back as vector i, unless it is worse. Give up one that stalls.
+
+    A clique's objective rises with its score, so comparing scores compares objectives.
+    """
+    fitness, stalled = members[FITNESS], members[STALLED]
+    stalled[i] = 0 if score > fitness[i] else stalled[i] + 1
+    if score >= fitness[i]:
+        fitness[i] = score
+        for j in range(x.shape[1]):
+            x[i, j] = 0
+        for k in range(size):
+            x[i, found[k]] = GRID // size
+    if stalled[i] >= _STALL_LIMIT:
+        fitness[i] = 0
+
+
 @kernel
 def evolve(
     x: Weights,
@@ -100,26 +145,13 @@ def evolve(
     budget: int,
 ) -> tuple[int, int]:
     """Make trials until one beats `record`. Returns the last one's size, and the steps taken."""
-    fitness, stalled, walks = members[0], members[1], members[2]
-    u, support, found = vectors[0], vectors[1], vectors[2]
+    fitness, walks, found = members[FITNESS], members[WALK], vectors[2]
     tabu_until, penalty, pace, n = memories[0], memories[1], clocks[2:], x.shape[1]
-    start = now = clocks[_NOW]
+    start = now = clocks[NOW]
     size = 0
-    while size <= record and now - start < min(budget, _STEPS_AT_ONCE):
-        i = clocks[_TURN] = (clocks[_TURN] + 1) % len(x)
-        if stalled[i] >= _STALL_LIMIT:
-            fitness[i] = 0
-
-        clear(clique)
-        if use_de and fitness[i]:
-            decode(clique, u, support, trial_vector(x, i, u, support, stream), stream)
-        if clique.counts[SIZE] == 0:
-            add(clique, random_below(stream, n))
-        while True:
-            count = list_set(clique, FREE, tabu_until, NEVER)
-            if count == 0:
-                break
-            add(clique, clique.listed[random_below(stream, count)])
+    while size <= record and now - start < min(budget, STEPS_AT_ONCE):
+        i = clocks[TURN] = (clocks[TURN] + 1) % len(x)
+        start_trial(x, i, vectors, clique, tabu_until, stream, use_de and fitness[i] > 0)
         now += clique.counts[SIZE]
 
         end = min(now + (_KICK_STEPS * n if walks[i] == KICKS else _WALK_STEPS), start + budget)
@@ -132,16 +164,8 @@ def evolve(
         else:
             size = copy_members(clique, found)
             size, now = kick_walk(complement, stream, found, size, record, now, end)
-
-        # Equal weights on a clique of k give (1 - 1/k)/2, so comparing sizes compares objectives.
-        stalled[i] = 0 if size > fitness[i] else stalled[i] + 1
-        if size >= fitness[i]:
-            fitness[i] = size
-            for j in range(n):
-                x[i, j] = 0
-            for k in range(size):
-                x[i, found[k]] = GRID // size
-    clocks[_NOW] = now
+        select(x, members, i, found, size, size)
+    clocks[NOW] = now
     return size, now - start
 
 
@@ -163,7 +187,7 @@ class Population:
         else:
             walks = (TABU, PENALTY)
         members = np.zeros((3, parameters.np), np.int64)
-        members[2] = np.resize(walks, parameters.np)
+        members[WALK] = np.resize(walks, parameters.np)
         self._vertices, self._vectors = vertices, np.zeros((3, n), int32)
         self._state = (
             np.zeros((parameters.np, n), int32),

@@ -3,9 +3,8 @@
 import numpy as np
 
 from mcde_batch.solvers.exact.incumbent import Incumbent
-from mcde_batch.solvers.exact.peeling import Vertices
 from mcde_batch.solvers.memetic.parameters import MemeticParameters
-from mcde_batch.solvers.memetic.population import Population
+from mcde_batch.solvers.memetic.weighted.population import new_population
 
 # A move costs time in proportion to the vertices, so a large or thin core is searched in pieces.
 _MOST_VERTICES = 20_000
@@ -22,12 +21,11 @@ def search(best: Incumbent, parameters: MemeticParameters, seed: int, until: int
         best.prove(_FIRST_PROOF_STEPS)
     piece_steps = _FIRST_PIECE_STEPS
     while best.steps_left and best.steps < until:
-        first = best.peeled.first_that_can_beat(best.size)
-        count, density = best.peeled.core_to_beat(best.size)
+        count, density = best.peeled.core_to_beat(best.score)
         if count <= _ALWAYS_WHOLE or (count <= _MOST_VERTICES and density >= _LEAST_DENSITY):
             # The denser the graph, the less likely a proof, and the smaller its share.
             share = 0.5 if density < 0.35 else 0.06
-            _search_core(best, first, share if parameters.prove else 0, parameters, stream, until)
+            _search_core(best, share if parameters.prove else 0, parameters, stream, until)
         elif best.prover.root < 0:
             best.prover.return_to_skipped()
             piece_steps *= 4
@@ -39,31 +37,27 @@ def search(best: Incumbent, parameters: MemeticParameters, seed: int, until: int
 
 def _search_core(
     best: Incumbent,
-    first: int,
     proof_share: float,
     parameters: MemeticParameters,
     stream: np.ndarray,
     until: int,
 ) -> None:
-    """Evolve on the vertices from `first` on, until peeling could remove a good part of them."""
-    n = len(best.peeled.core)
-    vertices: Vertices = np.arange(first, n, dtype=np.int32)
-    population = Population(best.peeled, vertices, parameters, stream)
+    """Evolve on the vertices that may be in a better clique, until those are far fewer."""
+    vertices = best.peeled.vertices_to_beat(best.score)
+    population = new_population(best.peeled, vertices, parameters, stream)
     if best.prover.skipped:
         best.prover.return_to_skipped()
     credit = 0.0
     while (left := min(best.steps_left, until - best.steps)) > 0:
-        found, steps = population.evolve(best.size, left)
+        found, steps = population.evolve(best.score, left)
         best.steps += steps
-        best.keep_if_larger(found)
+        best.keep_if_better(found)
         credit += proof_share * steps
         if credit >= 1:
             before = best.steps
             best.prove(int(credit))
             credit -= best.steps - before
-        if found is not None and n - best.peeled.first_that_can_beat(best.size) < 0.7 * len(
-            vertices
-        ):
+        if found is not None and best.peeled.core_to_beat(best.score)[0] < 0.7 * len(vertices):
             return
 
 
@@ -71,11 +65,14 @@ def _search_neighbourhood(
     best: Incumbent, steps: int, parameters: MemeticParameters, stream: np.ndarray
 ) -> None:
     """Evolve among the later neighbours of a root that the exact search cannot settle quickly."""
-    root = best.prover.root
-    population = Population(best.peeled, best.peeled.later_neighbours(root), parameters, stream)
+    root, neighbours = (
+        np.array([best.prover.root], np.int32),
+        best.peeled.later_neighbours(best.prover.root),
+    )
+    population = new_population(best.peeled, neighbours, parameters, stream)
     end = best.steps + steps
     while (left := min(best.steps_left, end - best.steps)) > 0:
-        found, spent = population.evolve(best.size - 1, left)
+        found, spent = population.evolve(best.score - best.peeled.score(root), left)
         best.steps += spent
-        best.keep_if_larger(None if found is None else np.append(found, np.int32(root)))
+        best.keep_if_better(None if found is None else np.append(found, root))
     best.prover.skip_root()

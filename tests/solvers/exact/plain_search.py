@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+from support import WEIGHT_KINDS, weights_of_kind
 
 from mcde_batch.graphs.graph import Graph
 
@@ -23,6 +24,33 @@ def maximum_cliques(graph):
 
     extend((), (1 << graph.vertices) - 1)
     return sorted(best)
+
+
+def heaviest_cliques(graph):
+    """The same with weights, in Python's own integers. It prunes by the weight that is left."""
+    rows = [set(graph.neighbours(u).tolist()) for u in range(graph.vertices)]
+    weights, most, best = graph.weights.tolist(), 0, []
+
+    def extend(clique, weight, candidates):
+        nonlocal most, best
+        if weight >= most:
+            most, best = weight, [clique, *(best if weight == most else [])]
+        left = sum(weights[v] for v in candidates)
+        for k, v in enumerate(candidates):
+            if weight + left < most:
+                return
+            later = [u for u in candidates[k + 1 :] if u in rows[v]]
+            extend((*clique, v), weight + weights[v], later)
+            left -= weights[v]
+
+    extend((), 0, list(range(graph.vertices)))
+    return sorted(best)
+
+
+def seeded_weighted_graph(seed):
+    """Each kind of graph meets each kind of weights within 48 seeds."""
+    graph, kind = seeded_graph(seed), WEIGHT_KINDS[seed // 8 % len(WEIGHT_KINDS)]
+    return graph.with_weights(weights_of_kind(kind, graph.vertices, np.random.default_rng(seed)))
 
 
 def random_matrix(rng, n, p):

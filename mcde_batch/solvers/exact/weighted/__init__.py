@@ -1,0 +1,1 @@
+"""The order, the bound and the tree of the exact search on a graph with vertex weights."""
