@@ -18,7 +18,7 @@ QUICK = (
     "growth",
     "exact",
 )
-LONG = ("gate", "dimacs", "ablation", "de_plus", "reference", "adaptive", "proofs")
+LONG = ("gate", "dimacs", "ablation", "de_plus", "weighted_de", "reference", "adaptive", "proofs")
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # These make OpenBLAS use an older kernel, which would flatter us.

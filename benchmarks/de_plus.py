@@ -35,7 +35,7 @@ WITHOUT = {
 }
 
 
-def study(graphs: Sequence[str], algorithms: list[Any], runs: int, **more: Any) -> Study:
+def study(graphs: Sequence[Any], algorithms: list[Any], runs: int, **more: Any) -> Study:
     job = {"graphs": list(graphs), "algorithms": algorithms, "runs": runs, "stop_at_omega": True}
     with TemporaryDirectory() as out:
         return open_study(mcde_batch.run(job | more, out=out, quiet=True).folder, print)

@@ -94,6 +94,19 @@ def test_memetic_gives_the_same_runs_on_the_oldest_instruction_set(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("backend", ["numba", "numpy"])
+def test_the_weighted_de_gives_the_same_runs_on_the_oldest_instruction_set(tmp_path, backend):
+    job = tmp_path / "job.yaml"
+    graphs = "[{family: gnp150_0.7, omega: 9999}, {family: gnp150_0.99, omega: 9999}]"
+    settings = "runs: 2\nevaluations: 5000\nweights: mod200\nalgorithms: [de, shade, de-plus]"
+    job.write_text(f"{settings}\ngraphs: {graphs}")
+    environment = without_simd(tmp_path / "cache")
+    cli(job, "--backend", backend, "--out", tmp_path / "a", env=environment)
+    cli(job, "--out", tmp_path / "b", "--scheduler", "serial")
+    assert essentials(tmp_path / "a") == essentials(tmp_path / "b")
+
+
+@pytest.mark.slow
 def test_success_rates_agree_with_an_independent_implementation(tmp_path):
     cli(ROOT / "jobs/replication.yaml", "--out", tmp_path, timeout=1200)
     ours = [int(row["NS"]) for row in rows(tmp_path / "table.csv")]

@@ -2,7 +2,8 @@
 
 A part is an option in `parameters.py`, a number in `settings.py`, and a step of the same name in
 each core: `numpy_core/`, to read beside the equations, and `numba_core/`, to run. With no option
-set, it is the paper's algorithm (its section 2).
+set, it is the paper's algorithm (its section 2). On a graph with vertex weights, the objective is
+h, of `simplex/weighted.py`, in place of f.
 """
 
 from importlib import import_module
@@ -14,7 +15,7 @@ from mcde_batch.solvers.de.parameters import DeParameters
 from mcde_batch.solvers.de.settings import Settings
 from mcde_batch.solvers.simplex.curve import last_in_each_bin
 from mcde_batch.solvers.simplex.decode import decode
-from mcde_batch.solvers.simplex.guarantee import Guarantee
+from mcde_batch.solvers.simplex.guarantee import guarantee_for
 
 _SLICE_SECONDS = 0.005  # how long a core runs before the clock is looked at
 
@@ -25,29 +26,32 @@ def solve(
     """Evolve a population until its budget, time or target ends it, and decode its best vector."""
     resolved = parameters.resolved(graph)
     core = import_module(f"{__name__}.{backend}_core.population")
-    population = core.Population(graph, Settings.of(resolved), seed)
+    population = core.Population(graph, Settings.of(resolved, graph.is_weighted), seed)
     guess = cost.generation_seconds(graph, resolved) * SLOWDOWN[backend]
     at_once = max(1, int(_SLICE_SECONDS / guess))
 
-    guarantee = Guarantee(stop)
+    def decode_best() -> tuple[int, ...]:
+        return decode(graph, population.best, backend)
+
+    guarantee = guarantee_for(graph, stop)
     while True:
-        guarantee.update(population.best_objective, population.evaluations)
-        if population.spent or stop.reached(guarantee.size) or stop.due():
+        guarantee.update(population.best_objective, population.evaluations, decode_best)
+        if population.spent or stop.reached(guarantee.score) or stop.due():
             break
         population.evolve(population.generation + at_once, until_above=guarantee.next_above)
 
-    clique = decode(graph, population.best, backend)
+    clique, trace = guarantee.finish(population.evaluations, decode_best)
     return Answer(
         clique,
         population.best_objective,
         population.evaluations,
-        guarantee.trace(len(clique), population.evaluations),
+        trace,
         objective_trace=last_in_each_bin(population.improvements),
     )
 
 
 def _warm(backend: Backend) -> None:
-    """Compile or load the kernels with a tiny run. One holds every part, so any setting will do."""
+    """Compile or load the kernels with a tiny run. They hold every part, and the weighted form."""
     solve(Graph.from_edges(2, [0], [1]), DeParameters(np=4, ng=1), 0, Stop(), backend)
 
 
@@ -66,6 +70,7 @@ def make_de_algorithm(name: str, parameters: type[DeParameters]) -> Algorithm:
         solve=solve,
         budget=cost.budget,
         work_step=cost.generation_work,
+        handles_weights=True,
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mcde_batch.solvers.de.parameters import DeParameters
 from mcde_batch.solvers.de.strategies import BEST, PBEST, STRATEGIES
+from mcde_batch.solvers.simplex.grid import GRID
 
 # The choices of each part, numbered.
 CLIP, REFLECT, PROJECT = range(3)
@@ -19,6 +20,8 @@ TENTH = round(ONE / 10)
 JDE_FIRST_F, JDE_FIRST_CR = ONE // 2, round(0.9 * ONE)
 TERMINAL = -16.0 * ONE  # L-SHADE's last mean of CR: every draw about it is clipped to 0
 CALM_STEPS = 3  # an ascent ends with these, free of fatigue and crowding, so that it settles
+WEIGHTED_CALM_STEPS = 8  # weights of cliques lie closer together than sizes, so it settles further
+MOST_PULL = 8 * GRID  # of the gradient's term for the weights, so that a step fits an int32
 
 _NEVER = 2**31 - 1  # generations of waiting
 UNLIMITED = 2**62
@@ -59,10 +62,11 @@ class Settings(NamedTuple):
     line_search: bool
     fatigue: float
     crowding: float
+    calm_steps: int
 
     @staticmethod
     @lru_cache(maxsize=8)
-    def of(resolved: DeParameters) -> "Settings":
+    def of(resolved: DeParameters, is_weighted: bool = False) -> "Settings":
         """Convert resolved parameters into the numbers that the cores take."""
         assert resolved.np is not None
         strategy = STRATEGIES[resolved.strategy]
@@ -96,6 +100,7 @@ class Settings(NamedTuple):
             line_search=resolved.line_search,
             fatigue=resolved.fatigue,
             crowding=resolved.crowding if resolved.ascent else 0,
+            calm_steps=WEIGHTED_CALM_STEPS if is_weighted else CALM_STEPS,
         )
 
 

@@ -1,6 +1,7 @@
 """Any continuous optimiser as an algorithm, on `de`'s objective and with a counted budget."""
 
 import sys
+from functools import partial
 from typing import ClassVar
 
 from pydantic import Field
@@ -65,14 +66,14 @@ def _resolve(graph: Size, optimiser: Optimiser) -> Optimiser:
 
 def _set_up(graph: Graph, optimiser: Optimiser, backend: Backend) -> None:
     """Load the kernels, the optimiser and the graph's objective, before the clock starts."""
-    prepare([ALGORITHM.name], backend, lambda note: print(note, file=sys.stderr))
+    prepare([ALGORITHM.name], backend, lambda note: print(note, file=sys.stderr), graph.is_weighted)
     load_function(optimiser)
     objective_of(graph, backend)
 
 
-def _warm(backend: Backend) -> None:
+def _warm(backend: Backend, weights: list[int] | None = None) -> None:
     """Compile or load the objective's and the decoder's kernels, on a tiny problem."""
-    problem = Problem(Graph.from_edges(2, [0], [1]), 1, Stop(), backend)
+    problem = Problem(Graph.from_edges(2, [0], [1]).with_weights(weights), 1, Stop(), backend)
     problem([1.0, 1.0])
     problem.answer()
 
@@ -91,4 +92,6 @@ ALGORITHM = Algorithm(
     budget=lambda optimiser: optimiser.evaluations,
     locate=Optimiser.locate,
     set_up=_set_up,
+    handles_weights=True,
+    warm_weighted=partial(_warm, weights=[1, 2]),
 )

@@ -2,7 +2,8 @@
 
 One object owns the count, the best vector and the trace, so no optimiser can miscount or score
 itself. A vector is put on `de`'s integer grid, where f(x) = x'Ax / 2(Σx)² is exact but for its
-last division. So the compiled core and the NumPy one give the same bits, on any CPU.
+last division. So the compiled core and the NumPy one give the same bits, on any CPU. On a graph
+with vertex weights the objective is h, of `weighted.py`.
 """
 
 import inspect
@@ -29,10 +30,9 @@ from mcde_batch.solvers.contract import (
 from mcde_batch.solvers.simplex.curve import Point, bin_of, last_in_each_bin
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
-from mcde_batch.solvers.simplex.guarantee import Guarantee
+from mcde_batch.solvers.simplex.guarantee import guarantee_for
 from mcde_batch.solvers.simplex.sums import sums_of
-
-Floats = NDArray[np.float64]
+from mcde_batch.solvers.simplex.weighted import Floats, roots_of, weighted
 
 # Components are first whole multiples of 2^-36 of the largest, so that their sum is exact.
 _FINE = float(1 << 36)
@@ -53,7 +53,8 @@ class RunOver(BaseException):
 class Problem:
     """What an optimiser is given: call it with a vector, or with a matrix of one vector a row.
 
-    The value to minimise is −f, after clipping negatives and scaling the vector to sum to 1.
+    The value to minimise is −f, after clipping negatives and scaling the vector to sum to 1. On a
+    graph with vertex weights it is −h, whose minimum is minus the weight of a heaviest clique.
 
     >>> path = Graph.from_edges(3, [0, 1], [1, 2])
     >>> problem = Problem(path, budget=10, stop=Stop(), backend="numpy")
@@ -71,7 +72,7 @@ class Problem:
         self._count = 0
         self._last = budget  # the count at which the run is over; reaching the target lowers it
         self._best, self._best_value = np.zeros(graph.vertices), -1.0
-        self._guarantee = Guarantee(stop)
+        self._guarantee = guarantee_for(graph, stop)
         self._curve: dict[int, Point] = {}  # the last improvement in each of the curve's bins
         self._ended = False
 
@@ -143,9 +144,12 @@ class Problem:
         """Keep a new best vector, extend the traces, and end the run if it meets the target."""
         self._best, self._best_value = point, value
         self._curve[bin_of(self._count)] = self._count, value
-        self._guarantee.update(value, self._count)
-        if self._stop.reached(self._guarantee.size):
+        self._guarantee.update(value, self._count, self._decode_best)
+        if self._stop.reached(self._guarantee.score):
             self._last = self._count
+
+    def _decode_best(self) -> tuple[int, ...]:
+        return decode(self._graph, on_grid(self._best[None])[0], self._backend)
 
     def _end(self) -> NoReturn:
         self._ended = True
@@ -157,8 +161,7 @@ class Problem:
             raise TimedOut("the optimiser had not called problem(x) by its time limit")
         if not self._count:
             raise RunError("the optimiser returned without calling problem(x)")
-        clique = decode(self._graph, on_grid(self._best[None])[0], self._backend)
-        trace = self._guarantee.trace(len(clique), self._count)
+        clique, trace = self._guarantee.finish(self._count, self._decode_best)
         curve = last_in_each_bin(self._curve.values())
         return Answer(clique, self._best_value, self._count, trace, objective_trace=curve)
 
@@ -228,18 +231,21 @@ def on_grid(points: Floats) -> Weights:
 
 @lru_cache(maxsize=2)
 def objective_of(graph: Graph, backend: Backend) -> Callable[[Floats], Floats]:
-    """Return the function from a matrix to the value f of each row."""
+    """Return the function from a matrix to the value f of each row, or with weights h."""
+    roots = roots_of(graph) if graph.is_weighted else None
     if backend == "numba":
         core, (starts, terms, subtract, owners) = _compiled_objective(), sums_of(graph)
-        return lambda points: core(points, starts, terms, subtract, owners)
+        return lambda points: core(points, starts, terms, subtract, owners, roots)
 
     # Every sum is a whole number below 2^53, so floats hold it exactly in any order.
     adjacency = graph.dense().astype(np.float64) if graph.vertices <= 200 else graph.adjacency()
 
     def in_numpy(points: Floats) -> Floats:
-        x = on_grid(points).astype(np.float64)
+        whole = on_grid(points)
+        x = whole.astype(np.float64)
         total = np.maximum(x.sum(axis=1), 1)
-        return np.einsum("ji,ij->i", adjacency @ x.T, x) / (2 * total * total)
+        f = np.einsum("ji,ij->i", adjacency @ x.T, x) / (2 * total * total)
+        return f if roots is None else weighted(whole, f, roots)
 
     return in_numpy
 
@@ -257,8 +263,9 @@ def _objective_of_rows(
     terms: NDArray[np.uint32],
     subtract: NDArray[np.bool_],
     owners: NDArray[np.uint32],
+    roots: Floats | None,
 ) -> Floats:
-    """Return f for each row: `on_grid` and then the sums of `sums.py`, as a loop to compile."""
+    """Return each row's value: `on_grid`, the sums of `sums.py` and `weighted`, to compile."""
     rows, n = points.shape
     values = np.zeros(rows)
     x = np.zeros(n + 1, np.int64)  # the last stays 0: the terms that only fill a group read it
@@ -290,4 +297,10 @@ def _objective_of_rows(
                     weight += x[terms[k] // np.uint32(WIDTH)]
                 products += -x[owner] * weight if subtract[owner] else x[owner] * weight
         values[row] = products / max(total * total, 1)
+        if roots is not None:  # which Numba decides as it compiles
+            s_x = 0.0
+            for v in range(n):
+                s_x += x[v] * roots[v]
+            mean_root = s_x / max(total, 1)
+            values[row] = mean_root * mean_root / (1 - 2 * values[row])
     return values

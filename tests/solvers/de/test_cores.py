@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import graphs
+from support import graphs, weighted_graphs
 
 from mcde_batch import solvers
 from mcde_batch.graphs.suites.families import by_name
@@ -59,11 +59,11 @@ def any_parameters(draw):
 
 
 def assert_cores_agree(graph, parameters, seed):
-    chosen = Settings.of(parameters.resolved(graph))
+    chosen = Settings.of(parameters.resolved(graph), graph.is_weighted)
     plain, compiled = (core.Population(graph, chosen, seed) for core in (numpy_core, numba_core))
-    plain.evolve(chosen.ng, 1.0)
+    plain.evolve(chosen.ng, np.inf)
     for last in (3, chosen.ng):  # pausing must change nothing
-        compiled.evolve(last, 1.0)
+        compiled.evolve(last, np.inf)
     blocks, size = compiled.state.blocks, len(plain.x)
     vectors = blocks.transpose(0, 2, 1).reshape(-1, blocks.shape[1])
     assert compiled.now["size"] == size
@@ -88,6 +88,22 @@ def test_the_property_below_reaches_every_parameter():
 @given(graphs(most=90), any_parameters(), st.integers(0, 2**64 - 1))
 def test_the_two_cores_give_the_same_bits(graph, parameters, seed):
     assert_cores_agree(graph, parameters, seed)
+
+
+@settings(max_examples=100)
+@given(weighted_graphs(most=90), any_parameters(), st.integers(0, 2**64 - 1))
+def test_the_two_cores_give_the_same_bits_under_weights(graph, parameters, seed):
+    assert_cores_agree(graph, parameters, seed)
+
+
+@pytest.mark.parametrize("weights", [np.arange(70) + 1, 3 ** (np.arange(70) % 32)])
+@pytest.mark.parametrize(
+    "extreme", [{}, {"step": 10, "fatigue": 4, "line_search": False}, {"regularise": 1 - 2**-53}]
+)
+def test_the_two_cores_agree_on_long_ascents_under_weights(weights, extreme):
+    parameters = solvers.algorithm("de-plus").parameters(ng=4, ascent=20, **extreme)
+    assert_cores_agree(by_name("gnp70_0.7").graph.with_weights(weights), parameters, 7)
+    assert len(generation.evolve.signatures) == 1  # the weighted form is not compiled apart
 
 
 @pytest.mark.parametrize("name", ["gnp700_0.002", "gnp700_0.5", "gnp700_0.99", "queen20_20"])

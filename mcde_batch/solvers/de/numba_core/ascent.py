@@ -3,7 +3,7 @@
 An ascending vector soon has few non-zero components, and a step costs only their rows of A.
 """
 
-from numpy import float32, int32, int64
+from numpy import float32, float64, int32, int64
 from numpy.typing import NDArray
 
 from mcde_batch.solvers.de.numba_core.state import (
@@ -12,11 +12,13 @@ from mcde_batch.solvers.de.numba_core.state import (
     CANDIDATES,
     HELD,
     LISTED,
+    PULLED,
     PUSH,
     Now,
+    State,
     Y,
 )
-from mcde_batch.solvers.de.settings import CALM_STEPS, Settings
+from mcde_batch.solvers.de.settings import MOST_PULL, Settings
 from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import cast, larger, load, products, smaller, store, total
 from mcde_batch.solvers.simplex.grid import GRID, WIDTH, Weights
@@ -66,29 +68,60 @@ def line_search(x: Weights, work: NDArray[int32], runs: int, settings: Settings)
 
 
 @routine
+def add_pull(
+    x: Weights,
+    roots: NDArray[float64],
+    work: NDArray[int32],
+    is_penalised: bool,
+    settings: Settings,
+) -> None:
+    """work[PULLED] ← Ax + λs, with λ = (1 − x'(A + αI)x + fatigue·x'held) / s·x."""
+    ax, support, runs = work[AX], work[CANDIDATES], len(x) // WIDTH
+    mass, x_ax, x_x, x_held, s_x = 0, 0, 0, 0, 0.0
+    for place in range(list_above(support, x, 0, runs)):
+        j = support[place]
+        mass += x[j]
+        x_ax += x[j] * ax[j]
+        x_x += x[j] * x[j]
+        x_held += x[j] * work[HELD, j]
+        s_x += x[j] * roots[j]
+    divisor = mass * mass - x_ax - settings.regularise * x_x
+    if is_penalised:
+        divisor += settings.fatigue * x_held
+    factor = larger(divisor, 0.0) / larger(s_x, 1.0)
+    for k in range(runs):
+        pull = cast(smaller(factor * load(roots, k), MOST_PULL), int32)
+        store(work[PULLED], k, load(ax, k) + pull)
+
+
+@routine
 def ascend(
     x: Weights,
     strength: float32,
     toll: NDArray[float32],
+    roots: NDArray[float64],
     work: NDArray[int32],
     graph: Neighbours,
     n: int,
     settings: Settings,
 ) -> None:
-    """Repeat x ← project(x + η·g), where g = (A + αI)x − fatigue·h − strength·toll."""
+    """Repeat x ← project(x + η·g), where g = (A + αI)x + pull − fatigue·held − strength·toll."""
     y, ax, ay, v, held, support = work[Y], work[AX], work[AY], work[PUSH], work[HELD], work[LISTED]
     alpha, eta, fatigue = settings.regularise, settings.step, settings.fatigue
-    runs = len(x) // WIDTH
+    runs, pulled = len(x) // WIDTH, work[PULLED if len(roots) else AX]
     for k in range(runs):
         store(held, k, load(x, k) >> 2)
     count = multiply(ax, support, x, graph, runs)
     for steps_left in range(settings.ascent, 0, -1):
+        is_penalised = steps_left > settings.calm_steps
+        if len(roots):
+            add_pull(x, roots, work, is_penalised, settings)
         for k in range(runs):
             weight, h = load(x, k), load(held, k)
             h += (weight >> 3) - (h >> 3)
             store(held, k, h)
-            gradient = cast(load(ax, k), float32) + alpha * cast(weight, float32)
-            if steps_left > CALM_STEPS:
+            gradient = cast(load(pulled, k), float32) + alpha * cast(weight, float32)
+            if is_penalised:
                 gradient = gradient - (fatigue * cast(h, float32) + strength * load(toll, k))
             store(v, k, weight + cast(eta * gradient, int32))
         for j in range(n, len(x)):
@@ -106,15 +139,26 @@ def ascend(
 
 
 @step
-def set_tolls(toll: NDArray[float32], visits: NDArray[int64], now: Now, settings: Settings) -> None:
+def vertex_mass(state: State, now: Now) -> float:
+    """Return 1/k, the mass of a vertex in the best clique so far: 1 − 2f, or with weights x'x."""
+    if len(state.roots) == 0:
+        return 1 - 2 * now.best_objective
+    squares = 0
+    for j in range(now.n):
+        squares += state.best[j] * state.best[j]
+    return squares / (GRID * GRID)
+
+
+@step
+def set_tolls(state: State, now: Now, settings: Settings) -> None:
     """Update each vertex's crowding penalty, and let the old visits fade.
 
-    toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1.
+    toll_j = crowding · (j's share of the recent mass, where 1 is the mean) / k, at most 1.
     """
-    all_visits = 0
+    toll, visits, all_visits = state.toll, state.visits, 0
     for j in range(now.n):
         all_visits += visits[j]
-    scale = settings.crowding * now.n * (1 - 2 * now.best_objective) * GRID / larger(all_visits, 1)
+    scale = settings.crowding * now.n * vertex_mass(state, now) * GRID / larger(all_visits, 1)
     for j in range(now.n):
         toll[j] = smaller(visits[j] * scale, GRID)
         visits[j] -= visits[j] >> 5  # old visits fade

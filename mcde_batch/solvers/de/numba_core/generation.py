@@ -10,7 +10,7 @@ from mcde_batch.solvers.de.numba_core.crossover import crossover
 from mcde_batch.solvers.de.numba_core.draws import between, draw, vector_keys
 from mcde_batch.solvers.de.numba_core.initialisation import initialise
 from mcde_batch.solvers.de.numba_core.mutation import choose_roles, mutate, project
-from mcde_batch.solvers.de.numba_core.objective import objective, regularised
+from mcde_batch.solvers.de.numba_core.objective import objective, regularised, weighted
 from mcde_batch.solvers.de.numba_core.ranking import rank
 from mcde_batch.solvers.de.numba_core.state import (
     CHANGED,
@@ -94,7 +94,9 @@ def ascend_block(
     to_rows(u, rows, 0)
     for lane in range(WIDTH):
         if lane_bits(valid) >> lane & 1:
-            ascend(rows[lane], strengths[lane], state.toll, state.work, graph, n, settings)
+            ascend(
+                rows[lane], strengths[lane], state.toll, state.roots, state.work, graph, n, settings
+            )
     for j in range(0, n, WIDTH):
         transpose_tile(rows, (0, j), u, (j, 0))
     normalise(u, sum_of(u, n), n)
@@ -162,6 +164,9 @@ def make_and_select_vectors(
             ascend_block(state, graph, keys, chosen, n, settings)
         value = objective(state.u, sums)
         fitness = regularised(state.u, n, value, settings.regularise)
+        if len(state.roots):
+            value = weighted(state.u, n, value, state.roots)
+            fitness = weighted(state.u, n, fitness, state.roots) if settings.regularise else value
 
         if trials:  # Select: x_i ← u_i if f(u_i) > f(x_i) (eq. 4).
             chosen = chosen & (fitness > load(state.scores[FITNESS], block))
@@ -210,5 +215,5 @@ def evolve(
         shrink(state, now, settings)
         cut_archive(state, now, settings)
         if settings.crowding:
-            set_tolls(state.toll, state.visits, now, settings)
+            set_tolls(state, now, settings)
     return now.generation, now.evaluations, now.best_objective

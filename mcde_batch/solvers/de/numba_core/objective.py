@@ -4,12 +4,14 @@ Components that are zero in the whole block are not skipped: too few are to pay 
 """
 
 from numpy import float64, int32, int64
+from numpy.typing import NDArray
 
 from mcde_batch.solvers.de.numba_core.blocks import sum_of
 from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.jit.lanes import Lanes, cast, in_order, larger, load, load_at, products
 from mcde_batch.solvers.simplex.grid import Weights
 from mcde_batch.solvers.simplex.sums import GROUP, Sums
+from mcde_batch.solvers.simplex.weighted import LEAST_DIVISOR
 
 
 @step
@@ -53,3 +55,13 @@ def regularised(x: Weights, n: int, value: Lanes, alpha: float) -> Lanes:
     for j in range(n):
         squares += products(load(x, j), load(x, j))
     return value + alpha / 2 * over_total_squared(squares, sum_of(x, n))
+
+
+@routine
+def weighted(x: Weights, n: int, f: Lanes, roots: NDArray[float64]) -> Lanes:
+    """h = (s·x)² / (1 − 2f), from the plain or the regularised value f."""
+    s_x = cast(0, float64)
+    for j in range(n):
+        s_x += cast(load(x, j), float64) * roots[j]
+    mean_root = s_x / cast(larger(sum_of(x, n), 1), float64)
+    return mean_root * mean_root / larger(1 - 2 * f, LEAST_DIVISOR)

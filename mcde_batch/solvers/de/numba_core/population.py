@@ -13,6 +13,7 @@ from mcde_batch.solvers.jit.spans import Bundle
 from mcde_batch.solvers.simplex.curve import Point, bin_of
 from mcde_batch.solvers.simplex.product import lists_of, neighbours_of
 from mcde_batch.solvers.simplex.sums import sums_of
+from mcde_batch.solvers.simplex.weighted import roots_of
 
 
 @lru_cache(maxsize=8)
@@ -29,7 +30,7 @@ class Population:
     """The interface of `numpy_core`'s Population, over the kernel's arrays."""
 
     def __init__(self, graph: Graph, settings: Settings, seed: int) -> None:
-        self.settings, self.state = settings, new_state(graph.vertices, settings)
+        self.settings, self.state = settings, new_state(graph.vertices, roots_of(graph), settings)
         self.best, self.now = self.state.best, new_now(graph.vertices, settings, seed)
         sums, neighbours = _bundles_of(graph, ascends=settings.ascent > 0)
         self._arguments = Bundle(self.state), sums, neighbours, self.now, _as_record(settings)

@@ -19,7 +19,7 @@ STALLED, OWN_F, OWN_CR, CHANGED = range(4)  # of `traits`; CHANGED since `parent
 MEAN_F, MEAN_CR, FIRST_ENTRY = range(3)  # the columns of `means`
 # The rows of `lanes` that follow those of the roles. From SPARE on, any step may use them.
 KEYS, F, CR, CHOSEN, SPARE = range(len(ROLES), len(ROLES) + 5)
-Y, AX, AY, PUSH, HELD, LISTED, CANDIDATES = range(7)  # the rows of `work`
+Y, AX, AY, PULLED, PUSH, HELD, LISTED, CANDIDATES = range(8)  # the rows of `work`
 
 _NUMBERS = {
     "n": int64,  # vertices
@@ -71,13 +71,14 @@ class State(NamedTuple):
     work: NDArray[int32]  # for the ascent of one vector
     visits: NDArray[int64]
     toll: NDArray[float32]
+    roots: NDArray[float64]  # s = √w, filled up with zeros; empty without weights
 
 
 def round_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
-def new_state(vertices: int, settings: Settings) -> State:
+def new_state(vertices: int, roots: NDArray[float64], settings: Settings) -> State:
     """Allocate the arrays of a run, with every vector stalled so that it will be drawn."""
     places, n = round_up(settings.np, WIDTH), round_up(vertices, WIDTH)
     archive = archive_capacity(settings, settings.np) + settings.np if settings.archive_size else 0
@@ -117,6 +118,7 @@ def new_state(vertices: int, settings: Settings) -> State:
         work=work,
         visits=np.zeros(ascent_width, int64),
         toll=np.zeros(ascent_width, float32),
+        roots=np.append(roots, np.zeros(n - vertices)) if len(roots) else roots,
     )
 
 

@@ -7,28 +7,34 @@ from numpy.typing import NDArray
 
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.draws import Bits, between, draw
-from mcde_batch.solvers.de.numpy_core.objective import multiply
-from mcde_batch.solvers.de.settings import CALM_STEPS, Settings
+from mcde_batch.solvers.de.numpy_core.objective import Values, multiply
+from mcde_batch.solvers.de.settings import MOST_PULL, Settings
 from mcde_batch.solvers.simplex.grid import GRID, Weights, normalise
 from mcde_batch.solvers.simplex.projection import threshold
+from mcde_batch.solvers.simplex.weighted import dot_in_order
 
 Floats = NDArray[np.float32]
 
 
-def ascend(x: Weights, keys: Bits, toll: Floats, adjacency: Any, settings: Settings) -> Weights:
-    """Repeat x ← project(x + η·g), where g = (A + αI)x − fatigue·h − s·toll.
+def ascend(
+    x: Weights, keys: Bits, toll: Floats, adjacency: Any, roots: Values, settings: Settings
+) -> Weights:
+    """Repeat x ← project(x + η·g), where g = (A + αI)x + pull − fatigue·held − strength·toll.
 
-    h is a running mean of x, so fatigue pushes x off the vertices that it has held for a while.
-    s is 0 for half of the vectors, and uniform in [0, 1] for the rest.
+    Only vertex weights pull. `held` is a running mean of x, so fatigue pushes x off the vertices
+    that it has held for a while. The strength is 0 for half of the vectors, and uniform in [0, 1]
+    for the rest.
     """
     alpha, eta, fatigue = map(np.float32, (settings.regularise, settings.step, settings.fatigue))
     strength = np.maximum(between(draw(keys, draws.CROWDING), -1, 2 / 2**24), 0)
     held = x >> 2
     ax = multiply(x, adjacency).astype(np.int32)
     for steps_left in range(settings.ascent, 0, -1):
-        held += (x >> 3) - (held >> 3)  # h ← h + (x − h) / 8
-        gradient = _floats(ax) + alpha * _floats(x)
-        if steps_left > CALM_STEPS:
+        is_penalised = steps_left > settings.calm_steps
+        pulled = ax + pull(x, ax, held, roots, is_penalised, settings) if len(roots) else ax
+        held += (x >> 3) - (held >> 3)  # held ← held + (x − held) / 8
+        gradient = _floats(pulled) + alpha * _floats(x)
+        if is_penalised:
             gradient -= fatigue * _floats(held) + strength[:, None] * toll
         v = x + (eta * gradient).astype(np.int32)
         v -= threshold(v)
@@ -43,10 +49,27 @@ def ascend(x: Weights, keys: Bits, toll: Floats, adjacency: Any, settings: Setti
     return normalise(x)
 
 
+def pull(
+    x: Weights, ax: Weights, held: Weights, roots: Values, is_penalised: bool, settings: Settings
+) -> Weights:
+    """Return the term that weights add to the gradient: λs.
+
+    λ = (1 − x'(A + αI)x + fatigue·x'held) / s·x. Without its share in λ, fatigue would even out x
+    on a clique, and the ascent would lose sight of the weights.
+    """
+    total = x.sum(axis=1, dtype=np.int64)
+    divisor = total * total - _dot(x, ax) - settings.regularise * _dot(x, x)
+    if is_penalised:
+        divisor += settings.fatigue * _dot(x, held)
+    factor = np.maximum(divisor, 0) / np.maximum(dot_in_order(x, roots), 1)
+    return np.minimum(factor[:, None] * roots, MOST_PULL).astype(np.int32)
+
+
 def line_search(d: Weights, push: Weights, ad: Weights, settings: Settings) -> Floats:
     """Return the t ≤ 1 for which x + t·d is fittest: t = d'g / −d'(A + αI)d.
 
-    `push` is η·g less a constant, which d'g does not notice, since d sums to 0.
+    `push` is η·g less a constant, which d'g does not notice, since d sums to 0. With weights
+    this t is the best for a fixed λ, which makes the fitness rise too.
     """
     slope = _dot(d, push) / settings.step
     curvature = -(_dot(d, ad) + settings.regularise * _dot(d, d))
@@ -55,14 +78,19 @@ def line_search(d: Weights, push: Weights, ad: Weights, settings: Settings) -> F
     return t.astype(np.float32)[:, None]
 
 
-def tolls(visits: NDArray[np.int64], best_objective: float, settings: Settings) -> Floats:
+def vertex_mass(best: Weights, best_objective: float, is_weighted: bool) -> float:
+    """Return 1/k, the mass of a vertex in the best clique so far: 1 − 2f, or with weights x'x."""
+    if is_weighted:
+        return int(np.square(best, dtype=np.int64).sum()) / GRID**2
+    return 1 - 2 * best_objective
+
+
+def tolls(visits: NDArray[np.int64], mass: float, settings: Settings) -> Floats:
     """Return each vertex's crowding penalty.
 
-    toll_j = crowding · (j's share of the recent weight, where 1 is the mean) / k, at most 1.
-
-    1/k = 1 − 2f is the weight of a vertex in the best clique so far.
+    toll_j = crowding · (j's share of the recent mass, where 1 is the mean) / k, at most 1.
     """
-    scale = settings.crowding * len(visits) * (1 - 2 * best_objective) * GRID
+    scale = settings.crowding * len(visits) * mass * GRID
     return np.minimum(visits * (scale / max(int(visits.sum()), 1)), GRID).astype(np.float32)
 
 

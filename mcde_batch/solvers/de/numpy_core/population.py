@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.de import draws
 from mcde_batch.solvers.de.draws import Bits
-from mcde_batch.solvers.de.numpy_core.ascent import ascend, tolls
+from mcde_batch.solvers.de.numpy_core.ascent import ascend, tolls, vertex_mass
 from mcde_batch.solvers.de.numpy_core.control import Control
 from mcde_batch.solvers.de.numpy_core.crossover import crossover
 from mcde_batch.solvers.de.numpy_core.initialisation import initialise
@@ -20,6 +20,7 @@ from mcde_batch.solvers.de.numpy_core.objective import (
 from mcde_batch.solvers.de.settings import Settings, archive_capacity, planned_size
 from mcde_batch.solvers.simplex.curve import Point
 from mcde_batch.solvers.simplex.grid import Weights
+from mcde_batch.solvers.simplex.weighted import roots_of, weighted
 
 
 class Population:
@@ -28,6 +29,7 @@ class Population:
     def __init__(self, graph: Graph, settings: Settings, seed: int) -> None:
         self.settings, self.run, n = settings, draws.run_key(seed), graph.vertices
         self.adjacency, self.control = adjacency_of(graph), Control(settings)
+        self.roots = roots_of(graph)
         self.generation, self.evaluations = -1, 0
 
         self.x = np.zeros((settings.np, n), np.int32)
@@ -69,7 +71,8 @@ class Population:
             self.shrink()
             self.cut_archive()
             if self.settings.crowding:
-                self.toll = tolls(self.visits, self.best_objective, self.settings)
+                mass = vertex_mass(self.best, self.best_objective, len(self.roots) > 0)
+                self.toll = tolls(self.visits, mass, self.settings)
                 self.visits -= self.visits >> 5  # old visits fade
 
     def make_trials(self) -> None:
@@ -111,10 +114,13 @@ class Population:
         """
         self.evaluations += len(u) * self.settings.cost
         if self.settings.ascent:
-            u = ascend(u, keys, self.toll, self.adjacency, self.settings)
+            u = ascend(u, keys, self.toll, self.adjacency, self.roots, self.settings)
             self.visits += u[valid].sum(axis=0)
         value = objective(u, self.adjacency)
-        return u, value, regularised(u, value, self.settings.regularise)
+        fitness = regularised(u, value, self.settings.regularise)
+        if len(self.roots):
+            value, fitness = weighted(u, value, self.roots), weighted(u, fitness, self.roots)
+        return u, value, fitness
 
     def replace(
         self, chosen: NDArray[np.int64], u: Weights, value: Values, fitness: Values
