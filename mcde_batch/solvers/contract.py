@@ -204,11 +204,12 @@ class Answer:
 class Draft(Protocol):
     """What `solve` may return in place of an Answer, to leave the last step to the worker."""
 
-    def finished(self, graph: Graph, backend: Backend) -> Answer:
-        """Complete the answer.
+    @property
+    def needs_kernels(self) -> bool:
+        """Whether the worker must load the algorithm's kernels before it calls `finished`."""
 
-        The algorithm's kernels are loaded, and the graph is the worker's own.
-        """
+    def finished(self, graph: Graph, backend: Backend) -> Answer:
+        """Complete the answer. The graph is the worker's own."""
 
 
 @dataclass(frozen=True)

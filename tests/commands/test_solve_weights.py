@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import run, write
+from support import cli, run, write
 
 import mcde_batch
 from mcde_batch import InputError, RunError, solvers
@@ -80,3 +80,16 @@ def test_the_heaviest_cliques_may_differ_in_size(proof, monkeypatch):
 def test_a_listed_clique_of_another_weight_is_an_error(proof, monkeypatch, block, message):
     with pytest.raises(RunError, match=message):
         list(listing_of(proof, monkeypatch, block))
+
+
+@pytest.mark.slow
+def test_the_command_lists_the_heaviest_cliques_and_takes_a_weight_as_its_target(tmp_path):
+    weights = "".join(f"n {v} {w}\n" for v, w in enumerate(GRAPH.weights * 10**12, 1))
+    edges = "".join(f"e {u} {v}\n" for u, v in GRAPH.edge_array() + 1)
+    graph = write(tmp_path / "g.clq", f"p edge 5 5\n{weights}{edges}"), "--weights", "file"
+    heading, *cliques, _ = cli("solve", *graph, "--all").stdout.splitlines()
+    assert f"weight {60 * 10**12} " in heading and sorted(cliques) == ["1 2 3", "4 5"]
+    code = "def solve(graph, seed, target): return {'answer': [4], 'evaluations': target}"
+    solver = f"{write(tmp_path / 'mine.py', code)}:solve"
+    said = cli("solve", *graph, "--algorithm", solver, "--target", 10**13, "--json").stdout
+    assert [json.loads(said)[key] for key in ("weight", "evaluations")] == [35 * 10**12, 10**13]

@@ -86,7 +86,7 @@ class _RunMaker:
                 return apply_on_limit(solved, assignment)
             answer = solved.answer
             if not isinstance(answer, Answer):
-                if getattr(answer, "needs_kernels", True):
+                if answer.needs_kernels:
                     names = [assignment.algorithm]
                     prepare(names, assignment.backend, self._say, graph.is_weighted)
                 answer = answer.finished(graph, assignment.backend)

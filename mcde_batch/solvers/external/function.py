@@ -1,6 +1,5 @@
 """The user's own function as an algorithm."""
 
-import math
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from itertools import pairwise
@@ -27,6 +26,7 @@ from mcde_batch.solvers.external.loading import load_function
 from mcde_batch.solvers.external.sources import Code
 from mcde_batch.solvers.simplex.decode import decode
 from mcde_batch.solvers.simplex.grid import GRID, Weights
+from mcde_batch.solvers.simplex.weighted import roots_of, weighted
 
 _PROCESS_BYTES = (10 if WORKERS_ARE_FORKED else 100) << 20
 _TRACE_ENTRY = "(evaluations, {0}) or (evaluations, seconds, {0})"
@@ -70,11 +70,8 @@ class UnscoredAnswer:
 def _objective(graph: Graph, x: Weights) -> float:
     """Scale x to sum 1, and return f = x'Ax / 2 or, with weights, h = (√w·x)² / (1 − x'Ax)."""
     ends = x.astype(np.int64)[graph.edge_array()]
-    on_edges, square = int((ends[:, 0] * ends[:, 1]).sum()), max(int(x.sum()), 1) ** 2
-    if graph.weights is None:
-        return on_edges / square
-    product = math.fsum((np.sqrt(graph.weights) * x).tolist())  # the same bits on any CPU
-    return product * product / (square - 2 * on_edges)
+    f = int((ends[:, 0] * ends[:, 1]).sum()) / max(int(x.sum()), 1) ** 2
+    return float(weighted(x[None], np.array([f]), roots_of(graph))[0]) if graph.is_weighted else f
 
 
 def solve(graph: Graph, code: Code, seed: int, stop: Stop, backend: Backend) -> UnscoredAnswer:
@@ -212,10 +209,6 @@ def _warm(backend: Backend) -> None:
     decode(Graph.from_edges(1, [], []), np.ones(1, np.int32), backend)
 
 
-def _warm_weighted(backend: Backend) -> None:
-    decode(Graph.from_edges(1, [], []).with_weights([1]), np.ones(1, np.int32), backend)
-
-
 ALGORITHM = Algorithm(
     name="python",
     revision=1,
@@ -230,5 +223,4 @@ ALGORITHM = Algorithm(
     locate=Code.locate,
     set_up=lambda graph, code, backend: load_function(code),
     handles_weights=True,
-    warm_weighted=_warm_weighted,
 )

@@ -14,6 +14,7 @@ import mcde_batch
 from mcde_batch.commands.run import make_runnable_plan, run_plan
 from mcde_batch.execution import batching
 from mcde_batch.execution.options import Options
+from mcde_batch.graphs.graph import Graph
 
 JOB = {"runs": 6, "graphs": ["queen5_5", "gnp25_0.5", {"chain": [7, 7, 6]}]}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -199,3 +200,24 @@ def test_a_long_batch_sends_each_run_home_once_and_before_it_ends(client, tmp_pa
     job = {"runs": 120, "algorithm": algorithm, "graphs": ["myciel3"]}
     mcde_batch.run(job, client=client, out=tmp_path / "o", quiet=True)
     assert sorted(record["run"] for record in journal(tmp_path / "o")) == list(range(120))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n", [5, 2000], ids=["small", "uploaded"])
+def test_workers_keep_apart_graphs_that_differ_only_in_their_weights(client, tmp_path, n):
+    code = "def solve(graph, seed): return [graph.weights.argmax() if graph.is_weighted else 0]"
+    plain = Graph.from_edges(n, range(n - 1), range(1, n))
+    rising = [10**12 + v for v in range(n)]
+    weightings = {"plain": None, "rising": rising, "falling": [2 * w for w in rising[::-1]]}
+    graphs = [
+        {"graph": plain.with_weights(weights), "label": label}
+        for label, weights in weightings.items()
+    ]
+    entry = {"python": f"{write(tmp_path / 'mine.py', code)}:solve"}
+    job = {"runs": 2, "algorithm": entry, "graphs": graphs}
+    mcde_batch.run(job, client=client, out=tmp_path / "o", quiet=True)
+    assert {(r["graph"], *r["clique"], r.get("weight")) for r in journal(tmp_path / "o")} == {
+        ("plain", 1, None),
+        ("rising", n, rising[-1]),
+        ("falling", 1, 2 * rising[-1]),
+    }

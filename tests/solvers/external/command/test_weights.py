@@ -137,8 +137,9 @@ def test_a_lone_vertex_may_have_the_number_of_a_weight(weights, text):
     assert read(text, graph=PLAIN.with_weights(weights)).clique() == (5,)
 
 
+@pytest.mark.slow
 @needs_cliquer
-@settings(max_examples=12)
+@settings(max_examples=40)
 @given(weighted_graphs(most=16))
 def test_cliquer_finds_the_heaviest_clique(graph):
     graph = graph.with_weights((graph.weights - 1) % 2**26 + 1)  # it has only 32 bits
