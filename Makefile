@@ -40,7 +40,7 @@ schema: .venv/.base
 
 # The committed tables that need no download.
 results: .venv/.base
-	for job in paper replication sweep hard variants; do $(BIN)/mcde-batch jobs/$$job.yaml || exit; done
+	for job in paper replication sweep hard variants weighted; do $(BIN)/mcde-batch jobs/$$job.yaml || exit; done
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(BENCH)

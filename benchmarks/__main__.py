@@ -18,7 +18,17 @@ QUICK = (
     "growth",
     "exact",
 )
-LONG = ("gate", "dimacs", "ablation", "de_plus", "weighted_de", "reference", "adaptive", "proofs")
+LONG = (
+    "gate",
+    "dimacs",
+    "ablation",
+    "de_plus",
+    "weighted_de",
+    "reference",
+    "adaptive",
+    "proofs",
+    "weighted",
+)
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # These make OpenBLAS use an older kernel, which would flatter us.

@@ -98,9 +98,8 @@ def in_a_process(
     if python is None:
         return None
     with tempfile.TemporaryDirectory() as folder:
-        np.savez(
-            file := Path(folder, "graph.npz"), vertices=graph.vertices, edges=graph.edge_array()
-        )
+        file, weights = Path(folder, "graph.npz"), [] if graph.weights is None else graph.weights
+        np.savez(file, vertices=graph.vertices, edges=graph.edge_array(), weights=weights)
         command = [*python, "-c", code, str(file), str(LIMIT)]
         try:
             words = subprocess.check_output(command, text=True, timeout=LIMIT + 15).split()
@@ -113,17 +112,20 @@ def in_a_process(
 def cliquer(graph: Graph, omega: int) -> float | None:
     if not shutil.which("cliquer") or graph.vertices > 30_000:  # it keeps the whole matrix
         return None
+    if omega >= 2**31:  # it adds in 32 bits
+        return None
     with tempfile.NamedTemporaryFile("w", suffix=".clq") as file:
         write_dimacs(graph, file)
         file.flush()
+        mode = [] if graph.is_weighted else ["-u"]
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         try:
             output = subprocess.check_output(
-                ["cliquer", "-q", "-q", "-u", file.name], timeout=LIMIT
+                ["cliquer", "-q", "-q", *mode, file.name], timeout=LIMIT
             )
         except subprocess.TimeoutExpired:
             return None
-    assert output.startswith(b"size=%d," % omega), "the solvers disagree"
+    assert b"weight=%d:" % omega in output, "the solvers disagree"
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 

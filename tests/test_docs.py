@@ -87,7 +87,18 @@ def test_the_readme_shows_rows_of_the_committed_table():
 
 
 @pytest.mark.parametrize(
-    "name", ["quick", "paper", "replication", "sweep", "hard", "replicator", "variants", "rivals"]
+    "name",
+    [
+        "quick",
+        "paper",
+        "replication",
+        "sweep",
+        "hard",
+        "replicator",
+        "variants",
+        "rivals",
+        "weighted",
+    ],
 )
 def test_the_shipped_jobs_are_valid(name):
     assert make_plan(mcde_batch.load_job(ROOT / f"jobs/{name}.yaml")).tables

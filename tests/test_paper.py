@@ -86,7 +86,8 @@ def test_every_backend_and_instruction_set_gives_the_same_runs(tmp_path, backend
 @pytest.mark.slow
 def test_memetic_gives_the_same_runs_on_the_oldest_instruction_set(tmp_path):
     job = tmp_path / "job.yaml"
-    graphs = "[{family: gnp600_0.7, omega: 99}, {family: gnp600_0.99, omega: 400}]"
+    weighted = "{family: gnp600_0.9, weights: mod200, omega: 9999}"
+    graphs = f"[{{family: gnp600_0.7, omega: 99}}, {{family: gnp600_0.99, omega: 400}}, {weighted}]"
     job.write_text(f"runs: 3\nalgorithm: {{name: memetic, steps: 5e5}}\ngraphs: {graphs}")
     cli(job, "--out", tmp_path / "a", env=without_simd(tmp_path / "cache"))
     cli(job, "--out", tmp_path / "b", "--scheduler", "serial")
@@ -104,6 +105,13 @@ def test_the_weighted_de_gives_the_same_runs_on_the_oldest_instruction_set(tmp_p
     cli(job, "--backend", backend, "--out", tmp_path / "a", env=environment)
     cli(job, "--out", tmp_path / "b", "--scheduler", "serial")
     assert essentials(tmp_path / "a") == essentials(tmp_path / "b")
+
+
+@pytest.mark.slow
+def test_the_weighted_job_gives_the_committed_bytes_and_verifies(tmp_path):
+    cli(ROOT / "jobs/weighted.yaml", "--out", tmp_path, timeout=1200)
+    assert tables(tmp_path) == tables(COMMITTED / "weighted")
+    cli("verify", ROOT / "jobs/weighted.yaml", "--out", tmp_path, "--rerun", 8)
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 `from_data` turns an array into lists and any other object into its text. That is right for
 `chain` and `params`, so only the objects that stand where a graph or its weights do are
- kept from it.
+kept from it.
 """
 
 import os

@@ -146,6 +146,11 @@ def test_at_any_step_count_the_clique_and_the_bound_hold(monkeypatch, seeds, loc
     assert stopped > len(seeds)
 
 
+def test_the_bound_on_a_root_is_never_below_its_own_weight():
+    tree = WeightedTree(WeightedPeeled(Graph.from_edges(1, [], []).with_weights([9])))
+    assert tree.bound_on_root(0, least=3, known=20, work=10**6)[0] == 9
+
+
 @given(weighted_graphs(most=16))
 def test_the_reduction_keeps_just_the_vertices_that_are_heavy_enough(graph):
     peeled, heaviest = WeightedPeeled(graph), true_omega(graph)
