@@ -98,7 +98,7 @@ def test_memetic_gives_the_same_runs_on_the_oldest_instruction_set(tmp_path):
 @pytest.mark.parametrize("backend", ["numba", "numpy"])
 def test_the_weighted_de_gives_the_same_runs_on_the_oldest_instruction_set(tmp_path, backend):
     job = tmp_path / "job.yaml"
-    graphs = "[{family: gnp150_0.7, omega: 9999}, {family: gnp150_0.99, omega: 9999}]"
+    graphs = "[{family: gnp150_0.7, omega: 8000}, {family: gnp150_0.99, omega: 9999}]"
     settings = "runs: 2\nevaluations: 5000\nweights: mod200\nalgorithms: [de, shade, de-plus]"
     job.write_text(f"{settings}\ngraphs: {graphs}")
     environment = without_simd(tmp_path / "cache")

@@ -50,9 +50,14 @@ def solve(
     )
 
 
-def _warm(backend: Backend) -> None:
-    """Compile or load the kernels with a tiny run. They hold every part, and the weighted form."""
-    solve(Graph.from_edges(2, [0], [1]), DeParameters(np=4, ng=1), 0, Stop(), backend)
+def _warm(backend: Backend, weights: list[int] | None = None) -> None:
+    """Compile or load the kernels with a tiny run. One holds every part, so any setting will do."""
+    edge = Graph.from_edges(2, [0], [1]).with_weights(weights)
+    solve(edge, DeParameters(np=4, ng=1), 0, Stop(), backend)
+
+
+def _warm_weighted(backend: Backend) -> None:
+    _warm(backend, weights=[1, 2])
 
 
 def make_de_algorithm(name: str, parameters: type[DeParameters]) -> Algorithm:
@@ -71,6 +76,7 @@ def make_de_algorithm(name: str, parameters: type[DeParameters]) -> Algorithm:
         budget=cost.budget,
         work_step=cost.generation_work,
         handles_weights=True,
+        warm_weighted=_warm_weighted,
     )
 
 

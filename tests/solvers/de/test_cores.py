@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba.types import none
 from support import graphs, weighted_graphs
 
 from mcde_batch import solvers
@@ -103,7 +104,6 @@ def test_the_two_cores_give_the_same_bits_under_weights(graph, parameters, seed)
 def test_the_two_cores_agree_on_long_ascents_under_weights(weights, extreme):
     parameters = solvers.algorithm("de-plus").parameters(ng=4, ascent=20, **extreme)
     assert_cores_agree(by_name("gnp70_0.7").graph.with_weights(weights), parameters, 7)
-    assert len(generation.evolve.signatures) == 1  # the weighted form is not compiled apart
 
 
 @pytest.mark.parametrize("name", ["gnp700_0.002", "gnp700_0.5", "gnp700_0.99", "queen20_20"])
@@ -117,7 +117,8 @@ def test_the_two_cores_agree_on_large_graphs(name, algorithm):
 def test_the_two_cores_agree_to_the_end_of_a_named_settings_budget(algorithm):
     parameters = solvers.algorithm(algorithm).parameters(evaluations=30_011)
     assert_cores_agree(by_name("queen5_5").graph, parameters, 6)
-    assert len(generation.evolve.signatures) == 1  # no part is compiled apart
+    unweighted = [kinds for kinds in generation.evolve.signatures if none in kinds]
+    assert len(unweighted) == 1  # no part is compiled apart
 
 
 def test_the_objective_is_the_sum_over_the_edges_also_under_regularisation():

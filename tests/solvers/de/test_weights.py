@@ -10,6 +10,7 @@ import mcde_batch
 from mcde_batch import read_graph, solvers
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Stop
+from mcde_batch.solvers.de.numba_core import population
 from mcde_batch.solvers.simplex import evaluator
 
 NAMES = ["de", "jde", "jade", "shade", "lshade", "de-plus"]
@@ -84,6 +85,19 @@ def test_an_optimiser_runs_under_weights(tmp_path):
     graph = Graph.from_edges(3, [0, 1], [1, 2]).with_weights([1, 20, 300])
     record = mcde_batch.solve(graph, {"optimiser": f"{tmp_path}/peak.py:peak"}, evaluations=9)
     assert (record.weight, record.objective) == (320, pytest.approx(320))
+
+
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_warming_the_de_loads_the_kernel_for_that_kind_of_graph(monkeypatch, is_weighted):
+    weightings = []
+
+    def evolve(state, sums, graph, weighting, *rest, real=population.evolve):
+        weightings.append(weighting is not None)
+        return real(state, sums, graph, weighting, *rest)
+
+    monkeypatch.setattr(population, "evolve", evolve)
+    solvers.algorithm("de-plus").warming(is_weighted)("numba")
+    assert set(weightings) == {is_weighted}
 
 
 def test_warming_an_optimiser_loads_the_weighted_objective(monkeypatch):

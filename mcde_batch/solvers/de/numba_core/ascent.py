@@ -16,6 +16,7 @@ from mcde_batch.solvers.de.numba_core.state import (
     PUSH,
     Now,
     State,
+    Weighting,
     Y,
 )
 from mcde_batch.solvers.de.settings import MOST_PULL, Settings
@@ -99,7 +100,7 @@ def ascend(
     x: Weights,
     strength: float32,
     toll: NDArray[float32],
-    roots: NDArray[float64],
+    weighting: Weighting | None,
     work: NDArray[int32],
     graph: Neighbours,
     n: int,
@@ -108,14 +109,14 @@ def ascend(
     """Repeat x ← project(x + η·g), where g = (A + αI)x + pull − fatigue·held − strength·toll."""
     y, ax, ay, v, held, support = work[Y], work[AX], work[AY], work[PUSH], work[HELD], work[LISTED]
     alpha, eta, fatigue = settings.regularise, settings.step, settings.fatigue
-    runs, pulled = len(x) // WIDTH, work[PULLED if len(roots) else AX]
+    runs, pulled = len(x) // WIDTH, work[AX if weighting is None else PULLED]
     for k in range(runs):
         store(held, k, load(x, k) >> 2)
     count = multiply(ax, support, x, graph, runs)
     for steps_left in range(settings.ascent, 0, -1):
         is_penalised = steps_left > settings.calm_steps
-        if len(roots):
-            add_pull(x, roots, work, is_penalised, settings)
+        if weighting is not None:
+            add_pull(x, weighting.roots, work, is_penalised, settings)
         for k in range(runs):
             weight, h = load(x, k), load(held, k)
             h += (weight >> 3) - (h >> 3)
@@ -139,9 +140,9 @@ def ascend(
 
 
 @step
-def vertex_mass(state: State, now: Now) -> float:
+def vertex_mass(state: State, weighting: Weighting | None, now: Now) -> float:
     """Return 1/k, the mass of a vertex in the best clique so far: 1 − 2f, or with weights x'x."""
-    if len(state.roots) == 0:
+    if weighting is None:
         return 1 - 2 * now.best_objective
     squares = 0
     for j in range(now.n):
@@ -150,7 +151,7 @@ def vertex_mass(state: State, now: Now) -> float:
 
 
 @step
-def set_tolls(state: State, now: Now, settings: Settings) -> None:
+def set_tolls(state: State, weighting: Weighting | None, now: Now, settings: Settings) -> None:
     """Update each vertex's crowding penalty, and let the old visits fade.
 
     toll_j = crowding · (j's share of the recent mass, where 1 is the mean) / k, at most 1.
@@ -158,7 +159,13 @@ def set_tolls(state: State, now: Now, settings: Settings) -> None:
     toll, visits, all_visits = state.toll, state.visits, 0
     for j in range(now.n):
         all_visits += visits[j]
-    scale = settings.crowding * now.n * vertex_mass(state, now) * GRID / larger(all_visits, 1)
+    scale = (
+        settings.crowding
+        * now.n
+        * vertex_mass(state, weighting, now)
+        * GRID
+        / larger(all_visits, 1)
+    )
     for j in range(now.n):
         toll[j] = smaller(visits[j] * scale, GRID)
         visits[j] -= visits[j] >> 5  # old visits fade

@@ -24,6 +24,7 @@ from mcde_batch.solvers.de.numba_core.state import (
     VALUE,
     Now,
     State,
+    Weighting,
 )
 from mcde_batch.solvers.de.numba_core.upkeep import (
     copy_row,
@@ -86,7 +87,13 @@ def make_trials(state: State, now: Now, block: int, keys: Lanes, settings: Setti
 
 @routine
 def ascend_block(
-    state: State, graph: Neighbours, keys: Lanes, valid: Lanes, n: int, settings: Settings
+    state: State,
+    graph: Neighbours,
+    weighting: Weighting | None,
+    keys: Lanes,
+    valid: Lanes,
+    n: int,
+    settings: Settings,
 ) -> None:
     """Run the gradient ascent on each valid vector of `u`, and add its weights to the visits."""
     u, rows, strengths = state.u, state.rows, state.strengths
@@ -95,7 +102,7 @@ def ascend_block(
     for lane in range(WIDTH):
         if lane_bits(valid) >> lane & 1:
             ascend(
-                rows[lane], strengths[lane], state.toll, state.roots, state.work, graph, n, settings
+                rows[lane], strengths[lane], state.toll, weighting, state.work, graph, n, settings
             )
     for j in range(0, n, WIDTH):
         transpose_tile(rows, (0, j), u, (j, 0))
@@ -136,7 +143,13 @@ def replace(state: State, block: int, chosen: Lanes, value: Lanes, fitness: Lane
 
 @step
 def make_and_select_vectors(
-    state: State, now: Now, sums: Sums, graph: Neighbours, stream: int, settings: Settings
+    state: State,
+    now: Now,
+    sums: Sums,
+    graph: Neighbours,
+    weighting: Weighting | None,
+    stream: int,
+    settings: Settings,
 ) -> None:
     """Make a trial for each vector, or in another stream draw anew each that has stalled.
 
@@ -161,12 +174,14 @@ def make_and_select_vectors(
         else:
             initialise(state.u, keys, now, settings)
         if settings.ascent:
-            ascend_block(state, graph, keys, chosen, n, settings)
+            ascend_block(state, graph, weighting, keys, chosen, n, settings)
         value = objective(state.u, sums)
         fitness = regularised(state.u, n, value, settings.regularise)
-        if len(state.roots):
-            value = weighted(state.u, n, value, state.roots)
-            fitness = weighted(state.u, n, fitness, state.roots) if settings.regularise else value
+        if weighting is not None:
+            value = weighted(state.u, n, value, weighting.roots)
+            fitness = (
+                weighted(state.u, n, fitness, weighting.roots) if settings.regularise else value
+            )
 
         if trials:  # Select: x_i ← u_i if f(u_i) > f(x_i) (eq. 4).
             chosen = chosen & (fitness > load(state.scores[FITNESS], block))
@@ -186,6 +201,7 @@ def evolve(
     state: State,
     sums: Sums,
     graph: Neighbours,
+    weighting: Weighting | None,
     now: Now,
     settings: Settings,
     last: int,
@@ -205,7 +221,7 @@ def evolve(
         for stream in range(draws.TRIALS if now.generation else draws.NEW_VECTORS, draws.ARCHIVE):
             if stream == draws.TRIALS:
                 begin_trials(state, now, settings)
-            make_and_select_vectors(state, now, sums, graph, stream, settings)
+            make_and_select_vectors(state, now, sums, graph, weighting, stream, settings)
             if stream == draws.TRIALS:
                 adapt(state, now, settings)
                 continue
@@ -215,5 +231,5 @@ def evolve(
         shrink(state, now, settings)
         cut_archive(state, now, settings)
         if settings.crowding:
-            set_tolls(state, now, settings)
+            set_tolls(state, weighting, now, settings)
     return now.generation, now.evaluations, now.best_objective

@@ -7,10 +7,11 @@ import numpy as np
 
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.de.numba_core.generation import evolve
-from mcde_batch.solvers.de.numba_core.state import SETTINGS, new_now, new_state
+from mcde_batch.solvers.de.numba_core.state import SETTINGS, Weighting, new_now, new_state
 from mcde_batch.solvers.de.settings import Settings
 from mcde_batch.solvers.jit.spans import Bundle
 from mcde_batch.solvers.simplex.curve import Point, bin_of
+from mcde_batch.solvers.simplex.grid import WIDTH
 from mcde_batch.solvers.simplex.product import lists_of, neighbours_of
 from mcde_batch.solvers.simplex.sums import sums_of
 from mcde_batch.solvers.simplex.weighted import roots_of
@@ -22,18 +23,23 @@ def _as_record(settings: Settings) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _bundles_of(graph: Graph, ascends: bool) -> tuple[Bundle, Bundle]:
-    return Bundle(sums_of(graph)), Bundle(neighbours_of(graph) if ascends else lists_of(graph))
+def _bundles_of(graph: Graph, ascends: bool) -> tuple[Bundle, Bundle, Bundle | None]:
+    """Return what the kernel takes of a graph: its sums, its neighbours and any weighting."""
+    weighting = None
+    if graph.is_weighted:
+        weighting = Bundle(Weighting(np.pad(roots_of(graph), (0, -graph.vertices % WIDTH))))
+    neighbours = neighbours_of(graph) if ascends else lists_of(graph)
+    return Bundle(sums_of(graph)), Bundle(neighbours), weighting
 
 
 class Population:
     """The interface of `numpy_core`'s Population, over the kernel's arrays."""
 
     def __init__(self, graph: Graph, settings: Settings, seed: int) -> None:
-        self.settings, self.state = settings, new_state(graph.vertices, roots_of(graph), settings)
+        self.settings, self.state = settings, new_state(graph.vertices, settings)
         self.best, self.now = self.state.best, new_now(graph.vertices, settings, seed)
-        sums, neighbours = _bundles_of(graph, ascends=settings.ascent > 0)
-        self._arguments = Bundle(self.state), sums, neighbours, self.now, _as_record(settings)
+        of_graph = _bundles_of(graph, ascends=settings.ascent > 0)
+        self._arguments = Bundle(self.state), *of_graph, self.now, _as_record(settings)
         self.evolve(0, until_above=1.0)
 
     def evolve(self, last: int, until_above: float) -> None:

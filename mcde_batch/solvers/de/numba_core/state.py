@@ -71,14 +71,19 @@ class State(NamedTuple):
     work: NDArray[int32]  # for the ascent of one vector
     visits: NDArray[int64]
     toll: NDArray[float32]
-    roots: NDArray[float64]  # s = √w, filled up with zeros; empty without weights
+
+
+class Weighting(NamedTuple):
+    """What the kernel knows of a graph's vertex weights."""
+
+    roots: NDArray[float64]  # s = √w, with zeros to fill up the last run of 16
 
 
 def round_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
-def new_state(vertices: int, roots: NDArray[float64], settings: Settings) -> State:
+def new_state(vertices: int, settings: Settings) -> State:
     """Allocate the arrays of a run, with every vector stalled so that it will be drawn."""
     places, n = round_up(settings.np, WIDTH), round_up(vertices, WIDTH)
     archive = archive_capacity(settings, settings.np) + settings.np if settings.archive_size else 0
@@ -118,7 +123,6 @@ def new_state(vertices: int, roots: NDArray[float64], settings: Settings) -> Sta
         work=work,
         visits=np.zeros(ascent_width, int64),
         toll=np.zeros(ascent_width, float32),
-        roots=np.append(roots, np.zeros(n - vertices)) if len(roots) else roots,
     )
 
 
