@@ -1,7 +1,7 @@
-# The heaviest clique of generated graphs. It needs no download, and takes about a minute.
+# The heaviest clique of generated graphs. It needs no download, and takes under a minute.
 name: weighted
 weights: mod200       # vertex i weighs (i mod 200) + 1, as in DIMACS-W
-runs: 10
+runs: 20
 evaluations: 1e5
 algorithms:
   - de
@@ -9,7 +9,8 @@ algorithms:
   - {name: memetic, steps: 1e6}
   - {name: exact, steps: 3e7, runs: 1}
 layout: wide
-columns: [Max, Mean, NS]
+columns: [Mean, NS]
+test: ranksum
 tables:
   - id: weighted
     title: Generated graphs with the weights mod200

@@ -22,7 +22,7 @@ from support import (
 import mcde_batch
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Parameters, Stop
-from mcde_batch.solvers.exact import listing, omega_search, schedule
+from mcde_batch.solvers.exact import bound, listing, omega_search, schedule
 from mcde_batch.solvers.exact.algorithm import ExactParameters, solve
 from mcde_batch.solvers.exact.weighted.peeling import WeightedPeeled
 from mcde_batch.solvers.exact.weighted.tree import WeightedTree
@@ -144,6 +144,13 @@ def test_at_any_step_count_the_clique_and_the_bound_hold(monkeypatch, seeds, loc
             assert answer.optimal == (graph.score(answer.clique) == answer.bound)
             stopped += not answer.optimal
     assert stopped > len(seeds)
+
+
+def test_the_bound_holds_when_no_work_is_left_to_lower_it(monkeypatch):
+    monkeypatch.setattr(bound, "_MOST_WORK", -1)
+    for seed in range(48):
+        graph = plain_search.seeded_weighted_graph(seed)
+        assert bound.upper_bound(WeightedTree(WeightedPeeled(graph)), 0) >= exact(graph).bound, seed
 
 
 def test_the_bound_on_a_root_is_never_below_its_own_weight():

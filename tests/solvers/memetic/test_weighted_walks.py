@@ -1,7 +1,5 @@
 """`memetic` under vertex weights."""
 
-from itertools import combinations
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,6 +10,7 @@ import mcde_batch
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers import memetic
 from mcde_batch.solvers.contract import Stop
+from mcde_batch.solvers.exact.incumbent import Incumbent
 from mcde_batch.solvers.exact.weighted.peeling import WeightedPeeled
 from mcde_batch.solvers.memetic import search
 from mcde_batch.solvers.memetic.parameters import MemeticParameters
@@ -59,15 +58,27 @@ def test_a_seed_gives_the_same_run_on_any_machine():
 
 
 def test_kicks_settle_a_packing_problem_with_weights_in_order_of_priority():
-    """As in kidney exchange, a few sets outweigh all others, which then decide among the ties."""
+    """As in kidney exchange, the most sets win, though each larger one weighs a little more."""
     rng = np.random.default_rng(0)
-    sets = [one for one in combinations(range(24), 3) if rng.random() < 0.12]
-    meets = np.array([np.isin(range(24), one) for one in sets])
-    weights = (rng.random(len(sets)) < 0.3) * 2**36 + 2**24 + rng.integers(0, 4, len(sets))
-    graph = Graph.from_dense(~(meets @ meets.T)).with_weights(weights)
-    heaviest = mcde_batch.solve(graph, "exact", local_search=False).weight
-    found = mcde_batch.solve(graph, prove=False, steps=10**7, target=heaviest)
-    assert found.weight == heaviest
+    pairs = [*np.arange(54).reshape(27, 2), *(rng.choice(54, 2, replace=False) for _ in range(60))]
+    sets = [*pairs, *(rng.choice(54, 3, replace=False) for _ in range(2000))]
+    meets = np.array([np.isin(range(54), one) for one in sets], np.float32)
+    weights = [2**36 + 2**24 * len(one) for one in sets]
+    graph = Graph.from_dense(meets @ meets.T == 0).with_weights(weights)
+    heaviest = graph.score(range(27))
+    assert mcde_batch.solve(graph, prove=False, steps=5 * 10**6, target=heaviest).weight == heaviest
+
+
+def test_the_search_of_a_neighbourhood_counts_its_roots_weight():
+    inner = mcde_batch.read_graph("gnp60_0.5", weights="mod200")
+    matrix = np.pad(inner.dense(), (1, 0), constant_values=True)
+    peeled = WeightedPeeled(Graph.from_dense(matrix).with_weights([10**6, *inner.weights]))
+    assert peeled.original[0] == 0  # so all others are its later neighbours
+    best = Incumbent(peeled, 10**6, Stop())
+    while best.prover.root:
+        best.prover.skip_root()
+    search._search_neighbourhood(best, 10**5, MemeticParameters(), np.ones(1, np.uint64))
+    assert best.score == 10**6 + true_omega(inner)
 
 
 def test_hard_neighbourhoods_of_a_large_sparse_graph_are_searched_one_by_one(monkeypatch):
