@@ -112,7 +112,7 @@ def in_a_process(
 def cliquer(graph: Graph, omega: int) -> float | None:
     if not shutil.which("cliquer") or graph.vertices > 30_000:  # it keeps the whole matrix
         return None
-    if omega >= 2**31:  # it adds in 32 bits
+    if graph.score(range(graph.vertices)) >= 2**31:  # it adds in 32 bits
         return None
     with tempfile.NamedTemporaryFile("w", suffix=".clq") as file:
         write_dimacs(graph, file)

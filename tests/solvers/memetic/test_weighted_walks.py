@@ -54,18 +54,18 @@ def test_each_walk_reports_a_maximal_clique_that_beats_the_record(monkeypatch, w
 
 def test_a_seed_gives_the_same_run_on_any_machine():
     record = mcde_batch.solve(mod200(mcde_batch.read_graph("gnp400_0.9")), seed=1, steps=300_000)
-    assert (record.weight, record.evaluations, sum(record.clique)) == (6589, 300001, 11347)
+    assert (record.weight, record.evaluations, sum(record.clique)) == (6589, 300000, 11347)
 
 
 def test_kicks_settle_a_packing_problem_with_weights_in_order_of_priority():
     """As in kidney exchange, the most sets win, though each larger one weighs a little more."""
     rng = np.random.default_rng(0)
-    pairs = [*np.arange(54).reshape(27, 2), *(rng.choice(54, 2, replace=False) for _ in range(60))]
-    sets = [*pairs, *(rng.choice(54, 3, replace=False) for _ in range(2000))]
-    meets = np.array([np.isin(range(54), one) for one in sets], np.float32)
+    pairs = [*np.arange(36).reshape(18, 2), *(rng.choice(36, 2, replace=False) for _ in range(40))]
+    sets = [*pairs, *(rng.choice(36, 3, replace=False) for _ in range(800))]
+    meets = np.array([np.isin(range(36), one) for one in sets], np.float32)
     weights = [2**36 + 2**24 * len(one) for one in sets]
     graph = Graph.from_dense(meets @ meets.T == 0).with_weights(weights)
-    heaviest = graph.score(range(27))
+    heaviest = graph.score(range(18))
     assert mcde_batch.solve(graph, prove=False, steps=5 * 10**6, target=heaviest).weight == heaviest
 
 

@@ -36,11 +36,14 @@ def kick_walk(
     none = no_vertex(clique)
     # No one temperature suits every graph, so each walk draws: 2⁻³ to 2⁻¹² of a member's weight.
     mean_weight, halvings = walker.totals[HELD] // clique.counts[SIZE], 3 + random_below(stream, 10)
+    # Half of the walks favour merit: a kick then picks from all vertices, or the best ½, ¼ … 1/32.
+    focus = 5 * random_below(stream, 2)
     while now < end and walker.totals[BEST] <= record:
         now += 1
         # Half of the kicks are gentle: they evict one member.
         v = pick_from_both(clique, NEAR, NEAR, stream) if random_below(stream, 2) else none
-        v = random_below(stream, none) if v == none else v
+        if v == none:
+            v = walker.by_merit[random_below(stream, none) >> random_below(stream, 1 + focus)]
         if clique.place[v] >= 0:
             continue
         before = walker.totals[HELD]

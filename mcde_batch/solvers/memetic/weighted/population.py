@@ -101,7 +101,7 @@ class WeightedPopulation:
         clique.sets[FAVOURED] = -1
         members = np.zeros((3, parameters.np), np.int64)
         members[WALK] = np.resize(_WALKS, parameters.np)
-        self._vertices, self._walker = vertices, Walker.of(peeled.weights[vertices])
+        self._vertices, self._walker = vertices, Walker.of(peeled.weights[vertices], clique)
         self._state = (
             np.zeros((parameters.np, n), np.int32),
             members,

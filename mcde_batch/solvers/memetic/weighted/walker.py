@@ -24,16 +24,20 @@ class Walker(NamedTuple):
     totals: Weights
     found: Vertices
     rival: Vertices  # for each vertex, the non-neighbour that was last seen to keep it out
+    by_merit: Vertices  # first those that weigh most for each vertex that they keep out
     # The moves of one kick, so that it can be undone.
     entered: Vertices
     left: Vertices
 
     @classmethod
-    def of(cls, weights: Weights) -> Self:
+    def of(cls, weights: Weights, clique: CliqueState) -> Self:
         n = len(weights)
         found, entered, left = np.zeros((3, n + 1), np.int32)
         rival = np.full(n, n, np.int32)
-        return cls(np.append(weights, 0), np.zeros(3, np.int64), found, rival, entered, left)
+        kept_out = np.bitwise_count(clique.non_adjacent[:n].view(np.uint32)).sum(axis=1)
+        by_merit = np.argsort(-weights / (kept_out + 1), kind="stable").astype(np.int32)
+        totals = np.zeros(3, np.int64)
+        return cls(np.append(weights, 0), totals, found, rival, by_merit, entered, left)
 
 
 @routine
