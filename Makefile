@@ -10,8 +10,10 @@ paper: .venv/.base
 test: .venv/.dev
 	$(BIN)/pytest -m "not slow" --numprocesses 2 --dist loadfile
 
+# The tests of solvers and graphs each need one core. The others start clusters, and need both.
 test-slow: .venv/.dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow tests/solvers tests/graphs --numprocesses 2
+	$(BIN)/pytest -m slow --ignore tests/solvers --ignore tests/graphs
 
 # The paper's job and the fast tests on a Windows Python, under Wine. See docs/platforms.md.
 test-windows:
