@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from mcde_batch.solvers.exact.peeling import Vertices
 from mcde_batch.solvers.exact.tree import Tree
-from mcde_batch.solvers.exact.weighted.peeling import Weights
+from mcde_batch.solvers.exact.weighted.peeling import VertexWeights
 from mcde_batch.solvers.exact.weighted.tree import WeightedTree
 from mcde_batch.solvers.jit.compiling import kernel
 
@@ -33,7 +33,9 @@ def upper_bound(tree: Tree | WeightedTree, score: int) -> int:
 
 
 @kernel
-def _bounds_by_colours(starts: NDArray[np.int64], later: Vertices, weights: Weights) -> Weights:
+def _bounds_by_colours(
+    starts: NDArray[np.int64], later: Vertices, weights: VertexWeights
+) -> VertexWeights:
     """Return for each root its weight, plus that of its heaviest later neighbour of each colour.
 
     The vertices are coloured from the last to the first, each with the lowest colour that is free.

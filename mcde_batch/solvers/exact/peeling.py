@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.solvers.jit.compiling import kernel
+from mcde_batch.solvers.jit.compiling import kernel, step
 
 Vertices = NDArray[np.int32]
 
@@ -14,7 +14,7 @@ Vertices = NDArray[np.int32]
 class Peeled(NamedTuple):
     """A graph renumbered in the order in which its vertices peel off, least degree first.
 
-    `of_matrix` makes one in another order, where `core` only bounds the later neighbours.
+    In any other order, `core` only bounds the later neighbours.
     """
 
     original: Vertices  # each vertex's number in the graph
@@ -103,10 +103,24 @@ def _peel(
                 bucket[degree[u]] = front + 1
                 degree[u] -= 1
 
-    later, filled = np.empty(starts[n], np.int32), starts.copy()
-    for i in range(n):
-        for u in indices[indptr[order[i]] : indptr[order[i] + 1]]:
-            if place[u] < i:
-                later[filled[place[u]]] = i
-                filled[place[u]] += 1
+    later = np.empty(starts[n], np.int32)
+    list_later(indptr, indices, order, place, starts.copy(), later)
     return order, core, starts, later
+
+
+@step
+def list_later(
+    indptr: NDArray[np.int64],
+    indices: Vertices,
+    order: Vertices,
+    place: Vertices,
+    filled: NDArray[np.int64],
+    later: Vertices,
+) -> None:
+    """Fill `later` for this order, of which `place` is the inverse. `filled` begins as `starts`."""
+    for i in range(len(order)):
+        for arc in range(indptr[order[i]], indptr[order[i] + 1]):
+            earlier = place[indices[arc]]
+            if earlier < i:
+                later[filled[earlier]] = i
+                filled[earlier] += 1

@@ -169,6 +169,11 @@ def evolve(
     return size, now - start
 
 
+def new_clocks() -> Steps:
+    """Return NOW and TURN before the first trial, and then the `pace` of the penalty walk."""
+    return np.array([0, -1, 0, 2], np.int64)
+
+
 class Population:
     """A population on the subgraph that some vertices, in order, induce."""
 
@@ -194,7 +199,7 @@ class Population:
             members,
             self._vectors,
             np.zeros((2, n), np.int64),
-            np.array([0, -1, 0, 2], np.int64),
+            new_clocks(),
             Bundle(clique),
             Bundle(new_complement(clique.non_adjacent[: n if sparse else 0])),
             stream,

@@ -180,6 +180,17 @@ def test_a_light_hub_in_a_large_sparse_graph_needs_no_matrix():
     assert list(mcde_batch.maximum_cliques(graph)) == [(2, 3)]
 
 
+@pytest.mark.parametrize("reverse", [1, -1])
+def test_weights_that_rise_along_the_search_cost_no_reduction_each(reverse):
+    """Each improvement that is handed over costs a pass over all vertices."""
+    n = 20_000
+    path = Graph.from_edges(n, range(n - 1), range(1, n))
+    graph = path.with_weights(np.arange(1, n + 1)[::reverse])
+    answer = omega_search.solve(graph, Parameters(), 0, Stop(), "numba")
+    assert (answer.objective, answer.optimal) == (2 * n - 1, True)
+    assert len(answer.trace) < 200
+
+
 @needs_public_graphs
 @pytest.mark.slow
 def test_each_public_weighted_graph_reaches_its_weight():

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcde_batch.graphs.graph import Graph
-from mcde_batch.solvers.exact.peeling import Peeled, Vertices
+from mcde_batch.solvers.exact.peeling import Peeled, Vertices, list_later
 from mcde_batch.solvers.jit.compiling import kernel
 
-Weights = NDArray[np.int64]
+VertexWeights = NDArray[np.int64]
 
-# From this density on, V² is at most 8 E, so a step that takes V² keeps time and memory in bounds.
+# From this density on, V² is at most 8 E, so a peeling that takes V² steps is still quick.
 _LEAST_DENSITY = 0.25
 
 
@@ -26,12 +26,12 @@ class WeightedPeeled:
         # For each vertex of the graph, the weight of those of its neighbours that are still in.
         self._around = _neighbour_weights(graph.indptr, graph.indices, graph.weights)
         if 2 * graph.edges >= _LEAST_DENSITY * graph.vertices**2:
-            order = _peel(graph.indptr, graph.indices, graph.weights, self._around.copy())
-            self.edges = Peeled.of_matrix(graph.dense()[np.ix_(order, order)], order)
+            fields = _peel(graph.indptr, graph.indices, graph.weights, self._around.copy())
+            self.edges = Peeled(*fields)
         else:
             self.edges = Peeled.of(graph)
         self.original = self.edges.original
-        self.weights: Weights = graph.weights[self.original]
+        self.weights: VertexWeights = graph.weights[self.original]
         self._is_in = np.ones(graph.vertices, np.bool_)
         self._reduced_for, self._count, self._arcs = -1, graph.vertices, 2 * graph.edges
 
@@ -74,7 +74,9 @@ def peel(graph: Graph) -> Peeled | WeightedPeeled:
 
 
 @kernel
-def _neighbour_weights(indptr: NDArray[np.int64], indices: Vertices, weights: Weights) -> Weights:
+def _neighbour_weights(
+    indptr: NDArray[np.int64], indices: Vertices, weights: VertexWeights
+) -> VertexWeights:
     around = np.zeros(len(weights), np.int64)
     for v in range(len(weights)):
         for arc in range(indptr[v], indptr[v + 1]):
@@ -84,27 +86,33 @@ def _neighbour_weights(indptr: NDArray[np.int64], indices: Vertices, weights: We
 
 @kernel
 def _peel(
-    indptr: NDArray[np.int64], indices: Vertices, weights: Weights, around: Weights
-) -> Vertices:
-    """Return the order that removes, again and again, the vertex whose neighbours weigh least."""
-    n = len(weights)
-    order = np.zeros(n, np.int32)
+    indptr: NDArray[np.int64], indices: Vertices, weights: VertexWeights, around: VertexWeights
+) -> tuple[Vertices, Vertices, NDArray[np.int64], Vertices]:
+    """Compute a `Peeled`, by removing the vertex whose neighbours weigh least, again and again."""
+    n, most_later = len(weights), 0
+    order, place, core = np.zeros(n, np.int32), np.full(n, n, np.int32), np.zeros(n, np.int32)
+    starts = np.zeros(n + 1, np.int64)
     for i in range(n):
-        v = 0
+        v = count = 0
         for u in range(n):
             v = u if around[u] < around[v] else v
-        order[i], around[v] = v, 1 << 62  # which stays above every true sum
+        order[i], place[v], around[v] = v, i, 1 << 62  # which stays above every true sum
         for arc in range(indptr[v], indptr[v + 1]):
             around[indices[arc]] -= weights[v]
-    return order
+            count += place[indices[arc]] > i
+        most_later = core[i] = max(most_later, count)
+        starts[i + 1] = starts[i] + count
+    later = np.empty(starts[n], np.int32)
+    list_later(indptr, indices, order, place, starts.copy(), later)
+    return order, core, starts, later
 
 
 @kernel
 def _take_out_light(
     indptr: NDArray[np.int64],
     indices: Vertices,
-    weights: Weights,
-    around: Weights,
+    weights: VertexWeights,
+    around: VertexWeights,
     is_in: NDArray[np.bool_],
     score: int,
 ) -> tuple[int, int]:

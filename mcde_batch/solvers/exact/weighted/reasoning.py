@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mcde_batch.solvers.exact.weighted.peeling import WeightedPeeled, Weights
+from mcde_batch.solvers.exact.weighted.peeling import VertexWeights, WeightedPeeled
 from mcde_batch.solvers.exact.workspace import (
     CANDIDATES,
     OPEN,
@@ -42,17 +42,17 @@ _VERTEX_WORK = 4  # beside one for each word that is touched
 class Weighing(NamedTuple):
     """The arrays that a weighted search needs beside its `Workspace`."""
 
-    weights: Weights  # of the graph's vertices
+    weights: VertexWeights  # of the graph's vertices
     settled: Counts  # for each root, 1 once it has been searched
     # The path through the tree.
-    member_weights: Weights  # of the open root's later neighbours
-    path_weights: Weights  # of the clique at each depth
+    member_weights: VertexWeights  # of the open root's later neighbours
+    path_weights: VertexWeights  # of the clique at each depth
     found_sizes: Counts  # of each row of `found`
     # One node's classes.
-    uncovered: Weights  # of each candidate
-    capacities: Weights  # what is not yet spent
+    uncovered: VertexWeights  # of each candidate
+    capacities: VertexWeights  # what is not yet spent
     # The attempt to cover one more vertex.
-    capacities_before: Weights
+    capacities_before: VertexWeights
     joined: Counts  # the classes in which it has no neighbour
     others: Counts  # the rest
     # One propagation. A class is *forced* if one of its vertices is left.
@@ -67,7 +67,7 @@ class Weighing(NamedTuple):
     def of(cls, graph: WeightedPeeled, space: Workspace) -> Self:
         most, words = len(space.members), len(space.rows) // len(space.members)
 
-        def weights() -> Weights:
+        def weights() -> VertexWeights:
             return np.zeros(most, np.int64)
 
         def counts() -> Counts:

@@ -86,11 +86,13 @@ def _search(
 ) -> tuple[int, int]:
     """Run until the budget is spent, there are cliques to hand over, or no root is left.
 
+    Weights can improve at nearly every root, and the caller then spends V on its reduction. So a
+    heavier clique is handed over only after V more work, in which a still heavier may replace it.
     Return the work done, and all the work so far on the root that is open.
     """
     state = space.state
     root, depth, words = state[ROOT], state[DEPTH], state[WORDS]
-    most_found = len(space.found) if state[IS_LISTING] else 1
+    most_found = len(space.found) if state[IS_LISTING] else 2  # which it then never has
     state[WORK] = state[FOUND] = 0
     root_start = -work_on_root
     while state[WORK] < budget and root >= 0 and state[FOUND] < most_found:
@@ -116,6 +118,9 @@ def _search(
         choose_branches(space, weighing, words, depth, room)
         state[WORK] += NODE_WORK + 2 * words
         if room < 0 and not has_branches(space, words, depth):
+            if not state[IS_LISTING]:
+                state[SCORE], state[FOUND] = weighing.path_weights[depth], 0
+                budget = min(budget, state[WORK] + len(weighing.weights))
             clique = space.found[state[FOUND]]
             for k in range(depth):
                 clique[k] = space.members[space.chosen[k]]

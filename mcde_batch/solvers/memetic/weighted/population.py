@@ -25,6 +25,7 @@ from mcde_batch.solvers.memetic.population import (
     TURN,
     WALK,
     Population,
+    new_clocks,
     select,
     start_trial,
 )
@@ -107,7 +108,7 @@ class WeightedPopulation:
             members,
             np.zeros((2, n), np.int32),
             np.zeros((2, n), np.int64),
-            np.array([0, -1, 0, 2], np.int64),
+            new_clocks(),
             Bundle(clique),
             Bundle(self._walker),
             stream,

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mcde_batch.solvers.exact.peeling import Vertices
-from mcde_batch.solvers.exact.weighted.peeling import Weights
+from mcde_batch.solvers.exact.weighted.peeling import VertexWeights
 from mcde_batch.solvers.jit.compiling import routine, step
 from mcde_batch.solvers.memetic.clique import CliqueState, conflicting_member, copy_members, move
 
@@ -20,8 +20,8 @@ LISTED_IN_A_STEP = 32  # vertices whose gain is worked out in about the time of 
 class Walker(NamedTuple):
     """What a weighted walk needs beside its `CliqueState`."""
 
-    weights: Weights  # with a last 0, for `no_vertex`
-    totals: Weights
+    weights: VertexWeights  # with a last 0, for `no_vertex`
+    totals: VertexWeights
     found: Vertices
     rival: Vertices  # for each vertex, the non-neighbour that was last seen to keep it out
     by_merit: Vertices  # first those that weigh most for each vertex that they keep out
@@ -30,7 +30,7 @@ class Walker(NamedTuple):
     left: Vertices
 
     @classmethod
-    def of(cls, weights: Weights, clique: CliqueState) -> Self:
+    def of(cls, weights: VertexWeights, clique: CliqueState) -> Self:
         n = len(weights)
         found, entered, left = np.zeros((3, n + 1), np.int32)
         rival = np.full(n, n, np.int32)
