@@ -17,7 +17,7 @@ from mcde_batch.graphs.graph import Graph, Label
 from mcde_batch.graphs.io.assemble import assemble, dropped_weights
 from mcde_batch.graphs.limits import check_graph_size
 from mcde_batch.graphs.weights.choice import Weighting
-from mcde_batch.graphs.weights.values import NodeAttributes
+from mcde_batch.graphs.weights.values import NodeAttributes, has_weight
 
 EVERY_WEIGHT_IS_AN_EDGE = (
     "every weight but 0 is an edge, however small or negative; to keep only the strong ones, give "
@@ -227,7 +227,7 @@ def _from_networkx(graph: Any, threshold: float | None, weighting: Weighting | N
         edges, weighted = [(u, v) for u, v, weight in weights if weight >= threshold], False
         notes = [MISSING_IS_NO_EDGE] if any(math.isnan(weight) for *_, weight in weights) else []
     ends = np.array([(place[label[u]], place[label[v]]) for u, v in edges], np.int64)
-    has_node_weights = any(np.any(w != 1) for _, w in graph.nodes(data="weight", default=1))
+    has_node_weights = any(has_weight(values) for _, values in graph.nodes(data=True))
     first = labels[0] if labels and isinstance(labels[0], int) else 0
     run = range(first, first + len(labels))
     tails, heads = ends.reshape(-1, 2).T

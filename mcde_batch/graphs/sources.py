@@ -142,6 +142,7 @@ class Source:
     def _weighted(self, made: LoadedGraph, is_one_of_several: bool) -> LoadedGraph:
         """Apply the weighting. What a family says of its largest clique then no longer holds."""
         from mcde_batch.graphs.weights.applying import apply_weighting
+        from mcde_batch.graphs.weights.values import first_labels
 
         try:
             graph = apply_weighting(made.graph, self.weighting)
@@ -151,6 +152,10 @@ class Source:
                 raise InputError(f"for {name}, {error.cause}", error.file, error.line) from None
             is_file = isinstance(self.origin, Path) and not is_one_of_several
             raise InputError(error.cause, str(self) if is_file else name) from None
+        is_list = self.weighting is not None and self.weighting.kind == "sequence"
+        if is_list and not isinstance(graph.labels, range):  # whose order need not be the file's
+            note = f"the list of weights goes to the vertices {first_labels(graph.labels)}, in turn"
+            graph = replace(graph, notes=(*graph.notes, note))
         if graph.is_weighted:
             return replace(made, graph=graph, omega=None, planted=0)
         return replace(made, graph=graph)

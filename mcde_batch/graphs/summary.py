@@ -17,7 +17,7 @@ class GraphSummary:
     name: str
     vertices: int
     edges: int
-    least_score: int  # of the best clique: the best vertex alone
+    least_score: int  # of the best clique: 1, or with weights that of the heaviest edge or vertex
     most_score: int  # of any clique: the best vertex together with all its neighbours
     fingerprint: str
     labels_digest: str
@@ -44,8 +44,8 @@ class GraphSummary:
             parts=made.parts,
             planted=made.planted,
             is_weighted=graph.is_weighted,
-            least_score=1 if graph.weights is None else int(graph.weights.max()),
-            most_score=_best_neighbourhood_score(graph),
+            least_score=_best_with_neighbours(graph, np.maximum) if graph.is_weighted else 1,
+            most_score=_best_with_neighbours(graph, np.add),
         )
 
     @property
@@ -54,9 +54,12 @@ class GraphSummary:
         return 8 * self.edges + 64 * self.vertices
 
 
-def _best_neighbourhood_score(graph: Graph) -> int:
+def _best_with_neighbours(graph: Graph, combine: np.ufunc) -> int:
+    """Return the best of a vertex's weight plus the sum, or the maximum, of its neighbours'."""
     if graph.weights is None:
         return int(graph.degrees.max()) + 1
     scores, has_edges = graph.weights.copy(), graph.degrees > 0
-    scores[has_edges] += np.add.reduceat(graph.weights[graph.indices], graph.indptr[:-1][has_edges])
+    scores[has_edges] += combine.reduceat(
+        graph.weights[graph.indices], graph.indptr[:-1][has_edges]
+    )
     return int(scores.max())

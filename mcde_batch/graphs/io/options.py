@@ -172,7 +172,7 @@ class ReadOptions:
         applies_to=~FileKind.ARRAY,
     )
     drop_zero_weights: bool = _option(
-        _switch, bool, "", "leave out the rows whose weight is 0", applies_to=_WITH_EDGE_ROWS
+        _switch, bool, "", "leave out the edges whose weight is 0", applies_to=_WITH_EDGE_ROWS
     )
     sheet: str | None = _option(
         _text,
@@ -188,7 +188,7 @@ class ReadOptions:
         _parse_threshold,
         float,
         "T",
-        "the least weight that is an edge",
+        "keep the edges whose weight is at least this",
         applies_to=_WITH_EDGE_ROWS | FileKind.MATRIX | FileKind.MATRIX_MARKET,
     )
 

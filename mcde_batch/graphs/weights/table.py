@@ -13,14 +13,14 @@ from mcde_batch.graphs.io.unpack import unpack
 from mcde_batch.graphs.weights.values import Stated, VertexFinder, checked_weights, exact_number
 
 _DELIMITERS = "\t;, "  # an earlier one goes first, since a later one may stand inside a cell
-_VERTEX_HEADINGS = ("vertex", "node", "id", "name", "label")
+_VERTEX_HEADINGS = ("vertex", "node")
+_LIKELY_VERTEX_HEADINGS = ("v", "id", "name", "label", "0")  # pandas numbers its columns from 0
 _WEIGHT_HEADINGS = ("weight", "weights")
 _ROWS_SAMPLED = 50
 _MOST_TITLES = 10
 _HINT_TO_EXCEL = re.compile(r'"?sep=."?')
 _THOUSAND_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
-_SHORTENED = re.compile(r"[1-9]\.[0-9]{3,5}E\+1[1-5]")  # as Excel saves 12 digits or more
 
 
 class _Row(NamedTuple):
@@ -55,15 +55,18 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> Iterator[State
         raise InputError("expected a vertex and its weight on each line, and found no such rows")
     width = max(len(heading), len(rows[0].cells), 2)
     heading = [""] * (width - len(heading)) + heading  # R leaves out the one over its row names
-    vertex, weight = _columns(heading, rows)
     for row in rows:
         if len(row.cells) > width:
             found = excerpt(delimiter.join(row.cells))
             raise InputError(f"found {found}: expected {width} cells", line=row.line)
-        cells = row.cells + [""] * (width - len(row.cells))
-        if _SHORTENED.fullmatch(cells[weight]):
-            content.note("weights in the form 1.23457E+11 may have lost digits in a spreadsheet")
-        yield Stated(cells[vertex], _plain(cells[weight], delimiter, row.line), row.line)
+        row.cells.extend([""] * (width - len(row.cells)))
+    vertex, weight = _columns(heading, rows, finder)
+    if vertex == 0 and width > 2 and any(heading) and not heading[0]:
+        content.note("the vertices were taken from the first column, which has no heading")
+    # Where other weights have no decimals, a point may as well part thousands.
+    is_point_doubtful = delimiter == ";" or any(row.cells[weight].isdigit() for row in rows)
+    for line, cells in rows:
+        yield Stated(cells[vertex], _plain(cells[weight], is_point_doubtful, line), line)
 
 
 def _split(content: Content, finder: VertexFinder) -> tuple[str, list[_Row]]:
@@ -114,29 +117,54 @@ def _is_heading(row: _Row, finder: VertexFinder) -> bool:
     """Whether the first row names the columns. If it was a vertex's, that one lacks a weight."""
     # pandas heads the values of a Series that has no name with 0.
     has_no_weight = exact_number(row.cells[-1]) in (None, 0)
+    if not row.cells[0] and len(row.cells) > 1:  # the corner above pandas' index
+        return True
     return _says_weight(row) or (has_no_weight and finder.find(row.cells[0]) is None)
 
 
-def _columns(heading: list[str], rows: list[_Row]) -> tuple[int, int]:
+def _columns(heading: list[str], rows: list[_Row], finder: VertexFinder) -> tuple[int, int]:
     """Return the column of the vertices and that of the weights."""
     names = dict(enumerate(name.casefold() for name in heading))
+    weights = [column for column, name in names.items() if name in _WEIGHT_HEADINGS]
+    if len(weights) == 1:
+        del names[weights[0]]
+        return _vertex_column(names, rows, finder), weights[0]
+
     firsts = {row.cells[0] for row in rows}
     is_counter = any(firsts == {str(k + start) for k in range(len(rows))} for start in (0, 1))
-    if len(names) > 2 and any(heading) and not names[0] and is_counter:
-        del names[0]  # the row numbers of pandas or R, which sorting may have shuffled
-    weights = [column for column, name in names.items() if name in _WEIGHT_HEADINGS]
-    if len(weights) != 1 and len(names) > 2:
-        cause = f'the table has {len(heading)} columns; keep two, or head one of them "weight"'
+    # The row numbers of pandas or R, which sorting may have shuffled, are no column of their own.
+    pair = [1, 2] if len(names) == 3 and any(heading) and not names[0] and is_counter else [*names]
+    if len(pair) == 2:
+        vertex, weight = pair[::-1] if names[pair[1]] in _VERTEX_HEADINGS else pair
+        del names[weight]
+        if _vertex_column(names, rows, finder) == vertex:
+            return vertex, weight
+    cause = f'the table has {len(heading)} columns; keep two, or head one of them "weight"'
+    raise InputError(cause, line=rows[0].line)
+
+
+def _vertex_column(names: dict[int, str], rows: list[_Row], finder: VertexFinder) -> int:
+    """Return the column that is headed as the vertices, or else the one that holds them."""
+    if headed := [column for column, name in names.items() if name in _VERTEX_HEADINGS]:
+        return headed[0]
+    if len(names) == 1:
+        return min(names)
+    found = {column: tuple(finder.find(row.cells[column]) for row in rows) for column in names}
+    fitting = [column for column in names if found[column].count(None) < len(rows) / 2]
+    if len({found[column] for column in fitting}) == 1:
+        return fitting[-1]
+    if len(likely := [c for c in fitting if names[c] in _LIKELY_VERTEX_HEADINGS]) == 1:
+        return likely[0]
+    if fitting:
+        columns = " and ".join(str(column + 1) for column in fitting)
+        cause = f'columns {columns} could each be the vertices; head the right one "vertex"'
         raise InputError(cause, line=rows[0].line)
-    weight = weights[0] if weights else max(names)
-    del names[weight]
-    named = [column for word in _VERTEX_HEADINGS for column in names if names[column] == word]
-    return (named[0] if named else min(names)), weight
+    return next((column for column in names if names[column]), min(names))  # to be refused by line
 
 
-def _plain(weight: str, delimiter: str, line: int) -> str:
+def _plain(weight: str, is_point_doubtful: bool, line: int) -> str:
     """Return a weight with a decimal point. Refuse a mark that may as well part thousands."""
-    if _THOUSAND_OR_DECIMALS.fullmatch(weight) and ("," in weight or delimiter == ";"):
+    if _THOUSAND_OR_DECIMALS.fullmatch(weight) and ("," in weight or is_point_doubtful):
         cause = f"the weight {weight} is ambiguous; write whole numbers, with no mark in them"
         raise InputError(cause, line=line)
     return weight.replace(",", ".") if _DECIMAL_COMMA.fullmatch(weight) else weight

@@ -100,11 +100,19 @@ def _whole_weight(one: Stated) -> int:
         fault = f"; {_TOO_HEAVY}"
     elif number != int(number):
         fault = "; weights are whole numbers, so multiply all by 1000 or the like, and round them"
+    elif isinstance(number, Decimal) and _is_shortened(number):
+        fault = ", which lacks its last digits; write them all"
     else:
         return int(number)
     is_blank = one.weight is None or not str(one.weight).strip()
     has = "no weight" if is_blank else f"the weight {excerpt(str(one.weight))}{fault}"
     raise InputError(f"{_vertex_text(one.vertex)} has {has}", line=one.line)
+
+
+def _is_shortened(number: Decimal) -> bool:
+    """Whether a spreadsheet or %g has rounded it, as 1.23457E+11 shows and 2.5e9 does not."""
+    _, digits, exponent = number.as_tuple()
+    return len(digits) >= 5 and int(exponent) > 0
 
 
 def _vertex_text(name: Any) -> str:
@@ -116,6 +124,14 @@ def first_labels(labels: Sequence[Label]) -> str:
     """Show how a graph's vertices are named, in their order."""
     shown = [excerpt(str(label))[1:-1] for label in labels[:3]]
     return ", ".join([*shown, "…"] if len(labels) > 3 else shown)
+
+
+def has_weight(attributes: Mapping[Any, Any]) -> bool:
+    """Whether `weights: file` would find a weight other than 1 among a node's attributes."""
+    return any(
+        str(name).casefold() == "weight" and exact_number(value) != 1
+        for name, value in attributes.items()
+    )
 
 
 @dataclass

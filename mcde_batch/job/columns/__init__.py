@@ -41,7 +41,7 @@ class Sample:
     work_until_omega: list[int] | None  # the same, but a success stops counting once it holds ω
     seconds_to_max: list[float]  # of each run that reached the algorithm's Max on its graph
     proofs: int  # the runs that claim one
-    false_proofs: int  # those of them that a larger clique refutes
+    false_proofs: int  # those of them that a better clique refutes
     bounds: list[int] | None  # for each graph, the lowest that a run proved
     weighted_graphs: int = 0
 
@@ -263,6 +263,8 @@ COLUMNS = {
         is_until_omega=True,
         note="ERT is all the work done before ω was held, failed runs included, divided by the "
         "successes.",
+        note_with_weights="With weights, the DE and optimisers hold ω once a vector decodes to it, "
+        "and decoding is not counted.",
         if_omega_unproved="is the work to reach k",
     ),
     "Time": Measure(

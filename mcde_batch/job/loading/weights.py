@@ -20,7 +20,7 @@ def read_weighting(
     if (node := entries.find("weights")) is None:
         return inherited
     try:
-        return Weighting.parse(_as_given(node), folder)
+        return Weighting.parse(_as_given(node), folder) or inherited
     except InputError as error:
         problems.add(entries.line_of("weights"), error.cause)
         return None

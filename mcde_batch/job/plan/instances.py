@@ -119,7 +119,7 @@ def _with_stated_omega(
         limit = f"the {'weights' if summary.is_weighted else 'degrees'} allow {most}"
         problems.add(entry.line, f"omega: {entry.omega} is impossible; {limit}")
     elif entry.omega < summary.least_score:
-        cause = f"with weights it is a clique's weight, and one vertex weighs {summary.least_score}"
+        cause = f"with weights it is a weight, and one clique weighs {summary.least_score}"
         problems.add(entry.line, f"omega: {entry.omega} is impossible; {cause}")
     if known and known.value != entry.omega:
         doubt = (

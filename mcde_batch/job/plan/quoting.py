@@ -28,7 +28,7 @@ class Quoter:
                 quote, heaviest = quoted.figures.get(one.label), one.summary.least_score
                 if quote and 0 < (best := quote.max or quote.mean or 0) < heaviest:
                     warning = (
-                        f"{file.path}: {best:.16g} is quoted for {one.label}, where one vertex "
+                        f"{file.path}: {best:.16g} is quoted for {one.label}, where one clique "
                         f"weighs {heaviest}; are these figures sizes, and not weights?"
                     )
                     self._look_like_sizes[warning] = None

@@ -11,7 +11,8 @@ from mcde_batch.job.quoted.figures import Quoted, QuotedFile, QuotedLine
 
 # Only these, since the end of C125.9 or gnp100_0.5 is no suffix.
 _SUFFIXES = re.compile(
-    r"(\.(clq|col|b|mis|dimacs|mtx|graph|metis|edges|txt|csv|tsv|gml|graphml|gz|bz2|xz|zip))+$",
+    r"(\.(clq|wclq|grf|col|b|mis|dimacs|mtx|graph|metis|edges|txt|csv|tsv|gml|graphml"
+    r"|gz|bz2|xz|zip))+$",
     re.IGNORECASE,
 )
 _MOST_WARNINGS = 8  # for one file

@@ -59,8 +59,13 @@ def test_a_table_is_read_as_programs_save_it(tmp_path, content):
         pd.DataFrame(NUMBERED.items(), columns=["v", "weight"]).sort_values("weight").to_csv(),
         "# vertex weight\n2.000e+00 7.000e+00\n0.000e+00   5.000e+00\n1.000e+00\t6.000e+00\n",
         '"vertex" "cost"\n"1" 2 7\n"2" 0 5\n"3" 1 6\n',
+        NUMBERED.rename(2024).to_csv(),
+        NUMBERED.to_frame("weight").assign(sector="x").to_csv(),
+        "cost,vertex\n7,2\n5,0\n6,1\n",
+        "ticker,name,weight\n2,c,7\n0,a,5\n1,b,6\n",
+        "0\t5.000\n1\t6.000\n2\t7.000\n",
     ],
-    ids=range(8),
+    ids=range(13),
 )
 def test_a_tables_numbers_are_not_taken_for_its_heading_or_index(tmp_path, content):
     assert by_label(with_table(nx.path_graph(3), tmp_path, content)) == NUMBERED.to_dict()
@@ -80,6 +85,12 @@ def test_a_tables_numbers_are_not_taken_for_its_heading_or_index(tmp_path, conte
         ("1;5\n2;6.000\n", r"w.csv:2: .* ambiguous"),
         ('1,5\n2,"6,000"\n', r"w.csv:2: .* ambiguous"),
         ("1;5\n2;6,5\n", r"w.csv:2: .* multiply"),
+        ("1\t5\n2\t6.000\n", r"w.csv:2: .* ambiguous"),
+        ("1;5\n2;2,06309E+11\n", r"w.csv:2: .* lacks its last digits"),
+        (",weight,rank\n1,5,2\n2,6,1\n", "columns 1 and 3 could each be the vertices"),
+        (",rank,cost\n1,2,5\n2,1,6\n", "columns 1 and 2 could each be the vertices"),
+        (",cost,rank\n1,5,2\n2,6,1\n", "3 columns"),
+        (",vertex,weight\n1,x,5\n2,y,6\n", 'vertex "x", which is not in the graph'),
         ("5\n6\n", "a vertex and its weight"),
         ("vertex,weight\n", "no such rows"),
     ],
@@ -89,9 +100,9 @@ def test_a_faulty_table_is_refused_with_its_line(tmp_path, content, error):
         with_table(write(tmp_path / "g.clq", "p edge 2 1\ne 1 2\n"), tmp_path, content)
 
 
-def test_a_weight_that_a_spreadsheet_shortened_gets_a_note(tmp_path):
-    graph = with_table(nx.path_graph(2), tmp_path, "0,5\n1,2.06309E+11\n")
-    assert "lost digits" in graph.notes[0]
+def test_a_list_for_a_file_of_names_says_in_which_order_it_is_taken(tmp_path):
+    graph = read_graph(write(tmp_path / "g.edgelist", "c a\na b\n"), weights=[100, 1, 2])
+    assert by_label(graph)["a"] == 100 and "vertices a, b, c, in turn" in graph.notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ GEXF = """<gexf><graph><attributes class="node"><attribute id="0" title="weight"
 NODES = '<node id="3"/><node id="2"><data key="k">6</data></node>'
 NODES += '<node id="1"><data key="k">5.0</data></node>'
 CYTOSCAPE = [{"data": {"id": v, "weight": w}} for v, w in (("3", 7), ("1", 5), ("2", 6))]
+NESTED = [{"id": v, "attributes": {"Weight": v + 4}} for v in (1, 2, 3)]
 PREAMBLE = b"p edge 3 2\nn 1 5\nn 2 6\nn 3 7\n"
 WRITERS = {
     "graphml": nx.write_graphml_xml,
@@ -43,6 +44,8 @@ def by_label(graph):
         ("v.clq", f"{EDGES}v 1 5\nv 2 0.6e1\nv 3 7\n"),
         ("zero.clq", "p edge 3 1\ne 0 2\nn 0 5\nn 1 6\nn 2 7\n"),
         ("drawn.clq", f"{EDGES}d 2 L2\nv 1 1\nv 2 2\nv 3 1\nn 1 5\nn 2 6\nn 3 7\n"),
+        ("first.clq", f"n 1 5\nn 2 6\nn 3 7\n{EDGES}"),
+        ("g.json", json.dumps({"nodes": NESTED, "links": []})),
         ("g.clq.b", b"%d\n%b\x00\x80\x40" % (len(PREAMBLE), PREAMBLE)),
         ("g.clq.gz", gzip.compress(PREAMBLE + b"e 1 2\ne 2 3\n")),
         ("g.graph", "3 1 10\n5 2\n% a comment\n6 1\n7\n"),
@@ -85,6 +88,7 @@ def test_an_attribute_stays_with_its_node(tmp_path, suffix):
         ("n 3 2.5", r':6: vertex 3 has the weight "2.5"; .* multiply all by 1000'),
         ("n 3 4503599627370496.5", r":6: .* multiply"),
         ("n 3 1e-999999999", r":6: .* multiply"),
+        ("n 3 1.23457e+11", r":6: .* lacks its last digits"),
         ("n 3 0", r":6: .* above 0"),
         ("n 3 -2", r":6: .* above 0"),
         ("n 3 NaN", r":6: .* not a number"),

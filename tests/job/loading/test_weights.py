@@ -43,6 +43,7 @@ graphs:
   - {file: g.clq, weights: [9, 8, 7, 6], label: listed}
   - {suite: dimacs, only: hamming6-4}
   - {family: myciel3, weights: false}
+  - {family: myciel4, weights: null}
   - {gnp: {n: 5, p: 0.5}}
 """)
     assert weights_by_label(made) == {
@@ -54,6 +55,7 @@ graphs:
         "listed": [9, 8],
         "hamming6-4": [2, 3],
         "myciel3": None,
+        "myciel4": [2, 3],
         "gnp5_0.5_seed0": [2, 3],
     }
 
@@ -85,7 +87,8 @@ def test_random_graphs_with_and_without_weights_are_two_groups(plan):
         ("weights: file\ngraphs: [queen5_5]", r":3: queen5_5: the graph has no vertex weights"),
         ("graphs: [{file: g.clq, weights: table:gone.csv}]", r":2: .*gone.csv: "),
         ("graphs: [{file: g.clq, weights: file, omega: 61}]", r"the weights allow 60"),
-        ("graphs: [{file: g.clq, weights: file, omega: 2}]", r"one vertex weighs 55"),
+        ("graphs: [{file: g.clq, weights: file, omega: 2}]", r"one clique weighs 55"),
+        ("graphs: [{file: g.clq, weights: [1, 3, 3, 1], omega: 3}]", r"one clique weighs 6"),
     ],
 )
 def test_a_fault_is_reported_at_its_line(plan, text, error):
@@ -101,6 +104,14 @@ def test_a_quoted_figure_is_held_against_the_weights(plan, tmp_path):
     assert warnings(55) == ""
     assert " 60" in warnings(61)
     assert "are these figures sizes" in warnings(2)
+
+
+@pytest.mark.parametrize("suffix", ["wclq", "grf"])
+def test_a_quoted_name_matches_a_weighted_file_without_its_suffix(plan, tmp_path, suffix):
+    write(tmp_path / f"in101.{suffix}", PATH)
+    write(tmp_path / "theirs.csv", "Graph,Max\nin101,55\n")
+    made = plan(f"weights: file\nquoted: [theirs.csv]\ngraphs: [in101.{suffix}]")
+    assert [quote.max for quote in made.tables[0].quoted[0].figures.values()] == [55]
 
 
 def test_published_sizes_are_not_compared_with_weights(plan):

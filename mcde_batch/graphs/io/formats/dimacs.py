@@ -25,6 +25,7 @@ _SURE_PROBLEM = re.compile(
 _EDGE = re.compile(r"\s*e\s+[0-9]+\s+[0-9]+")
 _SETS = re.compile(rb"(?i)\s*p\s+(hs|htd|hg|hgr|hyper\w*|sc|setcover)\s")
 _VERTEX_LINE = re.compile(rb"\n[ \t]*([nv])[ \t]([^\n]*)", re.IGNORECASE)
+_NUMBERED_VERTEX_LINE = re.compile(rb"\n[ \t]*[nv][ \t]+[0-9]+[ \t]+[0-9]", re.IGNORECASE)
 _GEOMETRY = re.compile(rb"\n[ \t]*d[ \t]+[0-9]", re.IGNORECASE)
 _DIGITS = b"0123456789"
 _WAY_OUT = " or set format to dimacs-unchecked"
@@ -133,6 +134,7 @@ def _read_text(content: Content, checked: bool) -> Graph:
         notes += last_line_notes(content, labels.stop - 1)
     if checked and not directed and len(tails) == problem.edges:
         notes += mixed_listing_notes(tails, heads)
+    vertex_lines |= bool(found and _NUMBERED_VERTEX_LINE.search(b"\n" + text[: found.start()]))
     has_weights = vertex_lines and any(_weight_lines(text))
     graph = assemble(
         labels,

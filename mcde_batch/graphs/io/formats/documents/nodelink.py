@@ -12,7 +12,7 @@ from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.graphs.io.assemble import from_nodes
 from mcde_batch.graphs.io.content import Content, excerpt
-from mcde_batch.graphs.weights.values import NodeAttributes
+from mcde_batch.graphs.weights.values import NodeAttributes, has_weight
 
 _EXPECTED = 'this JSON is not a node-link graph: expected "nodes", and "links" or "edges"'
 
@@ -61,16 +61,20 @@ def read(content: Content) -> Iterator[Graph]:
         list(map(_name, ends)),
         directed=directed,
         weights=weights,
-        has_vertex_weights=any(node.get("weight", 1) != 1 for node in nodes),
+        has_vertex_weights=any(has_weight(_with_nested(node)) for node in nodes),
         attributes=_attributes(wanted, list(names), nodes) if wanted else None,
     )
+
+
+def _with_nested(node: dict[str, Any]) -> dict[str, Any]:
+    nested = node.get("attributes")  # where Graphology keeps them
+    return node | nested if isinstance(nested, dict) else node
 
 
 def _attributes(wanted: str, ids: list[str], nodes: list[dict[str, Any]]) -> NodeAttributes:
     attributes = NodeAttributes(wanted)
     for node, fields in zip(ids, nodes, strict=True):
-        nested = fields.get("attributes")  # where Graphology keeps them
-        for name, value in (fields | nested if isinstance(nested, dict) else fields).items():
+        for name, value in _with_nested(fields).items():
             attributes.add(node, name, value.text if isinstance(value, _SpelledFloat) else value)
     return attributes
 
