@@ -26,6 +26,8 @@ class Vocabulary:
     no_vertices: str  # what a timeout scores
     omega: str  # as a goal, in a plot that may be shown by itself
     objective: str
+    held: str  # what a run of the DE or of an optimiser holds while it lasts, for an axis
+    decoding: str  # and the same in sentences
     unit: str = ""  # what stands before a score in a sentence
     thousands: str = ""  # the mark between a score's groups of digits
     legend: str = ""  # what a table must say of its scores
@@ -75,6 +77,10 @@ SIZES = Vocabulary(
     no_vertices="no vertices",
     omega="ω",
     objective="f",
+    held="clique size guaranteed by f (last point: decoded)",
+    decoding="While a run of de or of an optimiser lasts, it holds the clique size that its "
+    "objective value guarantees. Its best vector is decoded at the end, which may give a larger "
+    "clique: that is the jump at the end of a curve, here and below.",
 )
 WEIGHTS = Vocabulary(
     size="weight",
@@ -86,6 +92,9 @@ WEIGHTS = Vocabulary(
     no_vertices="the weight 0",
     omega="the best weight ω",
     objective="h",
+    held="clique weight, of the best that has been decoded",
+    decoding="On a weighted graph, a run of de or of an optimiser decodes its better vectors as it "
+    "goes, and holds the heaviest of those cliques. That work is not counted.",
     unit="weight ",
     thousands=",",
     legend="A clique counts by its weight, and ω is the weight of a heaviest one.",
@@ -100,6 +109,8 @@ MIXED = Vocabulary(
     no_vertices="0",
     omega="the best size or weight ω",
     objective="f or h",
+    held="clique size or weight",
+    decoding=f"{SIZES.decoding} {WEIGHTS.decoding}",
     thousands=",",
     legend="On a weighted graph a clique counts by its weight, and ω is the weight of a heaviest "
     "one. On any other it counts by its size.",
@@ -119,5 +130,5 @@ def vocabulary_of(outcomes: Iterable[Outcome]) -> Vocabulary:
 
 
 def weighted_cell(outcomes: Iterable[Outcome]) -> str:
-    """Say whether a row's graphs have weights."""
-    return {SIZES: NO, WEIGHTS: YES, MIXED: "some"}[vocabulary_of(outcomes)]
+    """Say whether a row's graphs have weights. A group never has both kinds."""
+    return YES if vocabulary_of(outcomes).has_weights else NO

@@ -58,6 +58,7 @@ def merge_contents(parts: Sequence[FolderContent]) -> MergedContent:
     _check_graph_labels(parts)
     manifest = _merge_manifests(parts)
     _check_algorithm_labels(parts)
+    _check_groups(manifest)
 
     repeatable = {row.key for row in manifest.rows if row.time_limit is None}
     firsts: dict[tuple[str, int], tuple[Line, Record]] = {}
@@ -201,13 +202,26 @@ def _check_graph_labels(parts: Sequence[FolderContent]) -> None:
             other_part, other = first_use.setdefault(graph.label, _WithSource(part, graph))
             if other.fingerprint != graph.fingerprint:
                 a, b = map(_graph_in_words, (other, graph))
+                b = "with other edges or weights" if a == b and graph.is_weighted else b
                 cause = f'"{graph.label}" is one graph in {other_part.folder} ({a})'
                 raise InputError(f"{cause} and another in {part.folder} ({b}); {_RELABEL}")
 
 
 def _graph_in_words(graph: GraphFacts) -> str:
     words = f"{graph.source}, V={graph.vertices}, E={graph.edges}"
-    return f"{words}, with weights of its own" if graph.is_weighted else words
+    return f"{words}, with weights" if graph.is_weighted else words
+
+
+def _check_groups(manifest: Manifest) -> None:
+    """Raise InputError if a group's row would average sizes with weights."""
+    for table in (table for table in manifest.tables if table.presentation.rows == "groups"):
+        is_weighted: dict[str, bool] = {}  # by group
+        for graph in table.graphs:
+            if is_weighted.setdefault(graph.group_label, graph.is_weighted) != graph.is_weighted:
+                cause = (
+                    f'the group "{graph.group_label}" would have graphs with and without weights'
+                )
+                raise InputError(f"{cause}; set `group` in one job, and run it again")
 
 
 def _check_algorithm_labels(parts: Sequence[FolderContent]) -> None:

@@ -114,5 +114,14 @@ def test_merge_keeps_the_weights_and_refuses_one_label_with_and_without_them(out
     heavy, plain = manifest["tables"][0]["graphs"]
     heavy["label"], plain["label"] = plain["label"], heavy["label"]
     write(tmp_path / "copy/manifest.json", json.dumps(manifest))
-    with pytest.raises(InputError, match=r'"plain" is one graph .* with weights of its own'):
+    with pytest.raises(InputError, match=r'"plain" is one graph .* with weights'):
         mcde_batch.merge(out, tmp_path / "copy", out=tmp_path / "neither")
+
+
+def test_merge_refuses_a_group_with_and_without_weights(tmp_path):
+    entries = {"a": {"name": "hamming6-4", "weights": "mod200"}, "b": {"name": "myciel3"}}
+    for name, entry in entries.items():
+        job = {"runs": 1, "algorithm": "memetic", "rows": "groups"}
+        run(job | {"graphs": [entry | {"group": "G"}]}, tmp_path / name)
+    with pytest.raises(InputError, match='"G" would have graphs with and without weights'):
+        mcde_batch.merge(tmp_path / "a", tmp_path / "b", out=tmp_path / "both")

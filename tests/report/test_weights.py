@@ -86,12 +86,12 @@ def test_bold_marks_and_ranks_tell_the_two_largest_weights_apart(test):
     assert (wins[-1], ranks[2:]) == ("0 / 0 / 1", ["**1.00**", "2.00"])
 
 
-def test_a_group_has_the_exact_mean_of_its_omegas_and_says_if_only_some_have_weights():
+def test_a_group_has_the_exact_mean_of_its_omegas():
     heavy = [grouped(weighted(name, "a", [TOP - k]), "G") for k, name in enumerate("gh")]
-    both = [grouped(one, "H") for one in (weighted("i", "a", [1001]), outcome("j", "a", [7]))]
-    headings, first, second = printed(make_table(section(*heavy, *both, rows="groups"), ("Max",)))
+    table = make_table(section(*heavy, outcome("j", "a", [7]), rows="groups"), ("Max",))
+    headings, first, second = printed(table)
     assert headings[:4] == ["Group", "Graphs", "Weighted", "ω"]
-    assert first[2:4] == ["yes", f"{TOP - 1:,}.50"] and second[2:4] == ["some", "504.00"]
+    assert first[2:4] == ["yes", f"{TOP - 1:,}.50"] and second[2:4] == ["no", "7"]
 
 
 def eventful(graph):
@@ -108,6 +108,7 @@ def test_no_file_of_weighted_graphs_speaks_of_sizes(layout):
     for name, text in files.items():
         assert "weight" in text.lower(), name
         assert not re.findall(r"\bsizes?\b|larger|smaller|largest clique(?! weight)|vertices", text)
+    assert "decoding is not counted" in files["table.md"] + files["comparison.md"]
     assert "2,400 / 2,500 / 3" in files["replication.md"]
 
 
@@ -154,12 +155,14 @@ def test_the_plots_of_a_graph_are_on_the_scale_of_its_weights(omega):
         low, high = axes.get_ylim()
         assert 0.4 * omega < low < omega < high < 1.2 * omega
         assert axes.get_ylabel().startswith(name) and f"ω = {omega:,}" in axes.texts[0].get_text()
+        assert "guaranteed" not in axes.get_ylabel()  # the trace has decoded cliques
         assert axes.yaxis.get_major_formatter()(float(omega), 0) == f"{omega:,}"
 
 
 def test_the_page_gives_the_best_cliques_weight_and_speaks_of_no_other_size(monkeypatch):
     monkeypatch.setattr("mcde_batch.report.page.write._draw", lambda p, _: {f"{p.name}.svg": b""})
     page = render_page(study(section(*eventful("g")))).partition("<body>")[2]
+    assert "guarantees" not in page and "That work is not counted" in page
     assert "weighted, ω ≥ 2,529" in page and "of size 2 and weight 2,529" in page
     assert len(re.findall(r"\bsizes?\b|larger|largest", page)) == 1
 

@@ -52,7 +52,9 @@ def _graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--time-limit", metavar="SECONDS", help="Stop after so long; 10:30 is min:sec.")
 @click.option("--target", type=int, metavar="K", help="Stop at a clique of this size or weight.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Set a parameter.")
-@click.option("--all", "lists_all", is_flag=True, help="Prove ω, and list every maximum clique.")
+@click.option(
+    "--all", "lists_all", is_flag=True, help="Prove ω, and list every largest or heaviest clique."
+)
 @click.option(
     "--most",
     type=click.IntRange(1),

@@ -24,12 +24,16 @@ from mcde_batch.platforms.command_line import shell_quote
     metavar="WHERE",
     help="local, serial, slurm, tcp://HOST:PORT, tls://… or a scheduler file.  [default: local]",
 )
-@click.option("--workers", type=click.IntRange(1, 100_000), metavar="N", help="Default: one a CPU.")
+@click.option(
+    "--workers", type=click.IntRange(1, 100_000), metavar="N", help="Default: one for each CPU."
+)
 @click.option("--out", type=PATH, metavar="DIR", help="Default: results/<job name>.")
 @backend_option
 @click.option("--runs", type=int, metavar="N", help="Replace every run count in the job.")
 @click.option("--seed", type=int, metavar="S", help="Replace the job's seed.")
-@click.option("--only", multiple=True, metavar="GLOB", help="Keep the graphs or tables that match.")
+@click.option(
+    "--only", multiple=True, metavar="GLOB", help="Keep the graphs, groups or tables that match."
+)
 @click.option(
     "--only-algorithm", multiple=True, metavar="GLOB", help="Run only the algorithms that match."
 )

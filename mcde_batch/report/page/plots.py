@@ -77,8 +77,7 @@ def clique_scores(outcomes: Sequence[Outcome], unit: str, line_styles: LineStyle
         axes.set_ylim(low, max(high, omega.value + 0.1 * (omega.value - low)))
     # A curve that jumps at its end would mislead in a paper, which has the figure and no note.
     by_objective = any(outcome.row.unit == "evaluations" for outcome in outcomes)
-    guaranteed = f" guaranteed by {words.objective} (last point: decoded)"
-    axes.set_ylabel(wrap_label(f"clique {words.size}{guaranteed if by_objective else ''}", 27))
+    axes.set_ylabel(wrap_label(words.held if by_objective else f"clique {words.size}", 27))
     _score_ticks(axes, words)
     return figure
 

@@ -129,11 +129,11 @@ class Output:
         """Return "size" or "weight" if the line is only that figure of the best clique so far.
 
         The number is a vertex after all if that alone is the best clique, or is a better one that
-        nothing can extend.
+        nothing can extend. With weights one vertex may well be the best, so a pattern is believed.
         """
         figures = {b"%d" % self._best_score: "weight", b"%d" % len(self._best): "size"}
         figure = figures.get(answer.strip())
-        if figure is None or int(answer) <= 2:
+        if figure is None or int(answer) <= 2 or (self._graph.is_weighted and self._keys.clique):
             return None
         graph, vertex = self._graph, int(answer) - self._first
         is_isolated = vertex < graph.vertices and not len(graph.neighbours(vertex))

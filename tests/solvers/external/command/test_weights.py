@@ -126,6 +126,10 @@ def test_a_bare_weight_or_size_is_not_taken_for_a_vertex(text, message):
         read(text).clique()
 
 
+def test_a_pattern_may_give_one_heavy_vertex_whose_number_is_a_size():
+    assert read("v 1 2 4\nv 3\n", clique="^v (.*)").clique() == (2,)
+
+
 def test_a_bare_weight_between_cliques_stays_out_of_the_trace():
     assert [point.score for point in read("1 2 4\n5\n3 5\n").trace(70)] == [5, 70]
 
