@@ -14,7 +14,7 @@ from mcde_batch.graphs.weights.values import Stated, VertexFinder, checked_weigh
 
 _DELIMITERS = "\t;, "  # an earlier one goes first, since a later one may stand inside a cell
 _VERTEX_HEADINGS = ("vertex", "node")
-_LIKELY_VERTEX_HEADINGS = ("v", "id", "name", "label", "0")  # pandas numbers its columns from 0
+_LIKELY_VERTEX_HEADINGS = ("v", "id", "name", "label")
 _WEIGHT_HEADINGS = ("weight", "weights")
 _ROWS_SAMPLED = 50
 _MOST_TITLES = 10
@@ -60,9 +60,9 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> Iterator[State
             found = excerpt(delimiter.join(row.cells))
             raise InputError(f"found {found}: expected {width} cells", line=row.line)
         row.cells.extend([""] * (width - len(row.cells)))
-    vertex, weight = _columns(heading, rows, finder)
-    if vertex == 0 and width > 2 and any(heading) and not heading[0]:
-        content.note("the vertices were taken from the first column, which has no heading")
+    names = [name.casefold() for name in heading]
+    weight = _weight_column(names, rows)
+    vertex = _vertex_column(names, weight, rows, finder)
     # Where other weights have no decimals, a point may as well part thousands.
     is_point_doubtful = delimiter == ";" or any(row.cells[weight].isdigit() for row in rows)
     for line, cells in rows:
@@ -122,44 +122,47 @@ def _is_heading(row: _Row, finder: VertexFinder) -> bool:
     return _says_weight(row) or (has_no_weight and finder.find(row.cells[0]) is None)
 
 
-def _columns(heading: list[str], rows: list[_Row], finder: VertexFinder) -> tuple[int, int]:
-    """Return the column of the vertices and that of the weights."""
-    names = dict(enumerate(name.casefold() for name in heading))
-    weights = [column for column, name in names.items() if name in _WEIGHT_HEADINGS]
-    if len(weights) == 1:
-        del names[weights[0]]
-        return _vertex_column(names, rows, finder), weights[0]
+def _weight_column(names: list[str], rows: list[_Row]) -> int:
+    """Return the column that is headed as the weights, or else the other one of two."""
+    if len(headed := [k for k, name in enumerate(names) if name in _WEIGHT_HEADINGS]) == 1:
+        return headed[0]
+    if len(names) - _has_row_numbers(names, rows) > 2:
+        cause = f'the table has {len(names)} columns; keep two, or head one of them "weight"'
+        raise InputError(cause, line=rows[0].line)
+    words = (*_VERTEX_HEADINGS, *_LIKELY_VERTEX_HEADINGS)
+    return len(names) - (2 if names[-1] in words and names[-2] not in words else 1)
 
+
+def _has_row_numbers(names: list[str], rows: list[_Row]) -> bool:
+    """Whether a further column looks like the row numbers of pandas or R, perhaps shuffled."""
     firsts = {row.cells[0] for row in rows}
     is_counter = any(firsts == {str(k + start) for k in range(len(rows))} for start in (0, 1))
-    # The row numbers of pandas or R, which sorting may have shuffled, are no column of their own.
-    pair = [1, 2] if len(names) == 3 and any(heading) and not names[0] and is_counter else [*names]
-    if len(pair) == 2:
-        vertex, weight = pair[::-1] if names[pair[1]] in _VERTEX_HEADINGS else pair
-        del names[weight]
-        if _vertex_column(names, rows, finder) == vertex:
-            return vertex, weight
-    cause = f'the table has {len(heading)} columns; keep two, or head one of them "weight"'
-    raise InputError(cause, line=rows[0].line)
+    return len(names) > 2 and any(names) and not names[0] and is_counter
 
 
-def _vertex_column(names: dict[int, str], rows: list[_Row], finder: VertexFinder) -> int:
-    """Return the column that is headed as the vertices, or else the one that holds them."""
-    if headed := [column for column, name in names.items() if name in _VERTEX_HEADINGS]:
-        return headed[0]
-    if len(names) == 1:
-        return min(names)
-    found = {column: tuple(finder.find(row.cells[column]) for row in rows) for column in names}
-    fitting = [column for column in names if found[column].count(None) < len(rows) / 2]
-    if len({found[column] for column in fitting}) == 1:
-        return fitting[-1]
-    if len(likely := [c for c in fitting if names[c] in _LIKELY_VERTEX_HEADINGS]) == 1:
-        return likely[0]
-    if fitting:
-        columns = " and ".join(str(column + 1) for column in fitting)
-        cause = f'columns {columns} could each be the vertices; head the right one "vertex"'
+def _vertex_column(names: list[str], weight: int, rows: list[_Row], finder: VertexFinder) -> int:
+    """Choose the vertices' column by its heading, or else by its place.
+
+    Unless the heading is sure, refuse the table if another column lists the vertices otherwise.
+    """
+    columns = [k for k in range(len(names)) if k != weight]
+    headed = [k for k in columns if names[k] in _VERTEX_HEADINGS]
+    if headed or len(columns) == 1:
+        return (headed or columns)[0]
+    found = {k: [finder.find(row.cells[k]) for row in rows] for k in columns}
+    fitting = [k for k in columns if len(set(found[k]) - {None}) == len(rows)]
+    has_row_numbers = _has_row_numbers(names, rows)
+    # pandas heads a frame's own first column with 0, if it has no name.
+    if likely := [k for k in columns if names[k] in (*_LIKELY_VERTEX_HEADINGS, "0")]:
+        chosen = next((k for k in likely if k in fitting), likely[0])
+        fitting = [k for k in fitting if k or not has_row_numbers]
+    else:
+        chosen = 1 if has_row_numbers and weight > 1 else columns[0]
+    if rivals := [k for k in fitting if found[k] != found[chosen]]:
+        first, second = sorted((chosen + 1, rivals[0] + 1))
+        cause = f'the vertices may be in column {first} or {second}; head theirs "vertex"'
         raise InputError(cause, line=rows[0].line)
-    return next((column for column in names if names[column]), min(names))  # to be refused by line
+    return chosen
 
 
 def _plain(weight: str, is_point_doubtful: bool, line: int) -> str:

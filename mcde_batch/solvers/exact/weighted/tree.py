@@ -92,10 +92,9 @@ def _search(
     """
     state = space.state
     root, depth, words = state[ROOT], state[DEPTH], state[WORDS]
-    most_found = len(space.found) if state[IS_LISTING] else 2  # which it then never has
     state[WORK] = state[FOUND] = 0
-    root_start = -work_on_root
-    while state[WORK] < budget and root >= 0 and state[FOUND] < most_found:
+    rows, root_start = len(space.found), -work_on_root
+    while state[WORK] < budget and root >= 0 and not (state[IS_LISTING] and state[FOUND] == rows):
         if depth == IDLE:
             root_start = state[WORK]
             if weighing.settled[root] or _weight_with_later(space, weighing, root) <= state[SCORE]:

@@ -129,15 +129,15 @@ class Output:
         """Return "size" or "weight" if the line is only that figure of the best clique so far.
 
         The number is a vertex after all if that alone is the best clique, or is a better one that
-        nothing can extend. With weights one vertex may well be the best, so a pattern is believed.
+        nothing can extend. If a pattern of the job picked it out, it need only be better.
         """
         figures = {b"%d" % self._best_score: "weight", b"%d" % len(self._best): "size"}
         figure = figures.get(answer.strip())
-        if figure is None or int(answer) <= 2 or (self._graph.is_weighted and self._keys.clique):
+        if figure is None or int(answer) <= 2:
             return None
         graph, vertex = self._graph, int(answer) - self._first
-        is_isolated = vertex < graph.vertices and not len(graph.neighbours(vertex))
-        is_better = is_isolated and graph.score([vertex]) > self._best_score
+        is_better = vertex < graph.vertices and graph.score([vertex]) > self._best_score
+        is_better = is_better and bool(self._keys.clique or not len(graph.neighbours(vertex)))
         return None if is_better or self._best == (vertex,) else figure
 
     def _take_answer(self, answer: bytes) -> None:

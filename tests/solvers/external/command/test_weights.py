@@ -128,6 +128,9 @@ def test_a_bare_weight_or_size_is_not_taken_for_a_vertex(text, message):
 
 def test_a_pattern_may_give_one_heavy_vertex_whose_number_is_a_size():
     assert read("v 1 2 4\nv 3\n", clique="^v (.*)").clique() == (2,)
+    light = PLAIN.with_weights([1, 1, 1, 3, 1, 1])
+    with pytest.raises(RunError, match="the size of its clique"):
+        read("1 2 4\n3\n", graph=light, clique=r"^([\d ]+)$").clique()
 
 
 def test_a_bare_weight_between_cliques_stays_out_of_the_trace():
