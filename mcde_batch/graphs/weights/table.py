@@ -14,7 +14,8 @@ from mcde_batch.graphs.weights.values import Stated, VertexFinder, checked_weigh
 
 _DELIMITERS = "\t;, "  # an earlier one goes first, since a later one may stand inside a cell
 _VERTEX_HEADINGS = ("vertex", "node")
-_LIKELY_VERTEX_HEADINGS = ("v", "id", "name", "label")
+_NAME_HEADINGS = ("id", "name", "label")
+_NUMBER_HEADINGS = ("id", "v", "0")  # pandas heads a frame's first column with 0, if it has no name
 _WEIGHT_HEADINGS = ("weight", "weights")
 _ROWS_SAMPLED = 50
 _MOST_TITLES = 10
@@ -61,8 +62,8 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> Iterator[State
             raise InputError(f"found {found}: expected {width} cells", line=row.line)
         row.cells.extend([""] * (width - len(row.cells)))
     names = [name.casefold() for name in heading]
-    weight = _weight_column(names, rows)
-    vertex = _vertex_column(names, weight, rows, finder)
+    has_numbers = all(isinstance(label, int) for label in labels)
+    vertex, weight = _columns(names, rows, finder, has_numbers)
     # Where other weights have no decimals, a point may as well part thousands.
     is_point_doubtful = delimiter == ";" or any(row.cells[weight].isdigit() for row in rows)
     for line, cells in rows:
@@ -122,47 +123,52 @@ def _is_heading(row: _Row, finder: VertexFinder) -> bool:
     return _says_weight(row) or (has_no_weight and finder.find(row.cells[0]) is None)
 
 
-def _weight_column(names: list[str], rows: list[_Row]) -> int:
-    """Return the column that is headed as the weights, or else the other one of two."""
-    if len(headed := [k for k, name in enumerate(names) if name in _WEIGHT_HEADINGS]) == 1:
-        return headed[0]
-    if len(names) - _has_row_numbers(names, rows) > 2:
-        cause = f'the table has {len(names)} columns; keep two, or head one of them "weight"'
-        raise InputError(cause, line=rows[0].line)
-    words = (*_VERTEX_HEADINGS, *_LIKELY_VERTEX_HEADINGS)
-    return len(names) - (2 if names[-1] in words and names[-2] not in words else 1)
+def _columns(
+    names: list[str], rows: list[_Row], finder: VertexFinder, has_numbers: bool
+) -> tuple[int, int]:
+    """Return the column of the vertices and that of the weights, given their headings."""
+    headed = [k for k, name in enumerate(names) if name in _WEIGHT_HEADINGS]
+    is_headed, has_index = len(headed) == 1, len(names) == 3 and any(names) and not names[0]
+    if is_headed or len(names) == 2 or has_index:
+        weight = headed[0] if is_headed else len(names) - (2 if _has_vertices_last(names) else 1)
+        others = {k: name for k, name in enumerate(names) if k != weight}
+        vertex = _vertex_column(others, rows, finder, has_numbers)
+        # If the index holds the vertices, either of the other two could hold the weights.
+        if is_headed or not has_index or vertex > 0:
+            return vertex, weight
+    cause = f'the table has {len(names)} columns; keep two, or head one of them "weight"'
+    raise InputError(cause, line=rows[0].line)
 
 
-def _has_row_numbers(names: list[str], rows: list[_Row]) -> bool:
-    """Whether a further column looks like the row numbers of pandas or R, perhaps shuffled."""
-    firsts = {row.cells[0] for row in rows}
-    is_counter = any(firsts == {str(k + start) for k in range(len(rows))} for start in (0, 1))
-    return len(names) > 2 and any(names) and not names[0] and is_counter
+def _has_vertices_last(names: list[str]) -> bool:
+    """Whether the last two headings put the vertices after their weights."""
+    first_may_be = names[-2] in (*_VERTEX_HEADINGS, *_NAME_HEADINGS, *_NUMBER_HEADINGS)
+    return names[-1] in _VERTEX_HEADINGS or (names[-1] in _NAME_HEADINGS and not first_may_be)
 
 
-def _vertex_column(names: list[str], weight: int, rows: list[_Row], finder: VertexFinder) -> int:
-    """Choose the vertices' column by its heading, or else by its place.
+def _vertex_column(
+    names: dict[int, str], rows: list[_Row], finder: VertexFinder, has_numbers: bool
+) -> int:
+    """Return the one of these columns that holds the vertices, or refuse to guess.
 
-    Unless the heading is sure, refuse the table if another column lists the vertices otherwise.
+    Names show by themselves where they stand. Numbers do not, since ranks and row numbers look the
+    same, so they need a heading, unless all columns agree.
     """
-    columns = [k for k in range(len(names)) if k != weight]
-    headed = [k for k in columns if names[k] in _VERTEX_HEADINGS]
-    if headed or len(columns) == 1:
-        return (headed or columns)[0]
-    found = {k: [finder.find(row.cells[k]) for row in rows] for k in columns}
-    fitting = [k for k in columns if len(set(found[k]) - {None}) == len(rows)]
-    has_row_numbers = _has_row_numbers(names, rows)
-    # pandas heads a frame's own first column with 0, if it has no name.
-    if likely := [k for k in columns if names[k] in (*_LIKELY_VERTEX_HEADINGS, "0")]:
-        chosen = next((k for k in likely if k in fitting), likely[0])
-        fitting = [k for k in fitting if k or not has_row_numbers]
+    headed = [k for k, name in names.items() if name in _VERTEX_HEADINGS]
+    if headed or len(names) == 1:
+        return (headed or [*names])[0]
+    found = {k: [finder.find(row.cells[k]) for row in rows] for k in names}
+    counts = {k: len(set(found[k]) - {None}) for k in names}
+    if has_numbers:
+        likely = [k for k, name in names.items() if name in _NUMBER_HEADINGS]
+        rivals = [k for k in names if names[k] and counts[k] == len(rows)]
+        meant = [*likely, *rivals] if likely else [*names]
     else:
-        chosen = 1 if has_row_numbers and weight > 1 else columns[0]
-    if rivals := [k for k in fitting if found[k] != found[chosen]]:
-        first, second = sorted((chosen + 1, rivals[0] + 1))
-        cause = f'the vertices may be in column {first} or {second}; head theirs "vertex"'
+        meant = [k for k in names if counts[k] == max(counts.values())]
+    if any(found[k] != found[meant[0]] for k in meant):
+        cause = 'several columns could hold the vertices; head the right one "vertex"'
         raise InputError(cause, line=rows[0].line)
-    return chosen
+    return max(meant, key=lambda k: bool(names[k]))
 
 
 def _plain(weight: str, is_point_doubtful: bool, line: int) -> str:

@@ -110,9 +110,9 @@ def _whole_weight(one: Stated) -> int:
 
 
 def _is_shortened(number: Decimal) -> bool:
-    """Whether a spreadsheet or %g has rounded it, as in 1.23457E+11: both keep six digits."""
+    """Whether a spreadsheet or %g has rounded it, as 1.23457E+11 shows and 2.5e9 does not."""
     _, digits, exponent = number.as_tuple()
-    return len("".join(map(str, digits)).rstrip("0")) >= 6 and int(exponent) > 0
+    return len("".join(map(str, digits)).rstrip("0")) >= 5 and int(exponent) > 0
 
 
 def _vertex_text(name: Any) -> str:

@@ -40,9 +40,11 @@ def with_table(graph, folder, content):
         FRAME.to_csv(index=False, quoting=1).encode("utf-8-sig"),
         FRAME.assign(name=FRAME.tree, tree="x", age=3).to_csv(index=False),
         FRAME[["weight", "tree"]].to_csv(index=False),
+        FRAME.assign(name="x", rank=[1, 2, 3]).to_csv(),
+        PRICES.to_frame("weight").assign(name="x").to_csv(),
         "sep=;\n# prices\nash;3e1;;\n;;;\n\nCafe\u0301, the ; 1000\nred oak;1000000000001",
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_table_is_read_as_programs_save_it(tmp_path, content):
     assert by_label(with_table(TREES, tmp_path, content)) == PRICES.to_dict()
@@ -60,13 +62,15 @@ def test_a_table_is_read_as_programs_save_it(tmp_path, content):
         "# vertex weight\n2.000e+00 7.000e+00\n0.000e+00   5.000e+00\n1.000e+00\t6.000e+00\n",
         '"vertex" "cost"\n"1" 2 7\n"2" 0 5\n"3" 1 6\n',
         NUMBERED.rename(2024).to_csv(),
-        NUMBERED.to_frame("weight").assign(sector="x").to_csv(),
+        ",vertex,cost\n0,2,7\n2,0,5\n5,1,6\n",
+        "i,v\n2,7\n0,5\n1,6\n",
+        "v,node\n7,2\n5,0\n6,1\n",
         "cost,vertex\n7,2\n5,0\n6,1\n",
         "cost,id\n7,2\n5,0\n6,1\n",
         "name,id,weight\nc,2,7\na,0,5\nb,1,6\n",
         "0\t5.000\n1\t6.000\n2\t7.000\n",
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_a_tables_numbers_are_not_taken_for_its_heading_or_index(tmp_path, content):
     assert by_label(with_table(nx.path_graph(3), tmp_path, content)) == NUMBERED.to_dict()
@@ -88,12 +92,14 @@ def test_a_tables_numbers_are_not_taken_for_its_heading_or_index(tmp_path, conte
         ("1;5\n2;6,5\n", r"w.csv:2: .* multiply"),
         ("1\t5\n2\t6.000\n", r"w.csv:2: .* ambiguous"),
         ("1;5\n2;2,06309E+11\n", r"w.csv:2: .* lacks its last digits"),
-        (",weight,rank\n1,5,2\n2,6,1\n", "column 1 or 3"),
-        (",rank,cost\n1,2,5\n2,1,6\n", "column 1 or 2"),
-        (",cost,rank\n1,5,2\n2,6,1\n", "column 1 or 2"),
-        ("id,weight,rank\n101,5,2\n102,6,1\n", "column 1 or 3"),
-        ("ticker,weight,group\nA,5,1\nB,6,2\n", "column 1 or 3"),
-        ("id,Vertex ID,weight\n1,2,5\n2,1,6\n", "column 1 or 2"),
+        (",weight,rank\n1,5,2\n2,6,1\n", "several columns"),
+        (",rank,cost\n1,2,5\n2,1,6\n", "several columns"),
+        (",cost,rank\n1,5,2\n2,6,1\n", "several columns"),
+        ("id,weight,rank\n101,5,2\n102,6,1\n", "several columns"),
+        ("ticker,weight,group\nA,5,1\nB,6,2\n", "several columns"),
+        ("rank,weight,ticker\n2,5,101\n1,6,102\n", "several columns"),
+        (",weight,label\n1,5,2\n2,6,1\n", "several columns"),
+        ("id,Vertex ID,weight\n1,2,5\n2,1,6\n", "several columns"),
         (",id,weight\n1,v2,5\n2,v1,6\n", 'vertex "v2", which is not in the graph'),
         (",vertex,weight\n1,x,5\n2,y,6\n", 'vertex "x", which is not in the graph'),
         ("5\n6\n", "a vertex and its weight"),
@@ -103,6 +109,11 @@ def test_a_tables_numbers_are_not_taken_for_its_heading_or_index(tmp_path, conte
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, content, error):
     with pytest.raises(InputError, match=error):
         with_table(write(tmp_path / "g.clq", "p edge 2 1\ne 1 2\n"), tmp_path, content)
+
+
+def test_an_index_of_vertices_beside_two_columns_of_numbers_is_refused(tmp_path):
+    with pytest.raises(InputError, match="3 columns"):
+        with_table(TREES, tmp_path, PRICES.to_frame("cost").assign(rank=[1, 2, 3]).to_csv())
 
 
 def test_a_list_for_a_file_of_names_says_in_which_order_it_is_taken(tmp_path):

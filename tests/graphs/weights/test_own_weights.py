@@ -140,8 +140,8 @@ def test_one_graph_of_a_file_is_read_whatever_the_others_weigh(tmp_path, name, w
 
 
 def test_an_exponent_may_stand_for_zeros(tmp_path):
-    file = write(tmp_path / "g.clq", f"{EDGES}n 1 1.000000e+07\nn 2 1.2345e6\nn 3 2.5e9\n")
-    assert read_graph(file, weights="file").weights.tolist() == [10**7, 1234500, 25 * 10**8]
+    file = write(tmp_path / "g.clq", f"{EDGES}n 1 1.000000e+07\nn 2 1.234e6\nn 3 2.5e9\n")
+    assert read_graph(file, weights="file").weights.tolist() == [10**7, 1234000, 25 * 10**8]
 
 
 @needs_public_graphs
