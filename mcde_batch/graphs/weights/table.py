@@ -62,7 +62,7 @@ def _stated_weights(content: Content, labels: Sequence[Label]) -> Iterator[State
             raise InputError(f"found {found}: expected {width} cells", line=row.line)
         row.cells.extend([""] * (width - len(row.cells)))
     names = [name.casefold() for name in heading]
-    has_numbers = all(isinstance(label, int) for label in labels)
+    has_numbers = all(exact_number(label) is not None for label in labels)
     vertex, weight = _columns(names, rows, finder, has_numbers)
     # Where other weights have no decimals, a point may as well part thousands.
     is_point_doubtful = delimiter == ";" or any(row.cells[weight].isdigit() for row in rows)
@@ -152,7 +152,7 @@ def _vertex_column(
     """Return the one of these columns that holds the vertices, or refuse to guess.
 
     Names show by themselves where they stand. Numbers do not, since ranks and row numbers look the
-    same, so they need a heading, unless all columns agree.
+    same, so they need a heading that no other column contradicts, unless all columns agree.
     """
     headed = [k for k, name in names.items() if name in _VERTEX_HEADINGS]
     if headed or len(names) == 1:
@@ -164,11 +164,11 @@ def _vertex_column(
         rivals = [k for k in names if names[k] and counts[k] == len(rows)]
         meant = [*likely, *rivals] if likely else [*names]
     else:
-        meant = [k for k in names if counts[k] == max(counts.values())]
+        meant = [k for k in names if 2 * counts[k] >= max(counts.values())]
     if any(found[k] != found[meant[0]] for k in meant):
         cause = 'several columns could hold the vertices; head the right one "vertex"'
         raise InputError(cause, line=rows[0].line)
-    return max(meant, key=lambda k: bool(names[k]))
+    return max(meant, key=lambda k: (names[k] in _NAME_HEADINGS, bool(names[k])))
 
 
 def _plain(weight: str, is_point_doubtful: bool, line: int) -> str:

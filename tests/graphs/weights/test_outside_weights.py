@@ -116,6 +116,19 @@ def test_an_index_of_vertices_beside_two_columns_of_numbers_is_refused(tmp_path)
         with_table(TREES, tmp_path, PRICES.to_frame("cost").assign(rank=[1, 2, 3]).to_csv())
 
 
+@pytest.mark.parametrize(
+    ("names", "content", "error"),
+    [
+        ("abc", "name,partner,weight\nA,b,5\nb,c,6\nc,a,7\n", "several columns"),
+        ("123", "rank,weight,ticker\n2,5,101\n1,6,102\n3,7,103\n", "several columns"),
+        ("abc", "rank,name,weight\n1,A,5\n2,B,6\n3,C,7\n", 'vertex "A", which is not in'),
+    ],
+)
+def test_a_wrong_name_does_not_move_the_vertices_to_another_column(tmp_path, names, content, error):
+    with pytest.raises(InputError, match=error):
+        with_table(nx.path_graph(names), tmp_path, content)
+
+
 def test_a_list_for_a_file_of_names_says_in_which_order_it_is_taken(tmp_path):
     graph = read_graph(write(tmp_path / "g.edgelist", "c a\na b\n"), weights=[100, 1, 2])
     assert by_label(graph)["a"] == 100 and "vertices a, b, c, in turn" in graph.notes[-1]
