@@ -6,6 +6,7 @@ that name, or have the fingerprint that is listed for it.
 """
 
 import csv
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -17,9 +18,14 @@ from mcde_batch.graphs.suites.catalogue import benchmark
 FILE = Path(__file__).with_name("mod200_optima.csv")
 
 
+def mod200_weights(numbers: Iterable[int]) -> list[int]:
+    """Return the weights of the vertices that have these numbers, counted from 1."""
+    return [i % 200 + 1 for i in numbers]
+
+
 def known_optimum(graph: Graph, by_name: bool) -> int | None:
     """Return the weight of a weighted graph's heaviest clique, if it is listed."""
-    usual = np.arange(1, graph.vertices + 1) % 200 + 1
+    usual = mod200_weights(range(1, graph.vertices + 1))
     if graph.weights is None or not np.array_equal(graph.weights, usual):
         return None
     listed = benchmark(graph.name) if by_name else None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mcde_batch.errors import InputError
 from mcde_batch.graphs.graph import Graph
+from mcde_batch.graphs.suites.mod200 import mod200_weights
 from mcde_batch.graphs.weights.choice import Weighting
 from mcde_batch.graphs.weights.table import read_weight_table
 from mcde_batch.graphs.weights.values import (
@@ -31,7 +32,7 @@ def apply_weighting(graph: Graph, weighting: Weighting | None) -> Graph:
 
 def _weights_from_outside(graph: Graph, weighting: Weighting, notes: list[str]) -> list[int] | None:
     if weighting.kind == "mod200":
-        return [i % 200 + 1 for i in _numbers_from_one(graph, notes)]
+        return mod200_weights(_numbers_from_one(graph, notes))
     if weighting.table:
         return read_weight_table(weighting.table, graph.labels, notes)
     if weighting.kind == "mapping":

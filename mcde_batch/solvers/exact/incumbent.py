@@ -22,8 +22,8 @@ class Incumbent:
         self.keep_if_better(peeled.last_clique())
 
     def keep_if_better(self, clique: Vertices | None) -> None:
-        if clique is not None and self.peeled.score(clique) > self.score:
-            self._clique, self.score = clique, self.peeled.score(clique)
+        if clique is not None and (score := self.peeled.score(clique)) > self.score:
+            self._clique, self.score = clique, score
             self._trace.append(Improvement(self.steps, self._stop.elapsed(), self.score))
 
     @property

@@ -45,7 +45,7 @@ def order_by_sets(peeled: Peeled, size: int) -> Generator[int, None, Peeled | No
     if sum(len(one) == 1 for one in sets) > _MOST_SINGLES * len(sets):
         return None
     order = np.concatenate(sets)[::-1]  # the search starts from the last vertex
-    return Peeled.of_matrix(adjacent[np.ix_(order, order)], peeled.original[first + order])
+    return _in_order(adjacent[np.ix_(order, order)], peeled.original[first + order])
 
 
 def _matrix_from(first: int, peeled: Peeled) -> np.ndarray:
@@ -65,3 +65,13 @@ def _large_clique(graph: Graph) -> tuple[Vertices, int]:
         found, work = tree.improve(len(best), _WORK_ON_A_SET - spent)
         best, spent = best if found is None else found, spent + work
     return best, spent
+
+
+def _in_order(adjacent: np.ndarray, original: Vertices) -> Peeled:
+    """Return the graph of this matrix as the search takes it, without reordering it."""
+    later = np.triu(adjacent, 1)
+    counts = later.sum(axis=1)
+    starts = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+    # In place of the core number, the most later neighbours of any vertex up to this one.
+    most = np.maximum.accumulate(counts).astype(np.int32)
+    return Peeled(original, most, starts, np.nonzero(later)[1].astype(np.int32))

@@ -26,17 +26,6 @@ class Peeled(NamedTuple):
     def of(cls, graph: Graph) -> "Peeled":
         return cls(*_peel(graph.indptr, graph.indices))
 
-    @classmethod
-    def of_matrix(cls, adjacent: NDArray[np.bool_], original: Vertices) -> "Peeled":
-        """Return the graph of this matrix as the search takes it, without reordering it."""
-        later = np.triu(adjacent, 1)
-        counts = later.sum(axis=1)
-        starts = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
-        # In place of the core number, the most later neighbours of any vertex up to this one.
-        most = np.maximum.accumulate(counts).astype(np.int32)
-        columns = np.broadcast_to(np.arange(len(later), dtype=np.int32), later.shape)
-        return cls(original, most, starts, columns[later])
-
     def score(self, clique: Vertices) -> int:
         return len(clique)
 

@@ -77,8 +77,8 @@ class Search:
         return 0 if over else max(0, self._budget - self._steps)
 
     def _keep(self, clique: Vertices | None) -> None:
-        if clique is not None and self._graph.score(clique) > self._score:
-            self._clique, self._score = clique, self._graph.score(clique)
+        if clique is not None and (score := self._graph.score(clique)) > self._score:
+            self._clique, self._score = clique, score
             self._trace.append(Improvement(self._steps, self._stop.elapsed(), self._score))
 
     def _branch(self, tree: Tree | WeightedTree, steps: int) -> None:

@@ -65,10 +65,8 @@ def _search_neighbourhood(
     best: Incumbent, steps: int, parameters: MemeticParameters, stream: np.ndarray
 ) -> None:
     """Evolve among the later neighbours of a root that the exact search cannot settle quickly."""
-    root, neighbours = (
-        np.array([best.prover.root], np.int32),
-        best.peeled.later_neighbours(best.prover.root),
-    )
+    root = np.array([best.prover.root], np.int32)
+    neighbours = best.peeled.later_neighbours(best.prover.root)
     population = new_population(best.peeled, neighbours, parameters, stream)
     end = best.steps + steps
     while (left := min(best.steps_left, end - best.steps)) > 0:

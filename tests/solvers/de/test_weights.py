@@ -17,7 +17,7 @@ NAMES = ["de", "jde", "jade", "shade", "lshade", "de-plus"]
 
 
 def mod200(graph):
-    return graph.with_weights(np.arange(1, graph.vertices + 1) % 200 + 1)
+    return read_graph(graph, weights="mod200")
 
 
 def solved(graph, name, seed=0, target=None, backend="numba", **given):

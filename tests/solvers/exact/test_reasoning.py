@@ -6,6 +6,7 @@ from solvers.exact.plain_search import random_matrix
 
 from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.exact.branch_and_bound import Prover
+from mcde_batch.solvers.exact.orders import _in_order
 from mcde_batch.solvers.exact.peeling import Peeled
 from mcde_batch.solvers.exact.tree import Tree
 from mcde_batch.solvers.exact.workspace import ROOT
@@ -14,7 +15,7 @@ from mcde_batch.solvers.exact.workspace import ROOT
 def left_without_a_branch(matrix, room):
     """Make the graph the candidates of one node, and return those that it passes over."""
     rooted = np.pad(matrix, (1, 0), constant_values=True)
-    tree = Tree(Peeled.of_matrix(rooted, np.arange(-1, len(matrix), dtype=np.int32)))
+    tree = Tree(_in_order(rooted, np.arange(-1, len(matrix), dtype=np.int32)))
     space = tree._space
     space.state[ROOT] = 0
     tree.improve(room + 1, work=3)

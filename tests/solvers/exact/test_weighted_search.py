@@ -24,6 +24,7 @@ from mcde_batch.graphs.graph import Graph
 from mcde_batch.solvers.contract import Parameters, Stop
 from mcde_batch.solvers.exact import bound, listing, omega_search, schedule
 from mcde_batch.solvers.exact.algorithm import ExactParameters, solve
+from mcde_batch.solvers.exact.orders import _in_order
 from mcde_batch.solvers.exact.weighted.peeling import WeightedPeeled
 from mcde_batch.solvers.exact.weighted.tree import WeightedTree
 from mcde_batch.solvers.external.command.graph_formats import write_dimacs
@@ -94,7 +95,7 @@ def left_without_a_branch(graph, room):
     rooted = Graph.from_dense(np.pad(graph.dense(), (1, 0), constant_values=True))
     peeled = WeightedPeeled(rooted.with_weights([1, *graph.weights]))
     in_order = np.arange(rooted.vertices, dtype=np.int32)
-    peeled.edges = peeled.edges.of_matrix(rooted.dense(), in_order)
+    peeled.edges = _in_order(rooted.dense(), in_order)
     peeled.weights = np.append(1, graph.weights)
     tree = WeightedTree(peeled)
     tree.bound_on_root(0, room + 1, room + 2, work=0)

@@ -19,7 +19,7 @@ from mcde_batch.solvers.memetic.weighted import population
 
 
 def mod200(graph):
-    return graph.with_weights(np.arange(1, graph.vertices + 1) % 200 + 1)
+    return mcde_batch.read_graph(graph, weights="mod200")
 
 
 @given(weighted_graphs(), st.booleans(), st.integers(0, 2**53))
